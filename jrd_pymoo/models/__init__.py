@@ -1,0 +1,1 @@
+"""Instances, plans and the cost formulas. Nothing here imports pymoo."""

@@ -1,0 +1,1 @@
+"""The pymoo face of the models."""

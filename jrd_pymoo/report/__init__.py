@@ -1,0 +1,1 @@
+"""What a planner reads: the summary, the tables and the page."""

@@ -1,0 +1,1 @@
+"""RAND, exact fronts, bounds and local search. Nothing here imports pymoo."""

@@ -1,0 +1,51 @@
+"""Text for people: names that cannot drive a terminal, numbers and aligned tables."""
+
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+
+def printable(text: object) -> str:
+    """Spell out control characters, so that a name cannot move the cursor or reverse a line."""
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp")
+        or "\u202a" <= char <= "\u202e"
+        or "\u2066" <= char <= "\u2069"
+        else char
+        for char in str(text)
+    )
+
+
+def shorten(text: object, width: int = 40) -> str:
+    whole = str(text)
+    return printable(whole if len(whole) <= width else whole[: width - 3] + "...")
+
+
+def listed(names: Iterable[object], most: int = 5) -> str:
+    quoted = [f"'{shorten(name)}'" for name in names]
+    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more
+
+
+def amount(value: float) -> str:
+    """Two decimals, or three significant digits for a value that those would hide."""
+    return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF")
+        for char in text
+    )
+
+
+def aligned(rows: Sequence[Sequence[object]]) -> str:
+    """Lay rows out in columns: the first to the left, the others to the right."""
+    cells = [[amount(cell) if isinstance(cell, float) else shorten(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    lines = []
+    for row in cells:
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        right = (pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True))
+        lines.append("  ".join([row[0] + pads[0], *right]).rstrip())
+    return "\n".join(lines)
