@@ -93,7 +93,8 @@ class FuzzyNumber(Frozen):
 
     @property
     def low(self) -> float:
-        return float(self.quantile(np.finfo(float).tiny))
+        values, levels = self._corners
+        return float(values[levels == 0][-1])
 
     @property
     def high(self) -> float:

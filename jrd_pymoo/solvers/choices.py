@@ -1,0 +1,98 @@
+"""The multipliers and cycle times that a calendar allows."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models import checks
+from ..models.arrays import Floats, Ints
+from ..models.periods import MAX_MULTIPLIER
+from ..models.units import DAYS
+from ..text import shorten
+
+MAX_CHOICES = 10_000
+
+
+def powers_of_two(limit: int = MAX_MULTIPLIER) -> tuple[int, ...]:
+    """1, 2, 4, ... up to `limit`, for `multipliers=`."""
+    return tuple(1 << power for power in range(checks.whole("limit", limit, 1, MAX_MULTIPLIER).bit_length()))
+
+
+def divisors_of(horizon: int) -> tuple[int, ...]:
+    """The multipliers with which a plan repeats every `horizon` basic periods, for `multipliers=`.
+
+    >>> divisors_of(12)
+    (1, 2, 3, 4, 6, 12)
+    """
+    periods = checks.whole("horizon", horizon, 1, MAX_MULTIPLIER)
+    small = [d for d in range(1, math.isqrt(periods) + 1) if periods % d == 0]
+    return tuple(sorted({*small, *(periods // d for d in small)}))
+
+
+def _entries(field: str, given: Any, keywords: str) -> list[Any]:
+    if isinstance(given, str) or not np.iterable(given) or not hasattr(given, "__len__"):
+        raise ValueError(f"{field} is {shorten(repr(given))}: give a list of numbers or {keywords}")
+    if not 1 <= len(given) <= MAX_CHOICES:
+        raise ValueError(f"{field} has {len(given):,} values: give from 1 to {MAX_CHOICES:,}")
+    return list(given)
+
+
+def allowed_multipliers(multipliers: Any) -> Ints | None:
+    """The allowed k in rising order, or None for every whole number."""
+    if multipliers is None:
+        return None
+    if isinstance(multipliers, str) and multipliers.replace("_", "-") == "powers-of-two":
+        multipliers = powers_of_two()
+    entries = _entries("multipliers", multipliers, "'powers-of-two'")
+    return np.unique([checks.whole(f"multipliers[{i}]", k, 1, MAX_MULTIPLIER) for i, k in enumerate(entries)])
+
+
+def neighbours(allowed: Any, target: Any) -> tuple[Any, Any]:
+    """The allowed values next below and above each target; past either end, both are that end."""
+    below = np.maximum(np.searchsorted(allowed, target, side="right") - 1, 0)
+    above = np.minimum(np.searchsorted(allowed, target), len(allowed) - 1)
+    return allowed[below], allowed[above]
+
+
+@dataclass(frozen=True, eq=False)
+class CycleTimes:
+    """Any T up to `most`, or the multiples of `step`, or the listed `values`."""
+
+    step: float | None = None
+    values: Floats | None = None
+    most: float = np.inf
+
+    @property
+    def discrete(self) -> bool:
+        return self.step is not None or self.values is not None
+
+    def around(self, target: Any) -> tuple[Any, Any]:
+        if self.values is not None:
+            return neighbours(self.values, target)
+        if self.step is None:
+            return (np.minimum(target, self.most),) * 2
+        steps = np.maximum(target / self.step, 1)
+        return np.floor(steps + 1e-9) * self.step, np.ceil(steps - 1e-9) * self.step
+
+    def cover(self, low: float, high: float, ratio: float) -> Floats:
+        """Allowed times about `ratio` apart, with every allowed time from `low` to `high` in their span."""
+        count = max(1, math.ceil(math.log(max(high / low, 1)) / math.log(ratio))) + 1
+        return np.unique(self.around(np.geomspace(low, max(low, high), count)))
+
+    def inside(self, low: Any, high: Any) -> Any:
+        """An allowed time near the middle of each interval, or NaN where none lies strictly within."""
+        below, above = self.around(np.sqrt(low * high))
+        middle = np.where(below > low, below, above)
+        return np.where((low < middle) & (middle < high), middle, np.nan)
+
+
+def allowed_cycle_times(cycle_times: Any, time_unit: str) -> CycleTimes:
+    if cycle_times is None:
+        return CycleTimes()
+    if isinstance(cycle_times, str) and cycle_times.removesuffix("s") in DAYS:
+        return CycleTimes(step=DAYS[cycle_times.removesuffix("s")] / DAYS[time_unit])
+    entries = _entries("cycle_times", cycle_times, "'days' or 'weeks'")
+    times = [checks.number(f"cycle_times[{i}]", time, positive=True) for i, time in enumerate(entries)]
+    return CycleTimes(values=np.unique(times))

@@ -1,0 +1,34 @@
+"""The time limit and the progress of one solve."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+
+class Clock:
+    def __init__(self, time_limit: float | None = None, bar: Any = None) -> None:
+        self._start = time.monotonic()
+        self._limit = np.inf if time_limit is None else time_limit
+        self._bar = bar
+        self.cut_short = False
+
+    def expired(self, share: float = 1.0) -> bool:
+        """Whether `share` of the time limit is used. Ask only where work would be skipped for it."""
+        if self._bar is not None:
+            self._bar.update(0)
+        late = bool(time.monotonic() - self._start > share * self._limit)
+        self.cut_short |= late
+        return late
+
+    def reach(self, percent: float) -> None:
+        if self._bar is not None:
+            self._bar.update(max(0, percent - self._bar.n))
+
+    def stop(self) -> None:
+        """End the solve. Later questions to its front may work on only if it was not cut short."""
+        self._bar = None
+        self._limit = -1.0 if self.cut_short else np.inf
+
+
+CUT_SHORT = "The time limit cut the search short; the gap covers what is left."
