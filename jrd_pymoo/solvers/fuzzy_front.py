@@ -14,7 +14,7 @@ from ..text import amount
 from .choices import CycleTimes
 from .clock import CUT_SHORT, Clock
 from .front import PROVED, Front, percent_up
-from .fuzzy_envelope import Envelope, Objective, Optimum
+from .fuzzy_envelope import Envelope, Optimum
 from .fuzzy_items import ItemSolver
 from .fuzzy_objectives import BudgetObjectives
 
@@ -148,14 +148,16 @@ class FuzzyFront(Front[FuzzyPlan]):
             if not np.isfinite(safest.value):
                 return self.cheapest()
             return self._plan(self._cheapest_with(self._credibility(safest), safest))
-        weights = value or (0.5, 0.5)
-        if method == "additive":
-            reach = self._affordable(self._start), self._affordable(self._end)
-            return self._best_score(self._objectives.additive(self.limits, weights, *reach))
-        return self._best_score(self._objectives.inverse_weight(self.limits, weights))
+        return self._best_score(value or (0.5, 0.5), self.limits, additive=method == "additive")
 
-    def _best_score(self, objective: Objective) -> FuzzyPlan:
-        best = self._envelope.minimise(objective)
+    def _best_score(self, weights: tuple[float, float], limits: Limits, additive: bool) -> FuzzyPlan:
+        if len(self) == 1:
+            return self.cheapest()
+        if additive:
+            reach = self._affordable(self._start), self._affordable(self._end)
+            best = self._envelope.minimise(self._objectives.additive(limits, weights, *reach))
+        else:
+            best = self._envelope.minimise(self._objectives.inverse_weight(limits, weights))
         if best.value >= 0:
             return self.cheapest()
         # Of plans with equal scores, take one that no other beats.

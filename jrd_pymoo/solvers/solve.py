@@ -1,0 +1,82 @@
+"""The one call that solves either model."""
+
+from typing import Any, overload
+
+from ..models import checks
+from ..models.fuzzy import FuzzyInstance
+from ..models.stochastic import Z_MAX, StochasticInstance, make_router
+from ..progress import progress_bar
+from .choices import allowed_cycle_times, allowed_multipliers
+from .clock import Clock
+from .fuzzy_front import FuzzyFront
+from .fuzzy_items import ItemSolver
+from .stochastic_front import N_POINTS, StochasticFront
+from .stochastic_space import Space, default_multipliers
+
+MAX_POINTS = 2000
+_MAX_CELLS = 2e7
+
+
+@overload
+def solve(instance: FuzzyInstance, **options: Any) -> FuzzyFront: ...
+@overload
+def solve(instance: StochasticInstance, **options: Any) -> StochasticFront: ...
+def solve(  # type: ignore[misc]
+    instance: FuzzyInstance | StochasticInstance,
+    *,
+    multipliers: Any = None,
+    cycle_times: Any = None,
+    time_limit: float | None = None,
+    n_points: int | None = None,
+    z_max: float | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> FuzzyFront | StochasticFront:
+    """The Pareto front of an instance, with a proven gap.
+
+    Parameters
+    ----------
+    multipliers
+        The allowed k: a list, "powers-of-two", or `divisors_of(horizon)`. By default any k in the fuzzy
+        model, and 1 to 100 in the stochastic one (past 16 suppliers, those that divide 360).
+    cycle_times
+        The allowed T: "days" or "weeks" for whole ones, or a list in the instance's time unit.
+    time_limit
+        Seconds after which to return the best so far, with its gap.
+    n_points
+        How many plans to report at most. By default 100, or more where a small case needs them for its gap.
+    z_max
+        Stochastic model: the cap on safety factors, 3 by default.
+    seed
+        For the routing heuristic, which runs past 16 suppliers. Nothing else is random.
+    progress
+        Show a bar on standard error once the run has taken three seconds.
+
+    Examples
+    --------
+    >>> from jrd_pymoo import load_example
+    >>> round(solve(load_example("fuzzy")).cheapest().cost, 2)
+    4828.89
+    """
+    if not isinstance(instance, FuzzyInstance | StochasticInstance):
+        raise TypeError(f"solve takes a FuzzyInstance or a StochasticInstance, not {type(instance).__name__}")
+    allowed, cycles = allowed_multipliers(multipliers), allowed_cycle_times(cycle_times, instance.time_unit)
+    seed = checks.whole("seed", seed, 0, 2**32 - 1)
+    if time_limit is not None:
+        checks.number("time_limit", time_limit, positive=True)
+    if n_points is not None:
+        n_points = checks.whole("n_points", n_points, 2, min(MAX_POINTS, int(_MAX_CELLS // instance.n_items)))
+    with progress_bar("Solving", 100, progress) as bar:
+        clock = Clock(time_limit, bar)
+        front: FuzzyFront | StochasticFront
+        if isinstance(instance, FuzzyInstance):
+            if z_max is not None:
+                raise ValueError(f"z_max is {z_max}, but the fuzzy model has no safety stock: leave it out")
+            front = FuzzyFront(ItemSolver(instance, allowed), cycles, n_points or N_POINTS, clock)
+        else:
+            router = make_router(instance, seed=seed) if seed else instance._router
+            allowed = default_multipliers(router) if allowed is None else allowed
+            space = Space(instance, router, allowed, cycles, Z_MAX if z_max is None else z_max)
+            front = StochasticFront(space, n_points, clock)
+        clock.stop()
+    return front
