@@ -22,7 +22,8 @@ class Limits:
 
     def __post_init__(self) -> None:
         for field, value in vars(self).items():
-            checks.number(f"limits.{field}", value)
+            if not (isinstance(value, float) and 0 <= value < np.inf):
+                checks.number(f"limits.{field}", value)
         if self.best_cost > self.worst_cost:
             raise ValueError(
                 f"limits.best_cost is {self.best_cost}, above worst_cost {self.worst_cost}: swap them"

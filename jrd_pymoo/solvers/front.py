@@ -13,6 +13,7 @@ from ..text import amount
 from .search import non_dominated, unit_square
 
 P = TypeVar("P", bound=Plan)
+N_POINTS = 100
 PROVED = 1e-9
 
 

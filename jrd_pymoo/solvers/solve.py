@@ -10,7 +10,8 @@ from .choices import allowed_cycle_times, allowed_multipliers
 from .clock import Clock
 from .fuzzy_front import FuzzyFront
 from .fuzzy_items import ItemSolver
-from .stochastic_front import N_POINTS, StochasticFront
+from .front import N_POINTS
+from .stochastic_front import StochasticFront
 from .stochastic_space import Space, default_multipliers
 
 MAX_POINTS = 2000

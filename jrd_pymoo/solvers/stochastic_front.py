@@ -10,13 +10,12 @@ from ..models.goals import Limits
 from ..models.plans import StochasticPlan
 from ..text import amount
 from .clock import CUT_SHORT, Clock
-from .front import Front, percent_up
+from .front import N_POINTS, Front, percent_up
 from .stochastic_curves import Curves
 from .stochastic_proof import Proof, prove_by_listing
 from .stochastic_search import PriceSearch
 from .stochastic_space import AT_CAP, Space
 
-N_POINTS = 100
 _SMALL_CASE_GAP = 1e-4
 _MAX_CURVES = 200
 _HAIR = 5e-4
@@ -79,7 +78,7 @@ class StochasticFront(Front[StochasticPlan]):
     def _sample(self, count: int) -> None:
         curves = self._curves
         first, last = curves.best_at(0.0), curves.best_at(AT_CAP)
-        self.limits = Limits(first.cost, max(first.cost, last.cost), *_without_dust(last.shortage, first.shortage))
+        self.limits = range_limits(first, last)
         plans = [first]
         if last.cost > first.cost * (1 + 1e-12):
             costs = curves.even_costs(first.cost, last.cost, count)[1:-1]
@@ -152,5 +151,5 @@ class StochasticFront(Front[StochasticPlan]):
         )
 
 
-def _without_dust(*values: float) -> list[float]:
-    return [value if value >= checks.SMALLEST else 0.0 for value in values]
+def range_limits(cheapest: StochasticPlan, at_cap: StochasticPlan) -> Limits:
+    return Limits(cheapest.cost, max(cheapest.cost, at_cap.cost), at_cap.shortage, cheapest.shortage)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from ..models.plans import StochasticPlan
 from .clock import Clock
 from .stochastic_bound import Relaxation
 from .stochastic_enumeration import Enumeration, can_enumerate
@@ -75,6 +76,9 @@ class PriceSearch:
             plans = {plan.k.tobytes(): plan for plan in self.best.values()}.values()
             rivals = [self._moves.settle(plan.k, price, plan.cycle_time) for plan in plans]
             self.best[price] = min([self.best[price], *rivals], key=lambda plan: plan.value)
+
+    def plan_at(self, price: float) -> StochasticPlan:
+        return self.space.plan(self.best[price].k, price, self.best[price].cycle_time)
 
     def typical_price(self, z: float) -> float:
         """The price at which the item in the middle, by its weight in the shortage, takes this z."""

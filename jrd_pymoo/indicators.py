@@ -1,0 +1,48 @@
+"""Schott's spacing."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from .models.arrays import Floats
+from .solvers.search import unit_square
+
+
+def objective_rows(front: Any) -> Floats:
+    """The objectives of a pymoo result, a front or an array, one row a point."""
+    values = getattr(front, "F", front)
+    if values is None:
+        raise ValueError("F is None, as the run found no feasible point: run longer or loosen the constraint")
+    points = np.array(values, dtype=float, ndmin=2)
+    if points.ndim != 2 or not points.size:
+        raise ValueError(f"F has shape {np.shape(values)}: give one row of objectives for each point")
+    for row in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
+        raise ValueError(f"F[{row}] is {points[row].tolist()}: give finite objectives")
+    return points
+
+
+def spacing(F: Any, *, normalise: bool = False) -> float:
+    """SP = sqrt(sum (mean d - d_i)^2 / (n - 1)), d_i being the Manhattan distance to the nearest point.
+
+    Duplicates count once, and fewer than three distinct points have spacing 0. Spacing says nothing
+    of closeness to the true front.
+
+    Parameters
+    ----------
+    F
+        Objectives, a pymoo result or a front.
+    normalise
+        Scale each objective to the points' own range first.
+
+    Examples
+    --------
+    >>> round(spacing([[0, 3], [1, 2], [3, 0]]), 4)
+    1.1547
+    """
+    points = np.unique(objective_rows(F), axis=0)
+    if len(points) < 3:
+        return 0.0
+    if normalise:
+        points = unit_square(points)
+    return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1))

@@ -1,0 +1,43 @@
+"""What every problem of this package offers."""
+
+from typing import Any
+
+from pymoo.core.problem import Problem
+
+from ..models.arrays import Floats
+from .encoding import Encoding
+
+
+class JRDProblem(Problem):
+    """A vectorised pymoo problem that rounds its whole genes itself, so it suits any algorithm."""
+
+    instance: Any
+
+    def __init__(self, encoding: Encoding, n_obj: int, n_ieq_constr: int = 0) -> None:
+        super().__init__(
+            n_var=len(encoding.low), n_obj=n_obj, n_ieq_constr=n_ieq_constr, xl=encoding.low, xu=encoding.high
+        )
+        self._encoding = encoding
+
+    def decode(self, x: Any) -> Any:
+        """The plan that one row of genes stands for."""
+        raise NotImplementedError
+
+    def encode(self, plan: Any) -> Floats:
+        """The genes of a plan, for a starting population or to evaluate it."""
+        raise NotImplementedError
+
+    def _proved_plans(self) -> Any:
+        """The plans of the true front where that is proved, else None."""
+        raise NotImplementedError
+
+    def _calc_pareto_set(self) -> Any:
+        plans = self._proved_plans()
+        return None if plans is None else self._encoding.read([self.encode(plan) for plan in plans])
+
+    def _calc_pareto_front(self) -> Any:
+        genes = self.pareto_set()
+        return None if genes is None else self._true_objectives(genes)
+
+    def _true_objectives(self, genes: Floats) -> Floats:
+        return self.evaluate(genes, return_values_of=["F"])

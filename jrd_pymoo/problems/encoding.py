@@ -1,0 +1,74 @@
+"""The mixed-integer encoding: k first, then any other whole genes, then real ones, with T last."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..models.arrays import Floats, Ints
+from ..solvers.choices import neighbours
+
+
+@dataclass(frozen=True, eq=False)
+class Encoding:
+    low: Floats
+    high: Floats
+    n_items: int
+    n_whole: int
+    multipliers: Ints | None = None
+
+    @property
+    def margin(self) -> Floats:
+        """How far past a bound a gene still stands for that bound: half a step, or a tenth of z's range.
+
+        Both ends of the stochastic front have every z on a bound, which draws would otherwise never hit.
+        """
+        margin = np.r_[(self.high - self.low)[:-1] / 10, 0]
+        margin[: self.n_whole] = 0.5
+        return margin
+
+    def read(self, x: Any) -> Floats:
+        """Rows of genes as the model takes them: whole ones rounded, k to an allowed value."""
+        genes = np.array(x, dtype=float, ndmin=2)
+        if genes.shape[1:] != self.low.shape:
+            raise ValueError(f"x has shape {np.shape(x)}: give {len(self.low)} genes a plan, such as a row of res.X")
+        valid = np.isfinite(genes)
+        valid[:, -1] &= genes[:, -1] > 0
+        if not valid.all():
+            row, gene = np.argwhere(~valid)[0]
+            raise ValueError(f"x[{row}, {gene}] is {genes[row, gene]}: give finite genes, with T above zero")
+        if self.multipliers is not None:
+            k = genes[:, : self.n_items]
+            below, above = neighbours(self.multipliers, k)
+            genes[:, : self.n_items] = np.where(k - below < above - k, below, above)
+        genes[:, : self.n_whole] = np.maximum(np.floor(genes[:, : self.n_whole] + 0.5), 1)
+        return np.maximum(genes, 0)
+
+    def read_one(self, x: Any) -> Floats:
+        genes = self.read(x)
+        if len(genes) != 1:
+            raise ValueError(f"x holds {len(genes)} plans: decode one row at a time")
+        return genes[0]
+
+    def repair(self, x: Any) -> Floats:
+        return self.read(np.clip(np.asarray(x, dtype=float), self.low, self.high))
+
+    def sample(self, count: int, rng: np.random.Generator) -> Floats:
+        """Uniform draws, in which the first and the last whole value are as likely as any other."""
+        draws = rng.random((count, len(self.low)))
+        genes = self.low + draws * (self.high - self.low)
+        whole, k = slice(self.n_whole), slice(self.n_items)
+        genes[:, whole] = np.floor(genes[:, whole] + draws[:, whole]).clip(max=self.high[whole])
+        if self.multipliers is not None:
+            n_allowed = np.searchsorted(self.multipliers, self.high[k], side="right")
+            genes[:, k] = self.multipliers[(draws[:, k] * n_allowed).astype(int)]
+        return genes
+
+
+def multiplier_bounds(k_max: Any, multipliers: Ints | None) -> tuple[Floats, Floats]:
+    """The least and the greatest allowed k of each item."""
+    if multipliers is None:
+        return np.ones(len(k_max)), np.asarray(k_max, dtype=float)
+    if k_max.min() < multipliers[0]:
+        raise ValueError(f"k_max is {k_max.min():g}, below every one of multipliers: give {multipliers[0]} or more")
+    return np.full(len(k_max), float(multipliers[0])), neighbours(multipliers, k_max)[0].astype(float)

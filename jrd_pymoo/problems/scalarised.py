@@ -1,0 +1,161 @@
+"""The papers' ways to make one objective of two."""
+
+from typing import Any
+
+import numpy as np
+
+from ..models import checks, goals
+from ..models.arrays import Floats
+from ..models.goals import Limits
+from ..text import shorten
+from .base import JRDProblem
+from .encoding import Encoding
+from .fuzzy import FuzzyJRD
+from .stochastic import StochasticJRD
+
+
+def _given_limits(limits: Any, fuzzy: bool) -> Limits:
+    if not isinstance(limits, Limits):
+        if np.shape(limits) != (4,):
+            raise ValueError(
+                f"limits is {shorten(repr(limits))}: give the least and the greatest cost, "
+                "then the least and the greatest credibility or shortage"
+            )
+        cheap, dear, low, high = limits
+        limits = Limits(cheap, dear, high, low) if fuzzy else Limits(cheap, dear, low, high)
+    low, high = (limits.best_service, limits.worst_service)[:: -1 if fuzzy else 1]
+    if low > high or (fuzzy and high > 1):
+        raise ValueError(f"limits has the service range {low} to {high}: put it in order, credibilities within 0 to 1")
+    return limits
+
+
+class Scalarised(JRDProblem):
+    """One objective: minus a score of the memberships of cost and service."""
+
+    def __init__(self, problem: FuzzyJRD | StochasticJRD, weights: Any = (0.5, 0.5), limits: Any = None) -> None:
+        """
+        Parameters
+        ----------
+        weights
+            For cost and for service. They are scaled to add up to 1.
+        limits
+            (least cost, greatest cost, least service, greatest service), or a `Limits`. By default the
+            problem's own.
+        """
+        if not isinstance(problem, FuzzyJRD | StochasticJRD):
+            raise TypeError(f"{type(self).__name__} takes a FuzzyJRD or a StochasticJRD, not {type(problem).__name__}")
+        if problem.n_obj != 2:
+            raise ValueError("budget is missing, so there is only cost to weigh: give the instance a budget")
+        self.problem, self.instance = problem, problem.instance
+        self.weights = checks.weight_pair(weights)
+        self.limits = problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
+        super().__init__(self._own_encoding(), n_obj=1, n_ieq_constr=problem.n_ieq_constr)
+
+    def _own_encoding(self) -> Encoding:
+        return self.problem._encoding
+
+    def _full_genes(self, x: Any) -> Any:
+        return x
+
+    def _score(self, cost: Any, service: Any) -> Any:
+        raise NotImplementedError
+
+    def score(self, plan: Any) -> float:
+        """A plan's score, of which F is the negative."""
+        return float(self._score(*np.abs(plan.objectives)))
+
+    def _objective(self, objectives: Floats) -> Floats:
+        cost, service = np.abs(objectives.T)
+        score = self._score(cost, service)
+        # Between plans that score nothing the cheaper wins (Zeng et al., eq. 19).
+        return np.where(score > 0, -score, cost / (self.limits.worst_cost or 1))
+
+    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        genes = np.asarray(self._full_genes(x), dtype=float)
+        out.update(self.problem.evaluate(genes, return_as_dictionary=True))
+        out["F"] = self._objective(out["F"])
+
+    def decode(self, x: Any) -> Any:
+        return self.problem.decode(self._full_genes(x))
+
+    def encode(self, plan: Any) -> Floats:
+        return self.problem.encode(plan)
+
+    def _true_objectives(self, genes: Floats) -> Floats:
+        return self._objective(np.array([self.decode(genes).objectives]))[:, None]
+
+
+class InverseWeight(Scalarised):
+    """Inverse weight fuzzy nonlinear programming (IWFNLP): maximise lambda = min(IW1 mu1, IW2 mu2).
+
+    F is -lambda wherever lambda is above 0, and elsewhere a positive number that grows with cost.
+    """
+
+    def _score(self, cost: Any, service: Any) -> Any:
+        return goals.inverse_weight_score(self.limits.degrees(cost, service), self.weights)
+
+    def _proved_plans(self) -> Any:
+        if not isinstance(self.problem, FuzzyJRD):
+            return None
+        return [self.problem._front._best_score(self.weights, self.limits, additive=False)]
+
+
+class AdditiveGoal(Scalarised):
+    """Fuzzy additive goal programming (FAGP): maximise w1 mu1 + w2 mu2."""
+
+    def _score(self, cost: Any, service: Any) -> Any:
+        return goals.additive_score(self.limits.degrees(cost, service), self.weights)
+
+    def _proved_plans(self) -> Any:
+        if not isinstance(self.problem, FuzzyJRD):
+            return None
+        return [self.problem._front._best_score(self.weights, self.limits, additive=True)]
+
+
+class WeightedSum(Scalarised):
+    """The "LP approach" of Wang et al.: maximise w1 mu1 + w2 mu2, with the memberships unclipped.
+
+    On the stochastic model z follows in closed form, so x = [k..., T].
+    """
+
+    @property
+    def shortage_price(self) -> float | None:
+        """The p at which cost + p * shortage ranks plans alike; None on the fuzzy model."""
+        return self.limits.shortage_price(self.weights) if isinstance(self.problem, StochasticJRD) else None
+
+    def _own_encoding(self) -> Encoding:
+        full = self.problem._encoding
+        if isinstance(self.problem, FuzzyJRD):
+            return full
+        return Encoding(*map(self._without_z, (full.low, full.high)), full.n_items, full.n_items, full.multipliers)
+
+    def _without_z(self, genes: Floats) -> Floats:
+        return np.r_[genes[: self.instance.n_items], genes[-1]]
+
+    def _full_genes(self, x: Any) -> Any:
+        if isinstance(self.problem, FuzzyJRD):
+            return x
+        genes = self._encoding.read(x)
+        k, time = genes[:, :-1], genes[:, -1:]
+        return np.hstack([k, self.problem._space.safety_factors(k * time, self.shortage_price), time])
+
+    def _score(self, cost: Any, service: Any) -> Any:
+        return goals.additive_score(self.limits.degrees(cost, service, clip=False), self.weights)
+
+    def _objective(self, objectives: Floats) -> Floats:
+        return -self._score(*np.abs(objectives.T))
+
+    def encode(self, plan: Any) -> Floats:
+        genes = self.problem.encode(plan)
+        return genes if isinstance(self.problem, FuzzyJRD) else self._without_z(genes)
+
+    def _proved_plans(self) -> Any:
+        if self.limits != self.problem.limits:
+            return None
+        if isinstance(self.problem, FuzzyJRD):
+            # Within the problem's own limits, clipping never binds on the front.
+            return [self.problem._front._best_score(self.weights, self.limits, additive=True)]
+        if self.problem._front is None:
+            return None
+        best = self.problem._front._curves.best_at(self.limits.shortage_price(self.weights))
+        return [best] if best.cost <= (self.problem.max_cost or np.inf) else None
