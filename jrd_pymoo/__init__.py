@@ -6,7 +6,7 @@ The public interface is the names in `__all__`. They load on first use, which ke
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-#TYPING#
+# TYPING#
 
 _HOMES = {
     "models.fuzzy": ("FuzzyInstance",),
@@ -29,6 +29,11 @@ _HOMES = {
     "algorithms.memetic": ("MemeticHDE",),
     "algorithms.baselines": ("ga", "nsga2"),
     "indicators": ("spacing",),
+    "plotting.fronts": ("plot_budget_curve", "plot_front"),
+    "plotting.convergence": ("plot_convergence",),
+    "plotting.membership": ("plot_membership",),
+    "comparison.study": ("compare",),
+    "comparison.results": ("Comparison",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

@@ -1,8 +1,10 @@
-"""Schott's spacing."""
+"""Measures of a front: Schott's spacing, and pymoo's indicators on a shared scale."""
 
 from typing import Any
 
 import numpy as np
+from pymoo.indicators.hv import HV
+from pymoo.indicators.igd_plus import IGDPlus
 from scipy.spatial import KDTree
 
 from .models.arrays import Floats
@@ -46,3 +48,23 @@ def spacing(F: Any, *, normalise: bool = False) -> float:
     if normalise:
         points = unit_square(points)
     return float(KDTree(points).query(points, k=2, p=1)[0][:, 1].std(ddof=1))
+
+
+class Scale:
+    """One normalisation for comparing fronts: a reference front runs from 0 to 1 in each objective."""
+
+    def __init__(self, reference: Floats) -> None:
+        self._ideal, span = reference.min(axis=0), np.ptp(reference, axis=0)
+        # A reference of one point has no span; a hundredth of its size stands in.
+        self._span = np.where(span > 0, span, np.where(self._ideal != 0, np.abs(self._ideal) / 100, 1))
+        self._reference = self.apply(reference)
+
+    def apply(self, points: Floats) -> Floats:
+        return (points - self._ideal) / self._span
+
+    def hypervolume(self, points: Floats) -> float:
+        """Up to the point 1.1 in every objective."""
+        return float(HV(ref_point=np.full(len(self._span), 1.1))(self.apply(points))) if len(points) else 0.0
+
+    def igd_plus(self, points: Floats) -> float:
+        return float(IGDPlus(self._reference)(self.apply(points)))

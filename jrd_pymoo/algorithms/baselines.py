@@ -2,7 +2,10 @@
 
 from typing import Any
 
+from pymoo.algorithms.moo.gde3 import GDE3
+from pymoo.algorithms.moo.nsde import NSDE
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
@@ -12,18 +15,36 @@ from ..operators import JRDRepair, JRDSampling
 from .options import check_options
 
 
-def with_operators(cls: type, owner: str, pop_size: int, options: dict[str, Any]) -> Any:
+def _with_operators(cls: type, owner: str, pop_size: int, options: dict[str, Any]) -> Any:
     check_options(owner, options, cls)
     # With pymoo's usual narrow spreads, a whole gene nearly always rounds back to its parent's value.
-    operators = {"sampling": JRDSampling(), "repair": JRDRepair(), "crossover": SBX(eta=5), "mutation": PM(eta=5)}
+    operators = {
+        "sampling": JRDSampling(),
+        "repair": JRDRepair(),
+        "crossover": SBX(eta=5),
+        "mutation": PM(eta=5),
+    }
     return cls(pop_size=checks.whole("pop_size", pop_size, 2), **{**operators, **options})
 
 
 def nsga2(pop_size: int = 100, **options: Any) -> NSGA2:
     """NSGA-II with `JRDSampling` and `JRDRepair`. Options go to pymoo's `NSGA2`."""
-    return with_operators(NSGA2, "nsga2", pop_size, options)
+    return _with_operators(NSGA2, "nsga2", pop_size, options)
 
 
 def ga(pop_size: int = 100, **options: Any) -> GA:
     """The genetic algorithm, for one objective, with `JRDSampling` and `JRDRepair`. Options go to pymoo's `GA`."""
-    return with_operators(GA, "ga", pop_size, options)
+    return _with_operators(GA, "ga", pop_size, options)
+
+
+def sms_emoa(pop_size: int) -> SMSEMOA:
+    return _with_operators(SMSEMOA, "sms_emoa", pop_size, {})
+
+
+# The two below get no repair: like any DE they search better with unrounded genes, which the problem rounds.
+def nsde(pop_size: int) -> NSDE:
+    return NSDE(checks.whole("pop_size", pop_size, 4), sampling=JRDSampling())
+
+
+def gde3(pop_size: int) -> GDE3:
+    return GDE3(checks.whole("pop_size", pop_size, 4), sampling=JRDSampling())

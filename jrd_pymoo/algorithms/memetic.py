@@ -69,7 +69,9 @@ class MemeticHDE(HDE):
         ordering, holding = fuzzy.rates(instance, k, f)
         cheapest = fuzzy.cheapest_cycle(instance.major_cost.signed_distance + ordering, holding)
         # Every trade-off lies between the cheapest T and the safest.
-        safest = cheapest if instance.budget is None else np.maximum(instance.budget / holding, encoding.low[-1])
+        safest = (
+            cheapest if instance.budget is None else np.maximum(instance.budget / holding, encoding.low[-1])
+        )
         between = (time - cheapest) * (time - safest) < 0
         share = rng.uniform(-0.05, 1.05, len(genes)).clip(0, 1)
         time[:] = np.where(between, time, cheapest + share * (safest - cheapest))
@@ -93,7 +95,9 @@ class MemeticHDE(HDE):
         moves = LocalSearch(space)
         for row in np.flatnonzero(searched):
             nearby = time[row] * np.exp(self.random_state.normal(0, 0.15))
-            k[row] = np.minimum(moves.assign(nearby, prices[row], moves.rhythms_of(k[row])), encoding.high[: k.shape[1]])
+            k[row] = np.minimum(
+                moves.assign(nearby, prices[row], moves.rhythms_of(k[row])), encoding.high[: k.shape[1]]
+            )
         time = space.tune(k, space.router.mean_costs(k, estimate=True), prices, time).cycle_time
         time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]
         if isinstance(self.problem, WeightedSum):

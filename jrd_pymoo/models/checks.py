@@ -41,7 +41,12 @@ def number(field: str, value: Any, *, positive: bool = False) -> float:
 
 
 def whole(field: str, value: Any, least: int = 1, most: float = LARGEST) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most or value % 1:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Real)
+        or not least <= float(value) <= most
+        or value % 1
+    ):
         span = f"of {least} or more" if most >= LARGEST else f"from {least} to {most:,}"
         raise ValueError(f"{field} is {shorten(repr(value))}: give a whole number {span}")
     return int(float(value))

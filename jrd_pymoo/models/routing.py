@@ -46,22 +46,35 @@ class Router:
         known_tours: Iterable[Tour] = (),
     ) -> None:
         known = tuple(known_tours)
-        self._arguments = (supplier, distances, stopover_cost, cost_per_distance, seed, quick, known)
+        self._arguments = {
+            "supplier": supplier,
+            "distances": distances,
+            "stopover_cost": stopover_cost,
+            "cost_per_distance": cost_per_distance,
+            "seed": seed,
+            "quick": quick,
+            "known_tours": known,
+        }
         self.cost_per_distance, self.seed, self._quick = cost_per_distance, seed, quick
         self.routed = distances is not None or bool(stopover_cost.any())
         self.suppliers, self.stop = np.unique(supplier * self.routed, return_inverse=True)
         self.n_stops = len(self.suppliers)
         self.exact = self.n_stops <= EXACT_STOPS
         places = np.r_[0, self.suppliers + 1]
-        self.distances = np.zeros((len(places),) * 2) if distances is None else distances[np.ix_(places, places)]
+        self.distances = (
+            np.zeros((len(places),) * 2) if distances is None else distances[np.ix_(places, places)]
+        )
         self.stopover_cost = stopover_cost[self.suppliers]
         as_stops = (tuple(np.searchsorted(self.suppliers, tour).tolist()) for tour in known)
         self._known = {tuple(sorted(tour)): tour for tour in as_stops}
         self.tour = lru_cache(maxsize=4096)(self._tour)
         self._mean_of_key = lru_cache(maxsize=4096)(self._mean)
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._arguments
+    def __getstate__(self) -> dict[str, Any]:
+        return self._arguments
+
+    def __setstate__(self, arguments: dict[str, Any]) -> None:
+        Router.__init__(self, **arguments)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self

@@ -31,6 +31,14 @@ class JRDProblem(Problem):
         """The plans of the true front where that is proved, else None."""
         raise NotImplementedError
 
+    def _front_source(self) -> str:
+        """How far `pareto_front` is proved, where it gives one."""
+        raise NotImplementedError
+
+    def _solved_plans(self, time_limit: float | None) -> Any:
+        """What `solve` finds under this problem's restrictions."""
+        raise NotImplementedError
+
     def _calc_pareto_set(self) -> Any:
         plans = self._proved_plans()
         return None if plans is None else self._encoding.read([self.encode(plan) for plan in plans])

@@ -13,7 +13,7 @@ from ..models.goals import Limits
 from ..models.plans import FuzzyPlan
 from ..solvers.choices import CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
-from ..solvers.front import N_POINTS
+from ..solvers.front import N_POINTS, percent_up
 from ..solvers.fuzzy_front import FuzzyFront
 from ..solvers.fuzzy_items import ItemSolver
 from ..solvers.rand import rand_jrd
@@ -86,7 +86,9 @@ class FuzzyJRD(JRDProblem):
         if f_max is None:
             f_cap = 2 * np.max([plan.f for plan in plans], axis=0) + 1
             f_cap = np.where(fuzzy.holding_premium(instance) > 0, f_cap, 1)
-        shortest, longest = (min(times) / 2, 2 * max(times)) if bounds == "instance" else (longest / 1000, longest)
+        shortest, longest = (
+            (min(times) / 2, 2 * max(times)) if bounds == "instance" else (longest / 1000, longest)
+        )
         low, high = np.r_[k_low, np.ones(instance.n_items), shortest], np.r_[k_cap, f_cap, longest]
         encoding = Encoding(low, high, instance.n_items, 2 * instance.n_items, allowed)
         super().__init__(encoding, n_obj=1 if instance.budget is None else 2)
@@ -121,6 +123,12 @@ class FuzzyJRD(JRDProblem):
 
     def _proved_plans(self) -> Any:
         return self._front.plans
+
+    def _front_source(self) -> str:
+        return f"proved to {percent_up(self._front.gap)}" if self._front.gap else "proved"
+
+    def _solved_plans(self, time_limit: float | None) -> Any:
+        return FuzzyFront(self._items, self._cycles, N_POINTS, Clock(time_limit)).plans
 
     def _true_objectives(self, genes: Floats) -> Floats:
         return self._front.F.copy()

@@ -13,6 +13,7 @@ from ..models.routing import MAX_CLASSES
 from ..models.stochastic import Z_MAX, StochasticInstance, make_router
 from ..solvers.choices import CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
+from ..solvers.front import N_POINTS
 from ..solvers.stochastic_front import StochasticFront, range_limits
 from ..solvers.stochastic_search import PriceSearch
 from ..solvers.stochastic_space import AT_CAP, K_MAX, Space, default_multipliers
@@ -75,8 +76,13 @@ class StochasticJRD(JRDProblem):
             allowed = default_multipliers(router, cap)
         elif k_max is not None:
             allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
-        if periods.count_classes(allowed // (periods.lone_primes(allowed) if router.exact else 1)) > MAX_CLASSES:
-            raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
+        if (
+            periods.count_classes(allowed // (periods.lone_primes(allowed) if router.exact else 1))
+            > MAX_CLASSES
+        ):
+            raise ValueError(
+                "multipliers make too many kinds of period to route: give the divisors of one horizon"
+            )
         self._space = Space(instance, router, allowed, CycleTimes(), z_max)
 
         search = PriceSearch(self._space, Clock())
@@ -139,3 +145,9 @@ class StochasticJRD(JRDProblem):
         if self._front is None:
             return None
         return [plan for plan in self._front.plans if plan.cost <= (self.max_cost or np.inf)] or None
+
+    def _front_source(self) -> str:
+        return f"proved to {PROVED_TOLERANCE:.1%}"
+
+    def _solved_plans(self, time_limit: float | None) -> Any:
+        return StochasticFront(self._space, N_POINTS, Clock(time_limit)).plans

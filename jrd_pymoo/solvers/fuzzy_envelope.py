@@ -160,7 +160,9 @@ class Envelope:
             times.append(crossing[~under])
             changes.append((right - left)[:, ~under])
             items = np.tile(items[under], 2)
-            left, right = (np.hstack([a[:, under], b[:, under]]) for a, b in ((left, middle), (middle, right)))
+            left, right = (
+                np.hstack([a[:, under], b[:, under]]) for a, b in ((left, middle), (middle, right))
+            )
         order = np.argsort(cuts := np.concatenate(times), kind="stable")
         ordering, holding = np.hstack([start, start + np.cumsum(np.hstack(changes)[:, order], axis=1)])
         edges = np.r_[low, cuts[order], high]

@@ -89,7 +89,9 @@ class FuzzyFront(Front[FuzzyPlan]):
             rise = (found[right].value - found[left].value) / (last.value - first.value)
             # A jump in the front stays wide, but the credibilities left to try within it shrink.
             if (untried := (ceiling - floor) / (top - bottom)) > 1e-7:
-                heapq.heappush(gaps, (-np.hypot(min(rise, np.sqrt(untried)), untried), floor, ceiling, left, right))
+                heapq.heappush(
+                    gaps, (-np.hypot(min(rise, np.sqrt(untried)), untried), floor, ceiling, left, right)
+                )
 
         add_gap(0, 1, top)
         for _ in range(4 * n_points):

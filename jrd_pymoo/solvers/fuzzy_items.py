@@ -24,7 +24,11 @@ class ItemSolver:
     """
 
     def __init__(
-        self, instance: FuzzyInstance, multipliers: Ints | None = None, k_max: Any = np.inf, f_max: Any = np.inf
+        self,
+        instance: FuzzyInstance,
+        multipliers: Ints | None = None,
+        k_max: Any = np.inf,
+        f_max: Any = np.inf,
     ) -> None:
         self.instance = instance
         self.multipliers = None if multipliers is None else multipliers.astype(float)

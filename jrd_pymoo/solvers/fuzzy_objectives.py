@@ -100,7 +100,9 @@ class BudgetObjectives:
                 return (gain - per_cost * (lines.holding / 2 - fixed / time**2)) * (end - start) > 0
 
             balanced = bisect(gaining, np.tile(start, (len(slopes), 1)), end)
-            at_kinks = bisect(lambda t: self.affordable(lines, t) >= kinks, np.tile(end, (len(kinks), 1)), start)
+            at_kinks = bisect(
+                lambda t: self.affordable(lines, t) >= kinks, np.tile(end, (len(kinks), 1)), start
+            )
             saturated = bisect(lambda t: self.cost(lines, t) <= limits.best_cost, start, end)
             past_kinks = at_kinks + (end - at_kinks) * 1e-10
             return self._best_of(

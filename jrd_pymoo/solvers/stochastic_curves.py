@@ -39,11 +39,15 @@ class Curves:
 
     def _other_objective(self, limits: Floats, by_cost: bool) -> Floats:
         """About what each curve reaches in one objective, within each limit on the other."""
-        limited, other = (self.cost, self.shortage) if by_cost else (self.shortage[:, ::-1], self.cost[:, ::-1])
+        limited, other = (
+            (self.cost, self.shortage) if by_cost else (self.shortage[:, ::-1], self.cost[:, ::-1])
+        )
         pairs = zip(np.maximum.accumulate(limited, axis=1), other, strict=True)
         return np.array([np.interp(limits, xs, ys, left=np.inf) for xs, ys in pairs])
 
-    def within(self, limits: Floats, by_cost: bool, rivals: int = 12, steps: int = 40) -> list[StochasticPlan]:
+    def within(
+        self, limits: Floats, by_cost: bool, rivals: int = 12, steps: int = 40
+    ) -> list[StochasticPlan]:
         """The best plan within each limit on cost, or on shortage, leaving out limits that none meets."""
         estimates = self._other_objective(limits, by_cost)
         curves = np.argsort(estimates, axis=0)[:rivals]
@@ -61,7 +65,11 @@ class Curves:
             middle = (good + bad) / 2
             tuned = self._at(curves, middle, best[0])
             holds = (tuned.cost if by_cost else tuned.shortage) <= limits[targets] * (1 - 1e-14)
-            good, bad, best = np.where(holds, middle, good), np.where(holds, bad, middle), np.where(holds, tuned, best)
+            good, bad, best = (
+                np.where(holds, middle, good),
+                np.where(holds, bad, middle),
+                np.where(holds, tuned, best),
+            )
         ranked = np.argsort(best[2 if by_cost else 1], kind="stable")
         winners = ranked[np.unique(targets[ranked], return_index=True)[1]]
         return [self._space.plan(self.k[curves[row]], good[row], best[0, row]) for row in winners]

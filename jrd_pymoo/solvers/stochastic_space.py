@@ -44,7 +44,12 @@ class Space:
     """An instance with the multipliers, cycle times and safety factors that plans may use."""
 
     def __init__(
-        self, instance: StochasticInstance, router: Router, multipliers: Ints, cycles: CycleTimes, z_max: float
+        self,
+        instance: StochasticInstance,
+        router: Router,
+        multipliers: Ints,
+        cycles: CycleTimes,
+        z_max: float,
     ) -> None:
         if instance.n_items > MAX_ITEMS:
             raise ValueError(

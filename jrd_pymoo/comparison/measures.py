@@ -1,0 +1,78 @@
+"""The measures of each run, against one reference for each problem."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from ..algorithms.selection import best_rows
+from ..indicators import Scale, spacing
+from ..models.arrays import Floats
+from ..problems.base import JRDProblem
+from .runs import INFEASIBLE, OK, Run
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A problem's reference front, or its reference value as a front of one point.
+
+    `source` is "proved", "proved to" a tolerance, "given by the problem", "best known", or "none" if no run was feasible.
+    """
+
+    F: Floats
+    source: str
+
+    @classmethod
+    def of(cls, problem: Any, runs: list[Run]) -> Self:
+        try:
+            known = problem.pareto_front()
+        except Exception:  # some of pymoo's problems fetch theirs from the network, or need arguments
+            known = None
+        if known is not None:
+            return cls(
+                np.array(known, dtype=float),
+                problem._front_source() if isinstance(problem, JRDProblem) else "given by the problem",
+            )
+        found = [run.F for run in runs if run.status == OK]
+        if not found:
+            return cls(np.empty((0, problem.n_obj)), "none")
+        points = np.unique(np.vstack(found), axis=0)
+        return cls(points[best_rows(points, np.zeros(len(points)))], "best known")
+
+    @cached_property
+    def scale(self) -> Scale:
+        return Scale(self.F)
+
+    def progress(self, points: Any) -> float:
+        """What convergence curves show: the hypervolume, or the best value (infinite while there is none)."""
+        if self.F.shape[1] == 1:
+            return float(np.min(points, initial=np.inf))
+        return self.scale.hypervolume(np.array(points)) if len(points) else 0.0
+
+
+def measure(run: Run, reference: Reference, tolerance: float) -> dict[str, Any]:
+    """None stands for a measure that the run does not have."""
+    last = run.trace[-1] if run.trace else {}
+    effort = {name: last.get(name) for name in ("evaluations", "seconds")}
+    feasible = run.status == OK
+    if reference.F.shape[1] == 1:
+        goal = reference.F.min(initial=np.inf)
+        goal += tolerance * (abs(goal) or 1)
+        successes = [step["generations"] for step in run.trace if step["F"] and step["F"][0][0] <= goal]
+        best = float(run.F.min()) if feasible else None
+        return {
+            "best": best,
+            "success": int(bool(successes)),
+            "first_success": next(iter(successes), None),
+            **effort,
+        }
+    empty = 0 if run.status == INFEASIBLE else None
+    return {
+        "hypervolume": reference.progress(run.F) if feasible else empty,
+        "igd_plus": reference.scale.igd_plus(run.F) if feasible else None,
+        "spacing": spacing(run.F) if feasible else None,
+        "spacing_normalised": spacing(reference.scale.apply(run.F)) if feasible else None,
+        "front_size": len(run.F) if feasible else empty,
+        **effort,
+    }

@@ -1,0 +1,178 @@
+"""A finished study, with its tables and pictures."""
+
+import re
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import tables
+from ..files import write_files
+from ..models import checks
+from ..models.arrays import Floats
+from ..text import aligned, shorten
+from .measures import Reference, measure
+from .runs import ERROR, LOST, OK, Budget, Key, Run
+from .statistics import TESTED, Row, grouped, rank_tests, summarise
+
+_TABLES = ("runs", "summary", "tests")
+_SUFFIXES = {"csv": "csv", "markdown": "md", "latex": "tex"}
+TABLE_FILES = tuple(f"{table}.{suffix}" for table in _TABLES for suffix in _SUFFIXES.values())
+
+
+class Comparison:
+    """What `compare` returns.
+
+    Attributes
+    ----------
+    runs, summary, tests
+        Tables as lists of dictionaries, which `pandas.DataFrame` takes. docs/compare.md explains the columns.
+    references
+        For each problem, its reference front `.F` and that front's `.source`.
+    """
+
+    def __init__(
+        self, problems: Mapping[str, Any], runs: dict[Key, Run], budget: Budget, tolerance: float
+    ) -> None:
+        self._problems, self._runs, self._budget = problems, runs, budget
+        self.references = {
+            name: Reference.of(problem, [run for key, run in runs.items() if key.problem == name])
+            for name, problem in problems.items()
+        }
+        self.runs: list[Row] = [
+            {
+                **key._asdict(),
+                "status": run.status,
+                **measure(run, self.references[key.problem], tolerance),
+                "reference": self.references[key.problem].source,
+                "error": run.error,
+            }
+            for key, run in runs.items()
+        ]
+        self.summary: list[Row] = list(summarise(self.runs))
+        self.tests: list[Row] = list(rank_tests(self.runs))
+
+    def front(self, problem: str, algorithm: str, seed: int) -> Floats:
+        """The feasible, non-dominated objectives with which one run ended."""
+        if (key := Key(problem, algorithm, seed)) not in self._runs:
+            raise ValueError(f"the study has no run {tuple(key)}: take the names and the seed from .runs")
+        return self._runs[key].F
+
+    def table(self, name: str = "summary", format: str = "markdown") -> str:
+        """The table "runs", "summary" or "tests", as "csv", "markdown" or "latex"."""
+        header, rows = tables.from_records(getattr(self, checks.one_of("name", name, _TABLES)))
+        return tables.WRITERS[checks.one_of("format", format, tables.WRITERS)](header or ["problem"], rows)
+
+    def _rows(self, problem: str | None) -> tuple[str, dict[str, list[Row]]]:
+        name = (
+            next(iter(self._problems))
+            if problem is None
+            else checks.one_of("problem", problem, self._problems)
+        )
+        return name, grouped(grouped(self.runs, "problem")[name], "algorithm")
+
+    def plot_fronts(self, problem: str | None = None, *, ax: Any = None) -> Any:
+        """Each algorithm's run of median hypervolume, over the reference front."""
+        from ..plotting.studies import overlay_fronts
+
+        name, groups = self._rows(problem)
+        fronts = {}
+        for algorithm, rows in groups.items():
+            ranked = sorted(
+                (row for row in rows if row["status"] == OK), key=lambda row: row.get("hypervolume", 0)
+            )
+            fronts[algorithm] = (
+                self.front(name, algorithm, ranked[len(ranked) // 2]["seed"]) if ranked else None
+            )
+        reference = self.references[name]
+        return overlay_fronts(fronts, reference.F, reference.source, self._problems[name], name, ax)
+
+    def plot_boxes(self, problem: str | None = None, measure: str | None = None, *, ax: Any = None) -> Any:
+        """Box plots of one measure: by default the hypervolume, or the best value."""
+        from ..plotting.studies import boxes
+
+        name, groups = self._rows(problem)
+        offered = [key for key in next(iter(groups.values()))[0] if key in (*TESTED, "front_size", "seconds")]
+        shown = offered[0] if measure is None else checks.one_of("measure", measure, offered)
+        return boxes(
+            {algorithm: [row[shown] for row in rows] for algorithm, rows in groups.items()}, shown, name, ax
+        )
+
+    def plot_convergence(self, problem: str | None = None, *, ax: Any = None) -> Any:
+        """The median, and the band between the quartiles, of the hypervolume or of the best value."""
+        from ..plotting.studies import bands
+
+        name, groups = self._rows(problem)
+        unit, reference = self._budget.unit, self.references[name]
+        grid = np.linspace(0, self._budget.amount, 501)
+        curves = {}
+        for algorithm, rows in groups.items():
+            traces = [self._runs[Key(name, algorithm, row["seed"])].trace for row in rows]
+            values = []
+            for trace in filter(None, traces):
+                reached = np.searchsorted(
+                    [min(step[unit] or 0, grid[-1]) for step in trace], grid, side="right"
+                )
+                values.append(
+                    np.array([reference.progress(F) for F in ([], *(s["F"] for s in trace))])[reached]
+                )
+            curves[algorithm] = np.array(values)
+        return bands(
+            grid, curves, unit, "best value" if reference.F.shape[1] == 1 else "hypervolume", name, ax
+        )
+
+    def _pictures(self) -> Iterable[tuple[str, bytes]]:
+        from ..plotting.canvas import figure, png
+
+        for number, (name, problem) in enumerate(self._problems.items(), 1):
+            stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name).strip('-')[:40]}"
+            plots: dict[str, Any] = {"convergence": self.plot_convergence}
+            for kind, plot in (plots | ({"fronts": self.plot_fronts} if problem.n_obj > 1 else {})).items():
+                made, (ax,) = figure()
+                plot(name, ax=ax)
+                yield f"{stem}-{kind}.png", png(made)
+            measures = (
+                ("hypervolume", "igd_plus", "spacing_normalised")
+                if problem.n_obj > 1
+                else ("best", "first_success")
+            )
+            made, panels = figure(len(measures), size=(4.6, 4.2))
+            for shown, ax in zip(measures, panels, strict=True):
+                self.plot_boxes(name, shown, ax=ax)
+            yield f"{stem}-boxes.png", png(made)
+
+    def save(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write every table in the three formats, and every problem's pictures."""
+        contents: dict[str, str | bytes] = dict(self._pictures())
+        for table in _TABLES:
+            contents |= {
+                f"{table}.{suffix}": self.table(table, format) for format, suffix in _SUFFIXES.items()
+            }
+        return write_files({Path(folder, name): content for name, content in contents.items()})
+
+    def __str__(self) -> str:
+        blocks = []
+        for problem, rows in grouped(self.summary, "problem").items():
+            lines: list[list[Any]] = []
+            for algorithm, measures in grouped(rows, "algorithm").items():
+                # A success rate is a mean; of the others the median says more.
+                shown = {
+                    row["measure"]: row["mean" if row["measure"] == "success" else "median"]
+                    for row in measures
+                }
+                counts = {name: measures[0][name] for name in ("runs", "infeasible", "failed")}
+                lines = lines or [["medians", *counts, *shown]]
+                lines.append([algorithm, *counts.values(), *map(tables.cell_text, shown.values())])
+            blocks.append(
+                f"{shorten(problem)} (reference: {self.references[problem].source})\n{aligned(lines)}"
+            )
+        failures = [(key, run) for key, run in self._runs.items() if run.status in (ERROR, LOST)]
+        notes = [
+            f"{shorten(key.algorithm)} on {shorten(key.problem)}, seed {key.seed}: {shorten(run.error, 200)}"
+            for key, run in failures[:5]
+        ]
+        if notes:
+            blocks.append("\n".join([f"Failed runs: {len(failures)}", *notes]))
+        return "\n\n".join(blocks)

@@ -1,0 +1,36 @@
+"""Writing files so that a reader sees the old content or the new, and never half of either."""
+
+import os
+import uuid
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+
+def refuse_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    sources = [path for path in inputs if path.exists()]
+    for target in targets:
+        if target.exists() and any(target.samefile(source) for source in sources):
+            raise ValueError(f"{target} is one of the inputs and would be overwritten: choose another folder")
+
+
+def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> list[Path]:
+    """Write every file beside its place first, and move them in only when all are complete."""
+    refuse_inputs(contents, inputs)
+    for target in contents:
+        if target.is_dir():
+            raise ValueError(f"{target} is a folder, where a file should go: move it or choose another place")
+    drafts: dict[Path, Path] = {}
+    try:
+        for target, content in contents.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            drafts[target] = target.with_name(f".{uuid.uuid4().hex}.part")
+            with drafts[target].open("xb") as file:
+                file.write(content.encode() if isinstance(content, str) else content)
+                file.flush()
+                os.fsync(file.fileno())
+        for target, draft in drafts.items():
+            draft.replace(target)
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
+    return list(contents)

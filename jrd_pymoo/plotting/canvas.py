@@ -1,0 +1,63 @@
+"""Axes, legends and picture files."""
+
+import io
+import warnings
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..text import shorten
+
+MARKERS = "osD^vP*X<>"
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").add_subplot()
+    ax.grid(alpha=0.25)
+    return ax
+
+
+def literal(text: object) -> str:
+    """Text that matplotlib shows as it is: no formula between dollars, no hiding after an underscore."""
+    shown = shorten(text).replace("$", r"\$")
+    return " " + shown if shown.startswith("_") else shown
+
+
+def labelled(series: Any, labels: Sequence[str] | None) -> list[tuple[str | None, Any]]:
+    """One result, a list of them or a mapping from names, as (label, result) pairs."""
+    if isinstance(series, Mapping):
+        series, labels = list(series.values()), labels or list(series)
+    elif not (
+        isinstance(series, list | tuple)
+        and all(hasattr(s, "F") or getattr(s, "ndim", 0) == 2 for s in series)
+    ):
+        series = [series]
+    if labels is not None and len(labels) != len(series):
+        raise ValueError(f"labels has {len(labels)} values for {len(series)} results: give one for each")
+    return [(None if labels is None else literal(labels[i]), one) for i, one in enumerate(series)]
+
+
+def legend(ax: Axes) -> None:
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(fontsize="small")
+
+
+def figure(
+    columns: int = 1, rows: int = 1, size: tuple[float, float] = (6.4, 4.4)
+) -> tuple[Figure, list[Axes]]:
+    """A figure that pyplot does not know of, so it needs no screen and no closing."""
+    made = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
+    return made, list(made.subplots(rows, columns, squeeze=False).flat)
+
+
+def png(made: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        made.savefig(buffer, format="png", dpi=110, metadata={"Software": None})
+    return buffer.getvalue()

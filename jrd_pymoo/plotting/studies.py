@@ -1,0 +1,72 @@
+"""The pictures of a comparison study. An algorithm keeps its colour in all of them."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ..models.arrays import Floats
+from ..models.fuzzy import FuzzyInstance
+from .canvas import MARKERS, axes, legend, literal
+from .fronts import instance_of, plot_front
+
+_MEASURE_NAMES = {"igd_plus": "IGD+", "first_success": "Generation of first success", "best": "Best value"}
+
+
+def overlay_fronts(
+    fronts: dict[str, Floats | None],
+    reference: Floats,
+    source: str,
+    problem: Any,
+    title: str,
+    ax: Axes | None,
+) -> Axes:
+    ax = axes(ax)
+    for number, (name, front) in enumerate(fronts.items()):
+        if front is None:
+            ax.scatter(
+                [], [], marker=MARKERS[number % len(MARKERS)], label=f"{literal(name)} (no feasible run)"
+            )
+        else:
+            plot_front({name: front}, problem=problem, ax=ax)
+    if len(reference):
+        sign = -1 if isinstance(instance_of(problem), FuzzyInstance) else 1
+        ax.plot(reference[:, 0], sign * reference[:, 1], "k.", markersize=1.5, label=f"reference ({source})")
+    ax.set_title(literal(title))
+    legend(ax)
+    return ax
+
+
+def boxes(samples: dict[str, list[Any]], measure: str, title: str, ax: Axes | None) -> Axes:
+    ax = axes(ax)
+    present = {name: [value for value in values if value is not None] for name, values in samples.items()}
+    labels = [
+        literal(name) + (f" ({len(present[name])} of {len(values)})" if None in values else "")
+        for name, values in samples.items()
+    ]
+    drawn = ax.boxplot(
+        list(present.values()), tick_labels=labels, patch_artist=True, medianprops={"color": "black"}
+    )
+    for number, box in enumerate(drawn["boxes"]):
+        box.set(facecolor=f"C{number}", alpha=0.7)
+    for label in ax.get_xticklabels():
+        label.set(rotation=35, ha="right")
+    ax.set(ylabel=_MEASURE_NAMES.get(measure, measure.replace("_", " ").capitalize()), title=literal(title))
+    return ax
+
+
+def bands(
+    grid: Floats, curves: dict[str, Floats], unit: str, measure: str, title: str, ax: Axes | None
+) -> Axes:
+    ax = axes(ax)
+    for number, (name, runs) in enumerate(curves.items()):
+        if not len(runs):
+            ax.plot([], [], color=f"C{number}", label=f"{literal(name)} (every run failed)")
+            continue
+        quartiles = np.quantile(runs, [0.25, 0.5, 0.75], axis=0, method="nearest")
+        low, median, high = np.where(np.isfinite(quartiles), quartiles, np.nan)
+        ax.plot(grid, median, color=f"C{number}", label=literal(name))
+        ax.fill_between(grid, low, high, color=f"C{number}", alpha=0.2, linewidth=0)
+    ax.set(xlabel=unit.capitalize(), ylabel=measure.capitalize(), title=literal(title))
+    legend(ax)
+    return ax
