@@ -1,0 +1,152 @@
+"""The claims of Wang, Qu, Liu and Dun (2013), tested."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.population import Population
+
+import jrd_pymoo as jrd
+from jrd_pymoo.algorithms import selection
+from jrd_pymoo.plotting.canvas import figure
+
+from .pages import Page, digits, statistic, verdict, winner
+
+SETTINGS = {"F": 0.5, "CR": 0.3}
+USEFUL, PAPER = "useful range", "paper's bounds"
+KEEPS_BOTH = "DE keeping both"
+
+
+class KeepsBoth(jrd.DE):
+    """DE that still meets its targets one to one, but keeps both where neither dominates, then truncates."""
+
+    def _survivors(self, trials: Any) -> Any:
+        new, old = self._scores(trials), self._scores(self.pop)
+        wins = selection.trial_wins(new, old)
+        kept = Population.merge(trials[wins | ~selection.trial_wins(old, new)], self.pop[~wins])
+        return kept[selection.truncate(*self._scores(kept), self.pop_size)]
+
+
+def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> None:
+    rows = []
+    for problem in (USEFUL, PAPER):
+        for algorithm in algorithms:
+            raw, volume, igd = (
+                statistic(study, problem, algorithm, m) for m in ("spacing", "hypervolume", "igd_plus")
+            )
+            size = statistic(study, problem, algorithm, "front_size")["mean"]
+            values = (
+                digits(raw["mean"], 2),
+                digits(raw["variance"], 2),
+                digits(volume["mean"], 4),
+                digits(igd["mean"], 4),
+            )
+            rows.append([problem, algorithm, *values, digits(size, 0), raw["infeasible"], raw["reference"]])
+    page.text(
+        "## Pareto search",
+        f'"{KEEPS_BOTH}" differs from DE in one thing: where neither a trial nor its target dominates, both stay, '
+        "and rank and crowding then cut the population back.",
+    )
+    header = ["mean spacing", "variance", "hypervolume", "IGD+", "front size", "infeasible runs", "reference"]
+    page.table(["problem", "algorithm", *header], rows)
+    made, panels = figure(2, size=(5.4, 4))
+    for problem, ax in zip((USEFUL, PAPER), panels, strict=True):
+        study.plot_fronts(problem, ax=ax)
+    page.picture("fronts", made, "The median run of each algorithm")
+
+
+def weighted_section(
+    page: Page, sums: dict[str, Any], weighted: jrd.Comparison, pareto: jrd.Comparison
+) -> list[bool]:
+    rows, sum_ahead = [], []
+    for name, problem in sums.items():
+        direct = [-(statistic(weighted, name, a, "best")["mean"] or 0) for a in ("HDE", "DE", "GA")]
+        picked = []
+        for algorithm in ("HDE", "DE", "GA"):
+            runs = [
+                r
+                for r in pareto.runs
+                if (r["problem"], r["algorithm"], r["status"]) == (USEFUL, algorithm, "ok")
+            ]
+            fronts = [pareto.front(USEFUL, algorithm, run["seed"]) for run in runs]
+            scores = [np.dot(problem.weights, problem.limits.degrees(*F.T, clip=False)).max() for F in fronts]
+            picked.append(float(np.mean(scores)) if scores else None)
+        sum_ahead.append(direct[0] >= (picked[0] or 0))
+        rows.append(
+            [name, *(digits(v, 5) for v in (*direct, *picked, -weighted.references[name].F.min(initial=0)))]
+        )
+    page.text(
+        "## Weighted sum against Pareto search",
+        "The mean weighted score, higher being better: searched for directly, or the best point of each Pareto front. "
+        "The limits are the ends of the useful range. The last column is the plan that `solve` gives.",
+    )
+    page.table(
+        ["weight of cost", "sum: HDE", "sum: DE", "sum: GA", "front: HDE", "front: DE", "front: GA", "solve"],
+        rows,
+    )
+    return sum_ahead
+
+
+def main() -> None:
+    page = Page("wang", "Wang et al. (2013), tested")
+    seeds, size, generations, weights = (
+        (2, 20, 8, [0.1, 0.9]) if page.quick else (20, 100, 200, np.arange(1, 10) / 10)
+    )
+    page.text(
+        "The paper's tables and settings are not available, and our example is only patterned on its case, so this "
+        f"page reproduces no table. Our settings: population {size}, {generations} generations, {seeds} runs, F 0.5 and "
+        "CR 0.3 for every DE. GA is pymoo's, and NSGA-II where there are two objectives. One algorithm is ahead of "
+        "another where a Mann-Whitney test says so at 5% after Holm's correction."
+    )
+    instance = jrd.load_example("stochastic")
+    problems = {USEFUL: jrd.StochasticJRD(instance), PAPER: jrd.StochasticJRD(instance, max_cost=None)}
+    evolutions = {"HDE": jrd.HDE(size, **SETTINGS), "DE": jrd.DE(size, **SETTINGS)}
+    options = {"seeds": seeds, "generations": generations, "workers": 1 if page.quick else None}
+    searchers = {**evolutions, "GA": jrd.nsga2(size), KEEPS_BOTH: KeepsBoth(size, **SETTINGS)}
+    pareto = jrd.compare(problems, searchers, **options)
+    sums = {f"{w:.1f}": jrd.WeightedSum(problems[USEFUL], (w, 1 - w)) for w in weights}
+    weighted = jrd.compare(sums, {**evolutions, "GA": jrd.ga(size)}, **options, tolerance=1e-5)
+    pareto_section(page, pareto, list(searchers))
+    sum_ahead = weighted_section(page, sums, weighted, pareto)
+
+    def ahead(study: jrd.Comparison, measure: str, first: str, second: str) -> tuple[str, str]:
+        results = [winner(study, name, measure, first, second) for name in study.references]
+        counts = f"ahead in {results.count(first)}, behind in {results.count(second)} of {len(results)}"
+        return verdict(*(result == first for result in results)), counts
+
+    optima = [-weighted.references[name].F.min(initial=0) for name in sums]
+    extremes_best = [optima[0] == max(optima), min(optima[0], optima[-1]) > optima[len(optima) // 2]]
+    claims = [
+        ("Weighted sum: HDE ends ahead of DE", *ahead(weighted, "best", "HDE", "DE")),
+        ("Weighted sum: HDE gets there sooner than DE", *ahead(weighted, "first_success", "HDE", "DE")),
+        ("Weighted sum: HDE ends ahead of GA", *ahead(weighted, "best", "HDE", "GA")),
+        ("Weighted sum: DE ends ahead of GA", *ahead(weighted, "best", "DE", "GA")),
+        ("Pareto search: HDE spaces better than DE", *ahead(pareto, "spacing", "HDE", "DE")),
+        ("Pareto search: HDE spaces better than GA", *ahead(pareto, "spacing", "HDE", "GA")),
+        ("Pareto search: HDE's front beats DE's (hypervolume)", *ahead(pareto, "hypervolume", "HDE", "DE")),
+        ("Pareto search: HDE's front beats GA's (hypervolume)", *ahead(pareto, "hypervolume", "HDE", "GA")),
+        ("Pareto search: GA's front beats DE's (hypervolume)", *ahead(pareto, "hypervolume", "GA", "DE")),
+        (
+            f"One-to-one selection holds DE back ({KEEPS_BOTH} against DE)",
+            *ahead(pareto, "hypervolume", KEEPS_BOTH, "DE"),
+        ),
+        (
+            "Lopsided weights score highest",
+            verdict(*extremes_best),
+            "any front that bows inwards does this; the plans are no better",
+        ),
+        (
+            "The true front cannot be found",
+            verdict(pareto.references[USEFUL].source == "best known"),
+            f"the useful range is {pareto.references[USEFUL].source}",
+        ),
+    ]
+    page.text("## The paper's claims", "Counts are over the weights, or over the two problems.")
+    page.table(["claim", "verdict", "evidence"], claims)
+    page.text(
+        f"With HDE, the direct search scores at least the front's best point for {sum(sum_ahead)} of {len(sums)} weights."
+    )
+    page.write()
+
+
+if __name__ == "__main__":
+    main()
