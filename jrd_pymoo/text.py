@@ -6,9 +6,12 @@ from collections.abc import Iterable, Sequence
 
 def printable(text: object) -> str:
     """Spell out control characters, so that a name cannot move the cursor or reverse a line."""
+    if str(text).isprintable():
+        return str(text)
     return "".join(
         ascii(char)[1:-1]
         if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp")
+        or char in "\ufffe\uffff"
         or "\u202a" <= char <= "\u202e"
         or "\u2066" <= char <= "\u2069"
         else char

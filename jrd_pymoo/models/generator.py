@@ -4,6 +4,7 @@ import numpy as np
 
 from . import checks, fuzzy, stochastic
 from .fuzzy import FuzzyInstance
+from .geography import straight_distances
 from .stochastic import StochasticInstance
 
 
@@ -37,7 +38,7 @@ def random_stochastic(n_items: int, n_suppliers: int, seed: int = 0) -> Stochast
         lead_time=rng.uniform(0.01, 0.04, size),
         supplier=rng.permutation(np.arange(size) % stops),
         stopover_cost=rng.uniform(30, 70, stops),
-        distances=np.linalg.norm(points[:, None] - points, axis=-1),
+        distances=straight_distances(points),
         coordinates=points,
         major_cost=100,
         cost_per_distance=0.5,

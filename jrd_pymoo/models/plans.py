@@ -66,16 +66,23 @@ class Plan(Frozen, ABC):
             **self._own_columns(),
         }
 
-    def summary(self, max_items: int = 20) -> str:
+    def headline(self) -> list[str]:
+        """The cycle, the cost and the service, a line each."""
         unit = self.instance.time_unit
-        table = self.table()
-        header = [_SHORT_HEADERS.get(name, name.replace("_", " ")) for name in table]
-        rows = list(zip(*(column[:max_items] for column in table.values()), strict=True))
-        hidden = self.instance.n_items - len(rows)
-        lines = [
+        return [
             f"Basic cycle: {amount(self.cycle_days)} days (T = {self.cycle_time:.6g} {unit}s)",
             f"Cost: {amount(self.cost)} a {unit}",
             *self._service(),
+        ]
+
+    def summary(self, max_items: int = 20) -> str:
+        unit = self.instance.time_unit
+        table = self.table()
+        header = list(map(column_title, table))
+        rows = list(zip(*(column[:max_items] for column in table.values()), strict=True))
+        hidden = self.instance.n_items - len(rows)
+        lines = [
+            *self.headline(),
             "",
             aligned([header, *rows]),
             *([f"... and {hidden:,} more items"] if hidden else []),
@@ -91,7 +98,9 @@ class Plan(Frozen, ABC):
         return f"<{type(self).__name__}: cycle_time {self.cycle_time:.6g}, cost {amount(self.cost)}>"
 
 
-_SHORT_HEADERS = {"order_interval_days": "every (days)", "f": "deliveries (f)"}
+def column_title(name: str) -> str:
+    """How a column of `Plan.table` is headed for people."""
+    return {"order_interval_days": "every (days)", "f": "deliveries (f)"}.get(name, name.replace("_", " "))
 
 
 class FuzzyPlan(Plan):

@@ -1,0 +1,40 @@
+"""Names of items and suppliers."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+from ..tables import FORMULA_STARTS
+
+WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
+TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+
+
+def label(cell: Any) -> str:
+    """A cell as a name. Text stays as it is typed, so codes keep their leading zeros."""
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    text = unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ").replace("\0", "").strip()
+    # The apostrophe that keeps a spreadsheet from running a name is no part of it.
+    return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
+
+
+def loose(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+class Directory:
+    """Finds names as they are written, or else regardless of case and spacing where that is unambiguous."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact = {name: position for position, name in enumerate(names)}
+        self._loose: dict[str, int] = {}
+        for name, position in self._exact.items():
+            self._loose[key] = -1 if (key := loose(name)) in self._loose else position
+
+    def find(self, name: str) -> int:
+        """The position, or -1."""
+        return self._exact[name] if name in self._exact else self._loose.get(loose(name), -1)

@@ -1,0 +1,128 @@
+"""Reading the policy that a planner follows today."""
+
+from typing import Any
+
+import numpy as np
+
+from ..models import checks, fuzzy, stochastic
+from ..models.arrays import Floats
+from ..models.fuzzy import FuzzyInstance
+from ..models.plans import FuzzyPlan, StochasticPlan
+from ..models.units import DAYS
+from ..text import amount, listed
+from . import headers
+from .finder import Finder
+from .labels import Directory
+from .table import Spelling, Table
+
+_ROUNDING = 0.02
+
+
+def _counts(table: Table, field: str) -> Floats:
+    values = table.numbers(field, positive=True)
+    for index in np.flatnonzero(values % 1 > 0).tolist():
+        table.fault(f"is {values[index]:g}: give a whole number", index, field)
+    return values
+
+
+def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, Any]:
+    """The basic cycle and k, from any two of k, the order intervals and the cycle, or from the intervals alone."""
+    k = _counts(table, "k") if "k" in table else None
+    if k is not None and cycle_time is not None:
+        return cycle_time, k
+    if "order_interval" not in table:
+        table.fault(
+            "does not say how often to order: give a column 'order_interval_days', or 'k' with --cycle-days"
+        )
+        return None, None
+    intervals = table.numbers("order_interval", positive=True, timed=True)
+    if (given_in := table.units["order_interval"]) is None:
+        table.fault(
+            "has no time unit: name it 'order_interval_days' or 'order_interval_weeks'",
+            field="order_interval",
+        )
+    if given_in is None or np.isnan(intervals).any() or (k is not None and np.isnan(k).any()):
+        return None, None
+    if cycle_time is not None:
+        cycle = cycle_time * DAYS[unit] / DAYS[given_in]
+    elif k is not None:
+        cycle = float(np.median(intervals / k))
+    else:
+        whole = not (intervals % 1).any()
+        cycle = float(np.gcd.reduce(intervals.astype(np.int64)) if whole else intervals.min())
+        table.notice(
+            f"the basic cycle is taken as {amount(cycle)} {given_in}s, and each one bears the major cost"
+        )
+    k = np.maximum(np.round(intervals / cycle), 1) if k is None else k
+    for index in np.flatnonzero(np.abs(intervals / cycle - k) > _ROUNDING).tolist():
+        message = f"{intervals[index]:g} is not {k[index]:g} basic cycles of {cycle:g}: correct it, or pass --cycle-days"
+        table.fault(message, index, "order_interval")
+    return cycle * DAYS[given_in] / DAYS[unit], k
+
+
+def _safety_factors(table: Table, field: str, instance: Any, interval: Floats, rows: Any) -> Floats:
+    values = table.numbers(field)[rows]
+    if field == "z":
+        return values
+    stock = values - instance.demand * (interval + instance.lead_time) * (field == "order_up_to")
+    for item in np.flatnonzero(stock < -1e-6 * values).tolist():
+        expected = amount(values[item] - stock[item])
+        table.fault(
+            f"is under the {expected} sold in a cycle and a lead time, which the model cannot price: raise it",
+            rows[item],
+            field,
+        )
+    spread = stochastic.spread(instance, interval)
+    if len(certain := np.flatnonzero((spread == 0) & (stock > 1e-6 * values))):
+        table.notice(
+            f"the safety stock of {listed(instance.names[i] for i in certain)} is not priced: demand_std is 0"
+        )
+    return np.maximum(stock, 0) / np.where(spread > 0, spread, np.inf)
+
+
+def read_policy(
+    policy: Any,
+    instance: Any,
+    *,
+    cycle_time: float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Any:
+    """A plan from a table with a row for each item. A plan.csv that `write_report` wrote is one.
+
+    It needs `order_interval_days` (or weeks), or `k` with `cycle_time` in the instance's time unit. The
+    stochastic model also needs `z`, `safety_stock` or `order_up_to`; the fuzzy one takes `f`.
+    """
+    if cycle_time is not None:
+        checks.number("cycle_time", cycle_time, positive=True)
+    finder = Finder(Spelling(encoding, decimal))
+    table = finder.named_table(policy, "policy", headers.POLICY, fuzzy.MAX_ITEMS)
+    if table is None or not table.require("item"):
+        finder.findings.raise_faults()
+    assert table
+    table.drop_totals("item")
+    directory, names = Directory(instance.names), table.labels("item", unique=True)
+    if unknown := [name for name in names if name and directory.find(name) < 0]:
+        table.notice(f"left out {listed(unknown)}, which are not among the items planned")
+    table.keep([directory.find(name) >= 0 for name in names])
+    listed_items = Directory(name for name in names if directory.find(name) >= 0)
+    rows = [listed_items.find(name) for name in instance.names]
+    if missing := [name for name, row in zip(instance.names, rows, strict=True) if row < 0]:
+        table.fault(f"has no row for {listed(missing)}: add one for each item")
+    cycle, k = _schedule(table, instance.time_unit, cycle_time) if table.rows else (None, None)
+    usable = k is not None and not missing
+    extra: Any = 1
+    if isinstance(instance, FuzzyInstance):
+        if "f" in table:
+            extra = _counts(table, "f")[rows if usable else []]
+        elif instance.delivery_cost.any():
+            table.notice("no column 'f', so each order is taken to be delivered at once")
+    elif not (field := next((f for f in ("z", "safety_stock", "order_up_to") if f in table), None)):
+        table.fault("does not say how much to hold: give a column 'safety_stock', 'order_up_to' or 'z'")
+    elif usable:
+        extra = _safety_factors(table, field, instance, k[rows] * cycle, rows)
+    finder.findings.raise_faults()
+    finder.findings.warn()
+    return (FuzzyPlan if isinstance(instance, FuzzyInstance) else StochasticPlan)(
+        instance, cycle, k[rows], extra
+    )
