@@ -8,9 +8,9 @@ from ..models.stochastic import Z_MAX, StochasticInstance, make_router
 from ..progress import progress_bar
 from .choices import allowed_cycle_times, allowed_multipliers
 from .clock import Clock
+from .front import N_POINTS
 from .fuzzy_front import FuzzyFront
 from .fuzzy_items import ItemSolver
-from .front import N_POINTS
 from .stochastic_front import StochasticFront
 from .stochastic_space import Space, default_multipliers
 

@@ -114,6 +114,17 @@ class Space:
             return k, cycle_time
         return k // factor, cycle_time * factor
 
+    def balance(self, interval: Any, price: Any) -> tuple[Floats, Floats]:
+        """Each item's terms that fall and that rise with its order interval, each times its elasticity.
+
+        At the best interval they balance, with the shared ordering costs among those that fall.
+        """
+        z = self.safety_factors(interval, price)
+        minor, cycle, safety = stochastic.item_costs(self.instance, interval, z).values()
+        short = np.maximum(price, 0) * stochastic.item_shortages(self.instance, interval, z)
+        elasticity = interval / (2 * (interval + self.instance.lead_time))
+        return minor + (1 - elasticity) * short, cycle + elasticity * safety
+
     def evaluate(self, k: Ints, route: Any, price: Any, cycle_time: Any) -> Tuned:
         z = self.safety_factors(k * cycle_time[:, None], price[:, None])
         return Tuned(cycle_time, *stochastic.objectives(self.instance, k, z, cycle_time, route))
@@ -126,18 +137,13 @@ class Space:
         return Tuned(*map(np.concatenate, zip(*parts, strict=True)))
 
     def _tune(self, k: Ints, route: Floats, price: Floats, start: Floats) -> Tuned:
-        instance, time, charged = self.instance, start.astype(float), np.maximum(price, 0)
+        time, charged = start.astype(float), np.maximum(price, 0)
         rows = np.arange(len(k))
         for _ in range(60):
             interval = k[rows] * time[rows, None]
-            z = self.safety_factors(interval, price[rows, None])
-            minor, cycle, safety = stochastic.item_costs(instance, interval, z).values()
-            short = charged[rows, None] * stochastic.item_shortages(instance, interval, z)
-            # At the best T, the terms that rise with T balance those that fall, each times its elasticity.
-            elasticity = interval / (2 * (interval + instance.lead_time))
-            rising = (cycle + elasticity * safety).sum(axis=1)
-            fixed = (instance.major_cost + route[rows]) / time[rows]
-            change = np.sqrt((fixed + (minor + (1 - elasticity) * short).sum(axis=1)) / rising)
+            falling, rising = self.balance(interval, price[rows, None])
+            fixed = (self.instance.major_cost + route[rows]) / time[rows]
+            change = np.sqrt((fixed + falling.sum(axis=1)) / rising.sum(axis=1))
             time[rows] *= change
             if not len(rows := rows[np.abs(change - 1) > 1e-7]):
                 break

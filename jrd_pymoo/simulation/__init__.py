@@ -1,0 +1,1 @@
+"""Replaying a plan period by period. No cost formula is used here."""
