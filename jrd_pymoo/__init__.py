@@ -6,7 +6,41 @@ The public interface is the names in `__all__`. They load on first use, which ke
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-# TYPING#
+if TYPE_CHECKING:
+    from .algorithms.baselines import ga, nsga2
+    from .algorithms.de import DE, HDE, IDE
+    from .algorithms.memetic import MemeticHDE
+    from .comparison.results import Comparison
+    from .comparison.study import compare
+    from .examples import load_example
+    from .indicators import spacing
+    from .io.faults import InputError, InputNotice
+    from .io.instances import read_instance
+    from .io.policy import read_policy
+    from .io.saved import load_plan, save_plan
+    from .io.template import write_template
+    from .models.calendar import Calendar, order_calendar
+    from .models.fuzzy import FuzzyInstance
+    from .models.fuzzy_number import FuzzyNumber
+    from .models.generator import random_fuzzy, random_stochastic
+    from .models.goals import Limits
+    from .models.plans import FuzzyPlan, StochasticPlan, Trip
+    from .models.stochastic import StochasticInstance
+    from .operators import JRDRepair, JRDSampling
+    from .plotting.convergence import plot_convergence
+    from .plotting.fronts import plot_budget_curve, plot_front
+    from .plotting.membership import plot_membership
+    from .problems.fuzzy import FuzzyJRD
+    from .problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
+    from .problems.stochastic import StochasticJRD
+    from .report.folder import write_report
+    from .simulation.simulate import Estimate, Simulation, simulate
+    from .solvers.choices import divisors_of, powers_of_two
+    from .solvers.fuzzy_front import FuzzyFront
+    from .solvers.rand import rand_jrd
+    from .solvers.solve import solve
+    from .solvers.stochastic_front import StochasticFront
+    from .solvers.yardsticks import Assessment, assess, baseline_costs
 
 _HOMES = {
     "models.fuzzy": ("FuzzyInstance",),
@@ -34,8 +68,70 @@ _HOMES = {
     "plotting.membership": ("plot_membership",),
     "comparison.study": ("compare",),
     "comparison.results": ("Comparison",),
+    "io.instances": ("read_instance",),
+    "io.policy": ("read_policy",),
+    "io.faults": ("InputError", "InputNotice"),
+    "io.saved": ("load_plan", "save_plan"),
+    "io.template": ("write_template",),
+    "models.calendar": ("Calendar", "order_calendar"),
+    "solvers.yardsticks": ("Assessment", "assess", "baseline_costs"),
+    "simulation.simulate": ("Estimate", "Simulation", "simulate"),
+    "report.folder": ("write_report",),
 }
-__all__ = sorted(name for names in _HOMES.values() for name in names)
+__all__ = [
+    "DE",
+    "HDE",
+    "IDE",
+    "AdditiveGoal",
+    "Assessment",
+    "Calendar",
+    "Comparison",
+    "Estimate",
+    "FuzzyFront",
+    "FuzzyInstance",
+    "FuzzyJRD",
+    "FuzzyNumber",
+    "FuzzyPlan",
+    "InputError",
+    "InputNotice",
+    "InverseWeight",
+    "JRDRepair",
+    "JRDSampling",
+    "Limits",
+    "MemeticHDE",
+    "Simulation",
+    "StochasticFront",
+    "StochasticInstance",
+    "StochasticJRD",
+    "StochasticPlan",
+    "Trip",
+    "WeightedSum",
+    "assess",
+    "baseline_costs",
+    "compare",
+    "divisors_of",
+    "ga",
+    "load_example",
+    "load_plan",
+    "nsga2",
+    "order_calendar",
+    "plot_budget_curve",
+    "plot_convergence",
+    "plot_front",
+    "plot_membership",
+    "powers_of_two",
+    "rand_jrd",
+    "random_fuzzy",
+    "random_stochastic",
+    "read_instance",
+    "read_policy",
+    "save_plan",
+    "simulate",
+    "solve",
+    "spacing",
+    "write_report",
+    "write_template",
+]
 
 
 def __getattr__(name: str) -> Any:

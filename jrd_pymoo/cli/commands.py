@@ -1,0 +1,165 @@
+"""The subcommands. Each imports what it alone needs."""
+
+import sys
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from ..io import saved
+from ..models.fuzzy import FuzzyInstance
+from ..models.units import DAYS
+from ..solvers.solve import solve
+from ..text import amount, printable
+from . import inputs
+
+_CRITERIA = (
+    "weights",
+    "method",
+    "max_cost",
+    "credibility",
+    "max_shortage",
+    "fill_rate",
+    "shortage_price",
+    "knee",
+)
+
+
+def _show(options: Namespace, text: object, content: dict[str, Any]) -> None:
+    sys.stdout.write(
+        saved.to_json({"format_version": saved.FORMAT_VERSION, **content}) if options.json else f"{text}\n"
+    )
+
+
+def run_template(options: Namespace) -> None:
+    from ..io.template import solve_command, write_template
+
+    folder = options.out or options.folder
+    paths = write_template(folder, options.model, excel=options.excel)
+    print(f"Wrote {', '.join(path.name for path in paths)} to {printable(folder)}.")
+    print(
+        f"README.txt explains the columns. To try them, run this there:\n  {solve_command(options.model, options.excel)}"
+    )
+
+
+def _front(options: Namespace, instance: Any) -> Any:
+    settings = inputs.solve_options(options, instance)
+    if options.algorithm == "solve":
+        return solve(instance, **settings)
+    from ..algorithms.runner import run_algorithm
+
+    for name in inputs.given(options, ("cycle", "points")):
+        raise ValueError(
+            f"{inputs.flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out"
+        )
+    names = ("pop_size", "generations", "seed", "multipliers", "time_limit", "z_max", "weights", "method")
+    shared = {name: getattr(options, name) for name in names}
+    return run_algorithm(instance, options.algorithm, **shared, progress=not options.quiet)
+
+
+def run_solve(options: Namespace) -> None:
+    from ..models.calendar import order_calendar, start_date
+    from ..report.outcome import Outcome, describe_choice
+
+    start = start_date(options.start)
+    if options.out:
+        from ..report.folder import FILES, write_outcome
+
+        inputs.check_out(options, FILES)
+    for name in () if options.out else inputs.given(options, ("start", "horizon")):
+        print(f"Note: {inputs.flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
+    with inputs.notices() as notices:
+        instance = inputs.instance_from(options)
+    criteria, found_budget = inputs.given(options, _CRITERIA), ""
+    if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
+        budget = solve(instance, **inputs.solve_options(options, instance)).budget_for(options.credibility)
+        instance, found_budget = (
+            instance.replace(budget=budget),
+            f", at the least budget that allows it, {amount(budget)}",
+        )
+    front = _front(options, instance)
+    outcome = Outcome(front, front.pick(**criteria), describe_choice(front, criteria) + found_budget, notices)
+    text = outcome.summary()
+    if options.out:
+        calendar = order_calendar(outcome.plan, start, options.horizon)
+        paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
+        text += f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
+        text += f"\nThe calendar covers {calendar.days} days from {calendar.start}."
+    _show(options, text, outcome.document() if options.json else {})
+
+
+def run_evaluate(options: Namespace) -> None:
+    from ..io.policy import read_policy
+    from ..solvers.yardsticks import assess
+
+    with inputs.notices():
+        instance = inputs.instance_from(options)
+        if (source := options.policy or options.items) is None:
+            raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
+        cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
+        plan = read_policy(
+            source, instance, cycle_time=cycle_time, **inputs.given(options, ("encoding", "decimal"))
+        )
+    front = solve(instance, **inputs.solve_options(options, instance))
+    result = assess(plan, front)
+    others = {
+        name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")
+    }
+    content = saved.document(plan) | others | {"saving": result.saving, "gap": front.gap}
+    _show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
+
+
+def run_simulate(options: Namespace) -> None:
+    from ..simulation.simulate import simulate
+
+    plan = saved.load_plan(options.plan / "plan.json" if options.plan.is_dir() else options.plan)
+    settings = inputs.given(
+        options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING)
+    )
+    with inputs.notices():
+        result = simulate(plan, **settings, progress=not options.quiet)
+    _show(options, result, asdict(result))
+
+
+def _study_problems(options: Namespace) -> dict[str, Any]:
+    from pymoo.problems import get_problem
+
+    from ..problems.fuzzy import FuzzyJRD
+    from ..problems.scalarised import InverseWeight, WeightedSum
+    from ..problems.stochastic import StochasticJRD
+
+    problems = {name: inputs.example(name, options) for name in options.example or ()}
+    if options.items:
+        with inputs.notices():
+            problems[options.items.stem] = inputs.from_files(options)
+    for name, instance in problems.items() if options.weights else ():
+        is_fuzzy = isinstance(instance, FuzzyInstance)
+        scalarised, model = (InverseWeight, FuzzyJRD) if is_fuzzy else (WeightedSum, StochasticJRD)
+        problems[name] = scalarised(model(instance), options.weights)
+    for name in options.problem:
+        try:
+            problems[name] = get_problem(name)
+        except Exception:  # pymoo raises a bare Exception for an unknown name
+            raise ValueError(
+                f"--problem is '{name}', which pymoo cannot make: give one such as zdt1"
+            ) from None
+    if not problems:
+        raise ValueError("there is nothing to compare on: give an items file, --example or --problem")
+    return problems
+
+
+def run_compare(options: Namespace) -> None:
+    from ..algorithms.catalogue import make_algorithm
+    from ..comparison.results import TABLE_FILES
+    from ..comparison.study import compare
+
+    if options.out:
+        inputs.check_out(options, TABLE_FILES)
+    algorithms = {
+        name: make_algorithm(name, options.pop_size) for name in map(str.strip, options.algorithms.split(","))
+    }
+    names = ("seeds", "evaluations", "seconds", "generations", "tolerance", "workers", "scheduler", "out")
+    study = compare(
+        _study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet
+    )
+    where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
+    _show(options, f"{study}{where}", {"runs": study.runs, "summary": study.summary, "tests": study.tests})

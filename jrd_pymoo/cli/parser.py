@@ -1,0 +1,203 @@
+"""The command's flags."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from ..algorithms.catalogue import NAMES, canonical_name
+from . import values
+
+
+def _spelling(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("where a file is ambiguous").add_argument
+    add("--encoding", help="the code page of files that are not Unicode, such as cp1252")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, which settles 1,234 and 1.234")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="settles 03/04/2025")
+
+
+def _input(parser: ArgumentParser, several: bool = False) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("items", type=Path, nargs="?", help="the items as CSV, TSV or Excel; a workbook may hold every table")
+    add(
+        "--example",
+        metavar="NAME",
+        action="append" if several else "store",
+        help="in place of files: fuzzy, fuzzy-2a, fuzzy-2b, fuzzy-2c or stochastic",
+    )
+    add(
+        "--major-cost",
+        type=values.major_cost,
+        metavar="COST",
+        help="per joint order: 100, or 175:185:255 if unsure",
+    )
+    add("--budget", type=float, help="money per time unit to stay within (fuzzy model)")
+    add("--suppliers", type=Path, metavar="FILE", help="stopover costs, and perhaps coordinates")
+    add("--distances", type=Path, metavar="FILE", help="a labelled distance matrix")
+    add("--cost-per-distance", type=float, metavar="COST", help="money per unit of distance")
+    add(
+        "--history",
+        type=Path,
+        metavar="FILE",
+        help="sales rows (item, date, quantity) to estimate demand from",
+    )
+    add("--history-period", metavar="UNIT", help="day, week or month, over which to measure the deviation")
+    add("--time-unit", metavar="UNIT", help="of results, and of columns that name none (default: year)")
+    add("--lead-time-unit", metavar="UNIT", help="days or weeks, if the column does not say")
+    add("--model", choices=("fuzzy", "stochastic"), help="for a table with columns of both")
+    _spelling(parser)
+
+
+def _search(parser: ArgumentParser) -> Any:
+    add = parser.add_argument_group("search").add_argument
+    add(
+        "--cycle",
+        type=values.cycle,
+        metavar="DAYS",
+        help="keep the basic cycle to whole 'days' or 'weeks', or to a list of days: 7,14,28",
+    )
+    add(
+        "--multipliers",
+        type=values.multipliers,
+        metavar="K",
+        help="powers-of-two, divisors:52, or a list: 1,2,4",
+    )
+    add("--time-limit", type=float, metavar="SECONDS", help="then give the best so far, with its gap")
+    add("--points", type=int, metavar="N", help="plans on the front (default: 100 or more)")
+    add("--z-max", type=float, metavar="Z", help="the cap on safety factors (default: 3)")
+    add("--seed", type=int, default=0, help="for heuristic tours and --algorithm (default: 0)")
+    return add
+
+
+def _solve(parser: ArgumentParser) -> None:
+    _input(parser)
+    group = parser.add_argument_group(
+        "choice (default: equal weights in the fuzzy model, the knee in the stochastic)"
+    )
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--weights", type=values.weights, metavar="W1,W2", help="for cost and for service")
+    add(
+        "--credibility",
+        type=values.share,
+        metavar="SHARE",
+        help="the cheapest plan that reaches it; without --budget, also finds the budget",
+    )
+    add(
+        "--fill-rate",
+        type=values.share,
+        metavar="SHARE",
+        help="the cheapest plan that serves this share from stock",
+    )
+    add("--max-cost", type=float, metavar="COST", help="the best service within this cost")
+    add("--max-shortage", type=float, metavar="UNITS", help="the cheapest plan with no more shortage")
+    add("--shortage-price", type=float, metavar="COST", help="what one unit short costs you")
+    add("--knee", action="store_const", const=True, help="the bend of the front")
+    group.add_argument(
+        "--method", choices=("inverse-weight", "additive"), help="how the fuzzy model uses the weights"
+    )
+    add = _search(parser)
+    add(
+        "--algorithm",
+        type=canonical_name,
+        choices=NAMES,
+        default="solve",
+        metavar="NAME",
+        help=f"{', '.join(NAMES)} (default: solve, the only one with a proof)",
+    )
+    add("--pop-size", type=int, default=100, metavar="N", help="with --algorithm (default: 100)")
+    add("--generations", type=int, default=200, metavar="N", help="with --algorithm (default: 200)")
+    add = parser.add_argument_group("output").add_argument
+    add("--out", type=Path, metavar="DIR", help="write the plan, the calendar, a workbook and a report")
+    add("--start", metavar="DATE", help="the calendar's first day, as 2027-01-04 (default: today)")
+    add(
+        "--horizon", type=int, metavar="DAYS", help="the calendar's length (default: a year, or less if huge)"
+    )
+
+
+def _evaluate(parser: ArgumentParser) -> None:
+    _input(parser)
+    add = parser.add_argument_group("policy").add_argument
+    add("--policy", type=Path, metavar="FILE", help="a row for each item (default: found in the items file)")
+    add("--cycle-days", type=float, metavar="DAYS", help="its basic cycle, if the table gives only k")
+    _search(parser)
+
+
+def _simulate(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("plan", type=Path, help="a plan.json, or the folder that holds it")
+    add("--history", type=Path, metavar="FILE", help="replay these sales in place of random demand")
+    add(
+        "--distribution",
+        choices=("normal", "gamma"),
+        default="normal",
+        help="of random demand; gamma is lumpy",
+    )
+    add("--periods", type=int, metavar="N", help="basic periods in each run (default: up to 1000)")
+    add("--replications", type=int, default=20, metavar="N", help="independent runs (default: 20)")
+    add("--seed", type=int, default=0, help="(default: 0)")
+    _spelling(parser)
+
+
+def _compare(parser: ArgumentParser) -> None:
+    _input(parser, several=True)
+    add = parser.add_argument_group("study").add_argument
+    add(
+        "--problem",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="one of pymoo's, such as zdt1; this and --example may repeat",
+    )
+    add(
+        "--weights",
+        type=values.weights,
+        metavar="W1,W2",
+        help="compare on one objective: the inverse weight or the weighted sum",
+    )
+    add(
+        "--algorithms",
+        default="hde,de,nsga2",
+        metavar="A,B",
+        help=f"from {', '.join(NAMES)} (default: hde,de,nsga2)",
+    )
+    add("--pop-size", type=int, default=100, metavar="N", help="(default: 100)")
+    add("--seeds", type=int, default=10, metavar="N", help="runs of each algorithm (default: 10)")
+    add("--evaluations", type=int, metavar="N", help="the budget of a run (default: 10000)")
+    add("--seconds", type=float, help="a budget of time in its place")
+    add("--generations", type=int, metavar="N", help="a budget of generations in its place")
+    add("--tolerance", type=float, default=1e-4, help="for success with one objective (default: 0.0001)")
+    add("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    add("--out", type=Path, metavar="DIR", help="keep runs, tables and pictures here, and resume from here")
+
+
+def _template(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, nargs="?", default=Path("jrd-template"), help="(default: jrd-template)")
+    add("--out", type=Path, metavar="DIR", help="the same as the folder")
+    add("--model", choices=("fuzzy", "stochastic"), default="stochastic", help="(default: stochastic)")
+    add("--excel", action="store_true", help="one workbook in place of CSV files")
+
+
+_COMMANDS = {
+    "template": (_template, "write starter tables, with every column explained"),
+    "solve": (_solve, "find the front, and choose a plan from it"),
+    "evaluate": (_evaluate, "price your current policy, and show its distance to the front"),
+    "simulate": (_simulate, "replay a saved plan on random demand or on your sales"),
+    "compare": (_compare, "compare algorithms over many seeds"),
+}
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="jrd", description="Plan joint replenishment and delivery.", allow_abbrev=False
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (add_flags, purpose) in _COMMANDS.items():
+        command = commands.add_parser(
+            name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False
+        )
+        add_flags(command)
+        if name != "template":
+            command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
+            command.add_argument("--quiet", action="store_true", help="show no progress")
+    return parser

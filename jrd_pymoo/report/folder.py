@@ -1,0 +1,89 @@
+"""The files that a planner takes away."""
+
+from collections.abc import Iterable
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from .. import tables
+from ..files import write_files
+from ..io import saved
+from ..io.workbook import Columns, to_workbook
+from ..models.calendar import Calendar, order_calendar
+from ..models.plans import Plan
+from ..plotting.canvas import figure, png
+from ..plotting.fronts import plot_budget_curve, plot_front
+from ..solvers.front import Front
+from .outcome import Outcome, describe_choice
+from .page import to_page
+
+# Only some of the tables apply to any one plan.
+FILES = (
+    *("plan.csv", "front.csv", "calendar.csv", "deliveries.csv", "trips.csv"),
+    *("plan.xlsx", "plan.json", "front.png", "report.html"),
+)
+
+
+def _picture(outcome: Outcome) -> bytes:
+    has_front, exact = outcome.front.F.shape[1] > 1, outcome.exact_front
+    made, panels = figure(has_front + (exact is not None))
+    if has_front:
+        plot_front(outcome.front, chosen=outcome.plan, ax=panels[0])
+    if exact:
+        plot_budget_curve(exact, ax=panels[-1])
+    return png(made)
+
+
+def write_outcome(
+    outcome: Outcome, calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()
+) -> list[Path]:
+    plan = outcome.plan
+    header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
+    sheets: dict[str, Columns] = {
+        "plan": plan.table(),
+        "front": dict(zip(header, zip(*rows, strict=True), strict=True)),
+        "calendar": calendar.orders,
+        "deliveries": calendar.deliveries,
+        "trips": calendar.trips,
+    }
+    sheets = {name: columns for name, columns in sheets.items() if columns}
+    # The byte-order mark is how Excel knows UTF-8; files in plain ASCII do without.
+    texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
+    contents: dict[str, str | bytes] = {
+        f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()
+    }
+    overview: dict[str, Columns] = {
+        "summary": {
+            "summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts(), *outcome.notices]
+        },
+        "costs": {
+            "component": list(plan.costs),
+            f"cost_per_{plan.instance.time_unit}": list(plan.costs.values()),
+        },
+    }
+    contents |= {
+        "plan.xlsx": to_workbook(sheets | overview),
+        "plan.json": saved.to_json(outcome.document()),
+        "front.png": _picture(outcome),
+        "report.html": to_page(outcome, calendar),
+    }
+    return write_files({folder / name: content for name, content in contents.items()}, inputs)
+
+
+def write_report(
+    front: Front[Any],
+    folder: str | PathLike[str],
+    plan: Plan | None = None,
+    *,
+    start: date | str | None = None,
+    days: int | None = None,
+) -> list[Path]:
+    """Write what `jrd solve --out` writes, for `plan` or else the front's default choice.
+
+    `start` and `days` are as for `order_calendar`.
+    """
+    if plan is not None and plan.instance != front.instance:
+        raise ValueError("plan is for another instance than front: pick it from this front")
+    outcome = Outcome(front, plan or front.pick(), "the plan given" if plan else describe_choice(front, {}))
+    return write_outcome(outcome, order_calendar(outcome.plan, start, days), Path(folder))

@@ -1,0 +1,93 @@
+"""The HTML report: one file that needs no network. Its script only draws what is worked out here."""
+
+import json
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ..models.calendar import Calendar, dates_after, route_text
+from ..models.plans import FuzzyPlan, Plan, StochasticPlan, column_title
+from ..text import amount, printable
+from .outcome import Outcome
+
+_MAX_PLANS = 60
+_MAX_ITEMS = 200
+_MAX_ORDERS = 30
+_NAMES_AN_ORDER = 6
+
+
+def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, Any]]:
+    periods = np.unique(np.unique(plan.k)[:_MAX_ORDERS, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
+    periods = periods[periods * plan.cycle_days < calendar.days - 1e-6]
+    orders = []
+    for period, day in zip(
+        periods.tolist(), dates_after(calendar.start, periods * plan.cycle_days), strict=True
+    ):
+        due = np.flatnonzero(period % plan.k == 0)
+        names = ", ".join(printable(plan.instance.names[item]) for item in due[:_NAMES_AN_ORDER])
+        more = f" and {len(due) - _NAMES_AN_ORDER:,} more" if len(due) > _NAMES_AN_ORDER else ""
+        order: dict[str, Any] = {"cells": [day.strftime("%a %Y-%m-%d"), names + more]}
+        if isinstance(plan, StochasticPlan) and plan._router.routed:
+            order["stops"] = stops = plan.trip(period).suppliers
+            order["cells"].append(printable(route_text(plan, stops)))
+        orders.append(order)
+    return orders
+
+
+def _plan_view(plan: Plan, calendar: Calendar) -> dict[str, Any]:
+    table = {name: column[:_MAX_ITEMS] for name, column in plan.table().items()}
+    rows = zip(*table.values(), strict=True)
+    return {
+        "point": [plan.cost, abs(plan.objectives[-1]) if len(plan.objectives) > 1 else 0],
+        "headline": plan.headline(),
+        "costs": [[name, value / plan.cost, amount(value)] for name, value in plan.costs.items()],
+        "header": list(map(column_title, table)),
+        "rows": [
+            [amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows
+        ],
+        "orders": _orders(plan, calendar),
+    }
+
+
+def to_page(outcome: Outcome, calendar: Calendar) -> str:
+    front, chosen, instance = outcome.front, outcome.plan, outcome.plan.instance
+    spread = np.unique(np.linspace(0, len(front) - 1, _MAX_PLANS).round().astype(int))
+    others = (front.plans[i] for i in spread)
+    plans = [
+        chosen,
+        *(plan for plan in others if not np.allclose(plan.objectives, chosen.objectives, rtol=1e-12, atol=0)),
+    ]
+    plans.sort(key=lambda plan: plan.cost)
+    unit, points = instance.time_unit, getattr(instance, "coordinates", None)
+    curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
+    data = {
+        "choice": outcome.choice,
+        "verdicts": [*outcome.verdicts(), *outcome.notices],
+        "axes": [
+            f"Cost a {unit}",
+            "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage (units a {unit})",
+        ],
+        "hasFront": len(chosen.objectives) > 1,
+        "plans": [_plan_view(plan, calendar) for plan in plans],
+        "chosen": next(i for i, plan in enumerate(plans) if plan is chosen),
+        "budgetCurve": curve
+        and {
+            "points": np.column_stack(curve).tolist(),
+            "budget": instance.budget,
+            "axis": f"Budget a {unit}",
+        },
+        "places": None
+        if points is None
+        else {"points": points.tolist(), "names": ["warehouse", *map(printable, instance.supplier_names)]},
+        "itemsNote": f"The first {_MAX_ITEMS} of {instance.n_items:,} items. plan.csv has all of the chosen plan."
+        * (instance.n_items > _MAX_ITEMS),
+        "calendarNote": f"Up to {_MAX_ORDERS} orders from {calendar.start}. calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
+    }
+    assets = files(__package__)
+    page, style, script = (
+        assets.joinpath(f"page.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js")
+    )
+    # With no "<" in it, no name can end the element that holds the data.
+    embedded = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
+    return page.replace("/*STYLE*/", style).replace("/*SCRIPT*/", script).replace("/*DATA*/", embedded)
