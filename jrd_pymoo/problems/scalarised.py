@@ -76,7 +76,10 @@ class Scalarised(JRDProblem):
         cost, service = np.abs(objectives.T)
         score = self._score(cost, service)
         # Between plans that score nothing the cheaper wins (Zeng et al., eq. 19).
-        return np.where(score > 0, -score, cost / (self.limits.worst_cost or 1))
+        relative_cost = cost / (self.limits.worst_cost or 1)
+        # Likewise where full service caps the score, by a margin too small to show in it.
+        capped = self.limits.degrees(cost, service)[1] >= 1
+        return np.where(score > 0, -score * (1 - 1e-9 * capped * np.tanh(relative_cost)), relative_cost)
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         genes = np.asarray(self._full_genes(x), dtype=float)

@@ -14,7 +14,6 @@ from .search import non_dominated, unit_square
 
 P = TypeVar("P", bound=Plan)
 N_POINTS = 100
-PROVED = 1e-9
 
 
 class Front(ABC, Generic[P]):

@@ -18,7 +18,7 @@ from .fuzzy_items import ItemSolver
 from .search import chord
 
 ZERO_MAJOR_GAP = 1e-6
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 # Work counts items solved, so that a search without a time limit still ends, and ends alike everywhere.
 _BASE_WORK = 3e7
 _WORK_PER_ITEM = 600
@@ -113,7 +113,7 @@ class Envelope:
             cheapest = min(cheapest, fuzzy.cost(lowest + ordering, holding, time))
             dearest = min(dearest, fuzzy.cost(highest + ordering, holding, time))
             # Cost is at least S / T plus what the items cost alone, and at least the ordering costs.
-            excess = max(cheapest - self.floor_cost, _ROUNDING * cheapest)
+            excess = max(cheapest - self.floor_cost, ROUNDING * cheapest)
             shortest = max(lowest / excess, least_per_order / cheapest)
             shorter = float(self._cycles.around(time / 2)[0])
             if shortest >= time / 2 or shorter >= time:
@@ -176,7 +176,7 @@ class Envelope:
         few = max(4096, self.instance.n_items)
 
         def worth_a_look(bound: Any) -> Any:
-            return bound < (best.value - _ROUNDING * abs(best.value) if np.isfinite(best.value) else np.inf)
+            return bound < (best.value - ROUNDING * abs(best.value) if np.isfinite(best.value) else np.inf)
 
         def offer(lines: Lines) -> Optimum:
             values, times = objective(lines)

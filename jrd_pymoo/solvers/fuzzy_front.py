@@ -13,8 +13,8 @@ from ..models.plans import FuzzyPlan
 from ..text import amount
 from .choices import CycleTimes
 from .clock import CUT_SHORT, Clock
-from .front import PROVED, Front, percent_up
-from .fuzzy_envelope import Envelope, Optimum
+from .front import Front, percent_up
+from .fuzzy_envelope import ROUNDING, Envelope, Optimum
 from .fuzzy_items import ItemSolver
 from .fuzzy_objectives import BudgetObjectives
 
@@ -42,7 +42,7 @@ class FuzzyFront(Front[FuzzyPlan]):
             self._objectives = BudgetObjectives(instance, instance.budget)
             optima = self._trace(n_points, clock)
         super().__init__([self._plan(optimum) for optimum in optima])
-        self.gap = self._gap if self._gap > PROVED else 0.0
+        self.gap = self._gap if self._gap > ROUNDING else 0.0
         if clock.cut_short:
             self.notes = (CUT_SHORT,)
         elif self.gap:

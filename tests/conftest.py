@@ -1,0 +1,48 @@
+from importlib.resources import files
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+import jrd_pymoo as jrd
+from jrd_pymoo.cli import main
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def fuzzy():
+    return jrd.load_example("fuzzy")
+
+
+@pytest.fixture(scope="session")
+def stochastic():
+    return jrd.load_example("stochastic")
+
+
+@pytest.fixture(scope="session")
+def stochastic_front(stochastic):
+    return jrd.solve(stochastic)
+
+
+@pytest.fixture(scope="session")
+def examples():
+    return Path(str(files("jrd_pymoo.examples")))
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Run `jrd` in an empty folder; gives the status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(command, *more):
+        try:
+            status = main([*command.split(), *map(str, more)])
+        except SystemExit as stop:
+            status = stop.code
+        return (status, *capsys.readouterr())
+
+    return run
