@@ -94,7 +94,7 @@ def runs_table(page: Page, study: jrd.Comparison) -> None:
         optimum = study.references[name].F[0, 0]
         study.plot_convergence(name, ax=ax)
         ax.axhline(optimum, color="black", linestyle=":")
-        ax.yaxis.set_major_formatter(lambda value, _: f"{-value:.2f}")
+        ax.yaxis.set_major_formatter(lambda value, _: f"{-value:.3f}")
         ax.set(ylim=(0.5 * optimum, 1.02 * optimum), ylabel="lambda", title=f"Experiment {name}")
     page.picture(
         "convergence", made, "Median lambda and quartiles by generation; the dotted line is the optimum"

@@ -31,8 +31,14 @@ def test_steady_demand_gives_the_fuzzy_cost(fuzzy):
 
 
 def test_history_by_hand():
-    instance = jrd.StochasticInstance(demand=10, demand_std=2, minor_cost=1, holding_cost=1, major_cost=4, names=["a"], time_unit="week")
-    sales = {"item": ["a"] * 5, "date": pd.date_range("2025-01-06", periods=5, freq="7D"), "quantity": [9, 12, 15, 4, 0]}
+    instance = jrd.StochasticInstance(
+        demand=10, demand_std=2, minor_cost=1, holding_cost=1, major_cost=4, names=["a"], time_unit="week"
+    )
+    sales = {
+        "item": ["a"] * 5,
+        "date": pd.date_range("2025-01-06", periods=5, freq="7D"),
+        "quantity": [9, 12, 15, 4, 0],
+    }
     result = jrd.simulate(jrd.StochasticPlan(instance, 1, 1, 1), history=sales)
     # Each week starts with 12 units; the first is the warm-up.
     assert (result.shortage.mean, result.fill_rate.mean) == pytest.approx((3 / 4, 1 - 3 / 31))
@@ -41,6 +47,10 @@ def test_history_by_hand():
 
 def test_seed_and_limits(stochastic_front):
     plan = stochastic_front.pick()
-    assert jrd.simulate(plan, periods=20) == jrd.simulate(plan, periods=20) != jrd.simulate(plan, periods=20, seed=1)
+    assert (
+        jrd.simulate(plan, periods=20)
+        == jrd.simulate(plan, periods=20)
+        != jrd.simulate(plan, periods=20, seed=1)
+    )
     with pytest.raises(ValueError, match="too many"):
         jrd.simulate(plan, periods=10**9)

@@ -156,12 +156,16 @@ class Evolution(Algorithm):
         rng, encoding = self.random_state, encoding_of(self.problem)
         genes = np.array([member.X for member in self.pop], dtype=float)
         size, n_genes = genes.shape
+        scale, crossover_rate = self._parameters()
+        donors = distinct_donors(size, rng).T
+        parents = genes[donors]
         if encoding.n_whole:
             exact = np.zeros(n_genes)
-            genes += [member.data.get("remainder", exact) for member in self.pop]
-        scale, crossover_rate = self._parameters()
-        base, plus, minus = genes[distinct_donors(size, rng).T]
-        mutants = base + scale * (plus - minus)
+            remainders = np.array([member.data.get("remainder", exact) for member in self.pop])
+            # An F of 1 or more would amplify the remainders, and the population would never settle.
+            parents += remainders[donors] * (scale < 1)
+            genes += remainders
+        mutants = parents[0] + scale * (parents[1] - parents[2])
         crossed = rng.random(genes.shape) < crossover_rate
         crossed[np.arange(size), rng.integers(n_genes, size=size)] = True
         trials = np.where(crossed, mutants, genes)

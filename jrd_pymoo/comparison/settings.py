@@ -3,11 +3,13 @@
 import functools
 import hashlib
 import inspect
+import sys
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from ..problems.base import JRDProblem
 from ..text import shorten
 
 _MAX_DEPTH = 10
@@ -23,16 +25,20 @@ def _scalar(value: Any) -> str:
 
 
 def _parts(value: Any) -> Mapping[str, Any]:
+    if isinstance(value, JRDProblem):
+        return value._settings
     if isinstance(value, Mapping):
-        return {str(key): part for key, part in value.items()}
+        return {"(keys)": sorted(map(str, value)), **{str(key): part for key, part in value.items()}}
     if isinstance(value, list | tuple):
-        return {str(i): part for i, part in enumerate(value)}
+        return {"(length)": len(value), **{str(i): part for i, part in enumerate(value)}}
     if isinstance(value, functools.partial):
         return {"func": value.func, "args": value.args, **value.keywords}
     if inspect.isfunction(value):
         constants = [c for c in value.__code__.co_consts if isinstance(c, int | float)]
         closed = [cell.cell_contents for cell in value.__closure__ or ()]
-        return {"constants": constants, "defaults": value.__defaults__, "closure": closed}
+        # Byte code is comparable only within one version of Python.
+        code = {f"code_{sys.implementation.cache_tag}": _digest(value.__code__.co_code.hex())}
+        return {"constants": constants, "defaults": value.__defaults__, "closure": closed, **code}
     state = None if inspect.isclass(value) or inspect.ismodule(value) else value.__getstate__()
     if not isinstance(state, dict):
         return {}
@@ -48,6 +54,8 @@ def describe(path: str, value: Any, above: tuple[int, ...] = ()) -> Iterator[tup
     """(path, text) for an object and everything that it holds."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.ravel().tolist() if value.ndim else value.item()
+    if isinstance(value, range):
+        value = list(value)
     if isinstance(value, set | frozenset):
         value = sorted(map(str, value))
     if value is None or isinstance(value, str | int | float):
@@ -56,7 +64,8 @@ def describe(path: str, value: Any, above: tuple[int, ...] = ()) -> Iterator[tup
         text = ", ".join(map(_scalar, value))
         yield path, f"[{text}]" if len(text) <= 60 else f"{len(value)} values, digest {_digest(text)}"
     else:
-        yield path, getattr(value, "__qualname__", type(value).__name__)
+        public_type = next(cls.__name__ for cls in type(value).__mro__ if not cls.__name__.startswith("_"))
+        yield path, getattr(value, "__qualname__", public_type)
         if id(value) not in above and len(above) < _MAX_DEPTH:
             for name, part in _parts(value).items():
                 yield from describe(f"{path}.{name.lstrip('_')}", part, (*above, id(value)))

@@ -8,7 +8,20 @@ from typing import Any
 import numpy as np
 
 ORDERS = ("dmy", "mdy", "ymd")
-_MONTHS = ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"]
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 _TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
 

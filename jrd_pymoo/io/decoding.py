@@ -30,6 +30,37 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
+def _by_script(sample: bytes) -> str | None:
+    """Detectors need more text than a few names give, but some scripts give themselves away."""
+
+    def letters(encoding: str) -> str:
+        return re.sub(r"[\x00-\x7f]", "", sample.decode(encoding, "replace"))
+
+    if letters("utf-8").count("\ufffd") <= min(3, len(letters("utf-8")) / 3):
+        return "utf-8"  # with a stray byte, which the caller's error places
+    western = sample.decode("cp1252", "replace")
+    # Lone accents among plain letters; the Icelandic letters stand where Turkish has its own.
+    if _WESTERN.fullmatch(western) and not re.search(r"[\xc0-\xff]{3}|[ÐÝÞðýþ]", western):
+        return "cp1252"
+    if "\ufffd" not in letters("cp932") and re.search("[ぁ-ヶ]{2}", letters("cp932")):
+        return "cp932"
+    if re.fullmatch("[가-힣]+", letters("euc_kr")):
+        # Common Chinese characters share these codes, but not a dozen in a row.
+        return "cp949" if len(set(letters("euc_kr"))) >= 12 else None
+    cased = all(
+        w.islower() or w.istitle() or w.isupper()
+        for w in re.findall(r"[^\W\d]+", sample.decode("cp1251", "replace"))
+    )
+    # Read as Greek, Russian has final sigmas in the middle of its words.
+    if (
+        cased
+        and re.fullmatch("[\u0400-\u0491№]{10,}", letters("cp1251"))
+        and re.search(rb"\xf2[\xe0-\xff]", sample)
+    ):
+        return "cp1251"
+    return "gb18030" if not cased and re.fullmatch("[\u4e00-\u9fff]{6,}", letters("gb2312")) else None
+
+
 def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
@@ -37,10 +68,8 @@ def _code_page(data: bytes) -> str:
         field for field in re.split(rb'[,;\t\r\n"]', data[:4_000_000]) if not field.isascii()
     )
     sample = b" ".join(list(fields)[:500])
-    # Detectors need more text than a few names give. Lone accents among plain letters are Western.
-    western = sample.decode("cp1252", "replace")
-    if _WESTERN.fullmatch(western) and not re.search(r"[\xc0-\xff]{3}", western):
-        return "cp1252"
+    if page := _by_script(sample):
+        return page
     matches = list(from_bytes(sample, cp_isolation=list(_CODE_PAGES), preemptive_behaviour=False))
     matches = [match for match in matches if match.encoding != "cp1252"]
     if matches and matches[0].coherence > 0 and all(m.coherence < matches[0].coherence for m in matches[1:]):

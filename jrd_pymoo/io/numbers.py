@@ -47,7 +47,9 @@ NO_NUMBER = Reading(None, None)
 @lru_cache(maxsize=1024)
 def _dressed(cell: str) -> Reading:
     text = unicodedata.normalize("NFKC", cell).replace("\u2212", "-").replace("\u2019", "'").strip()
-    if len(text) > 60 or not (parts := _DRESSED.fullmatch(text)):
+    # Accountants write -5 as (5) or 5-.
+    text = re.sub(r"^\((.+)\)$|^(.*\d)-$", lambda match: "-" + (match[1] or match[2]), text[:61])
+    if len(text) > 59 or not (parts := _DRESSED.fullmatch(text)):
         return NO_NUMBER
     digits = parts["sign"] + parts["digits"]
     point, comma = (

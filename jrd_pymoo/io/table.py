@@ -169,7 +169,12 @@ class Table:
         for index in (index for index, keep in enumerate(wanted) if not keep):
             self.fault(f"'{cells[index]}' is a totals row: delete it", index, field)
         first = [row[i] for row in self._cells[:1] for f in self.numeric if (i := self.columns[f]) < len(row)]
-        if len(first) > 1 and not _blank(first) and all(read_number(cell) == NO_NUMBER for cell in first):
+        unnamed = not any(char.isalnum() for cell in cells[:1] for char in label(cell))
+        if (
+            (len(first) > 1 or unnamed)
+            and not _blank(first)
+            and all(read_number(cell) == NO_NUMBER for cell in first)
+        ):
             self.fault(
                 "holds no numbers; if it gives units, move them into the header, as in 'lead time (days)'", 0
             )

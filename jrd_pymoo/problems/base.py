@@ -12,6 +12,8 @@ class JRDProblem(Problem):
     """A vectorised pymoo problem that rounds its whole genes itself, so it suits any algorithm."""
 
     instance: Any
+    # The arguments that it was made with, by which a saved study knows it again.
+    _settings: dict[str, Any]
 
     def __init__(self, encoding: Encoding, n_obj: int, n_ieq_constr: int = 0) -> None:
         super().__init__(

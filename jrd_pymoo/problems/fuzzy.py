@@ -63,6 +63,16 @@ class FuzzyJRD(JRDProblem):
         if not isinstance(instance, FuzzyInstance):
             raise TypeError(f"FuzzyJRD takes a FuzzyInstance, not {type(instance).__name__}")
         self.instance = instance
+        self._settings = {
+            "instance": instance,
+            "k_max": k_max,
+            "f_max": f_max,
+            "multipliers": multipliers,
+            "bounds": bounds,
+            "credibility": credibility,
+            "n_samples": n_samples,
+            "seed": seed,
+        }
         sampling = checks.whole("n_samples", n_samples, 1, 10**7), checks.whole("seed", seed, 0)
         self._estimator: FuzzyNumber | FuzzySimulation = instance.major_cost
         if checks.one_of("credibility", credibility, ("closed-form", "simulation")) == "simulation":

@@ -54,6 +54,7 @@ class Scalarised(JRDProblem):
             raise ValueError("budget is missing, so there is only cost to weigh: give the instance a budget")
         self.problem, self.instance = problem, problem.instance
         self.weights = checks.weight_pair(weights)
+        self._settings = {"problem": problem, "weights": self.weights, "limits": limits}
         self.limits = (
             problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
         )

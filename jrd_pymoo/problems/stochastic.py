@@ -65,6 +65,14 @@ class StochasticJRD(JRDProblem):
         if not isinstance(instance, StochasticInstance):
             raise TypeError(f"StochasticJRD takes a StochasticInstance, not {type(instance).__name__}")
         self.instance = instance
+        self._settings = {
+            "instance": instance,
+            "k_max": k_max,
+            "max_cost": max_cost,
+            "multipliers": multipliers,
+            "z_max": z_max,
+            "tours": tours,
+        }
         if isinstance(max_cost, str):
             checks.one_of("max_cost", max_cost, ("useful",))
         elif max_cost is not None:

@@ -26,7 +26,9 @@ def problem(stochastic):
 @pytest.mark.parametrize("algorithm", [*PAPERS, jrd.MemeticHDE, jrd.ga])
 @pytest.mark.parametrize("seed", [1, 2])
 def test_experiment_one(fuzzy, algorithm, seed):
-    result = minimize(jrd.InverseWeight(jrd.FuzzyJRD(fuzzy), (0.44, 0.56)), algorithm(), ("n_gen", 150), seed=seed)
+    result = minimize(
+        jrd.InverseWeight(jrd.FuzzyJRD(fuzzy), (0.44, 0.56)), algorithm(), ("n_gen", 150), seed=seed
+    )
     assert 0.3700 <= -result.F[0] <= 0.370239
     assert not (result.X[:-1] % 1).any()
 
@@ -34,7 +36,12 @@ def test_experiment_one(fuzzy, algorithm, seed):
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_hde_reaches_the_tabulated_optima(problem, seed):
     front = minimize(problem, jrd.HDE(100), ("n_gen", 300), seed=seed).F
-    for price, *optimum in [(0, 7635.333, 0), (10, 8137.8275, 41.8612), (25, 8567.0833, 12.9602), (100, 9031.9028, 2.5508)]:
+    for price, *optimum in [
+        (0, 7635.333, 0),
+        (10, 8137.8275, 41.8612),
+        (25, 8567.0833, 12.9602),
+        (100, 9031.9028, 2.5508),
+    ]:
         assert (front @ [1, price]).min() <= 1.005 * np.dot(optimum, [1, price])
     assert front[front[:, 1].argmin()] == pytest.approx([9692.2673, 0.1443], rel=0.005, abs=0.05)
 
@@ -46,16 +53,22 @@ def test_other_problems(algorithm):
         problem = get_problem(name)
         result = minimize(problem, algorithm(), ("n_gen", 300), seed=1)
         assert (result.CV <= 0).all()
-        assert IGD(problem.pareto_front(), zero_to_one=True)(result.F) < (0.02 if algorithm is jrd.HDE else 0.25)
+        assert IGD(problem.pareto_front(), zero_to_one=True)(result.F) < (
+            0.02 if algorithm is jrd.HDE else 0.25
+        )
 
 
 def test_memetic_nearly_matches_solve():
     instance = jrd.random_stochastic(100, 8)
     best = jrd.solve(instance).F
     volume = HV(pf=best, zero_to_one=True)
-    assert volume(minimize(jrd.StochasticJRD(instance), jrd.MemeticHDE(), ("n_gen", 50), seed=1).F) > 0.995 * volume(best)
+    assert volume(
+        minimize(jrd.StochasticJRD(instance), jrd.MemeticHDE(), ("n_gen", 50), seed=1).F
+    ) > 0.995 * volume(best)
     fuzzy = jrd.FuzzyJRD(jrd.random_fuzzy(100))
-    assert minimize(fuzzy, jrd.MemeticHDE(), ("n_gen", 30), seed=1).F[0] == pytest.approx(fuzzy.pareto_front()[0, 0], rel=1e-6)
+    assert minimize(fuzzy, jrd.MemeticHDE(), ("n_gen", 30), seed=1).F[0] == pytest.approx(
+        fuzzy.pareto_front()[0, 0], rel=1e-6
+    )
 
 
 def test_donors_are_distinct_and_uniform():
@@ -63,7 +76,9 @@ def test_donors_are_distinct_and_uniform():
     draws = np.array([distinct_donors(5, rng) for _ in range(3000)])
     assert all(len({target, *donors}) == 4 for draw in draws for target, donors in enumerate(draw))
     for position in range(3):
-        assert np.bincount(draws[:, 2, position]) / 3000 == pytest.approx([0.25, 0.25, 0, 0.25, 0.25], abs=0.03)
+        assert np.bincount(draws[:, 2, position]) / 3000 == pytest.approx(
+            [0.25, 0.25, 0, 0.25, 0.25], abs=0.03
+        )
 
 
 def test_selection_rules():
@@ -71,8 +86,14 @@ def test_selection_rules():
         return np.array(rows, float), np.zeros(len(rows)) + violations
 
     assert selection.trial_wins(scores([1], [2], [3]), scores([2], [2], [2])).tolist() == [True, True, False]
-    assert selection.trial_wins(scores([1, 2], [2, 2], [1, 3]), scores(*[[2, 2]] * 3)).tolist() == [True, False, False]
-    assert selection.trial_wins(scores([9], [0], violations=[0, 1]), scores([0], [9], violations=[1, 0])).tolist() == [True, False]
+    assert selection.trial_wins(scores([1, 2], [2, 2], [1, 3]), scores(*[[2, 2]] * 3)).tolist() == [
+        True,
+        False,
+        False,
+    ]
+    assert selection.trial_wins(
+        scores([9], [0], violations=[0, 1]), scores([0], [9], violations=[1, 0])
+    ).tolist() == [True, False]
     points = scores([0, 9], [1, 8], [1.1, 7.9], [5, 4], [9, 0], [9, 9], [0, 0], violations=[0] * 6 + [1])
     assert sorted(selection.truncate(*points, 3)) == [0, 3, 4]
     assert selection.truncate(*points, 7)[-2:].tolist() == [5, 6]
@@ -128,7 +149,9 @@ def test_starting_populations(problem, algorithm):
     assert np.array_equal(minimize(problem, algorithm(sampling=best), ("n_gen", 1)).pop.get("X"), best)
     assert len(minimize(problem, algorithm(30, sampling=best[0]), ("n_gen", 2), seed=1).pop) == 30
     earlier = minimize(problem, algorithm(8), ("n_gen", 2), seed=1).pop
-    assert minimize(problem, algorithm(sampling=earlier), ("n_gen", 2), seed=1).algorithm.evaluator.n_eval == 8
+    assert (
+        minimize(problem, algorithm(sampling=earlier), ("n_gen", 2), seed=1).algorithm.evaluator.n_eval == 8
+    )
 
 
 @pytest.mark.parametrize("algorithm", [*ALL, jrd.ga])
@@ -154,4 +177,6 @@ def test_nan_objectives_never_win(algorithm):
         def _evaluate(self, x, out):
             out["F"] = np.where(x[:, 0] < 0.5, np.nan, x[:, 0])
 
-    assert minimize(Holed(n_var=2, xl=0, xu=1), algorithm(20), ("n_gen", 40), seed=1).F[0] == pytest.approx(0.5, abs=0.01)
+    assert minimize(Holed(n_var=2, xl=0, xu=1), algorithm(20), ("n_gen", 40), seed=1).F[0] == pytest.approx(
+        0.5, abs=0.01
+    )

@@ -39,8 +39,13 @@ def test_measures_are_those_of_a_direct_run(local):
     assert run["hypervolume"] == pytest.approx(HV(ref_point=np.array([1.1, 1.1]))(front))
     assert run["spacing"] == pytest.approx(jrd.spacing(front))
     assert {run["evaluations"] for run in local.runs} == {400, 390}
-    assert [reference.source for reference in local.references.values()] == ["given by the problem", "best known"]
-    assert local.summary[0]["variance"] == pytest.approx(np.var([r["hypervolume"] for r in local.runs[:3]], ddof=1))
+    assert [reference.source for reference in local.references.values()] == [
+        "given by the problem",
+        "best known",
+    ]
+    assert local.summary[0]["variance"] == pytest.approx(
+        np.var([r["hypervolume"] for r in local.runs[:3]], ddof=1)
+    )
 
 
 def test_same_results_anywhere(local):
@@ -78,7 +83,10 @@ def test_failures_are_reported_and_cost_nothing_else(tmp_path):
     algorithms = {"fine": jrd.HDE(10), "raises": jrd.HDE(10, callback=lambda run: 1 / 0)}
     found = jrd.compare(problems, algorithms, seeds=2, evaluations=30, workers=1, out=tmp_path)
     assert [run["status"] for run in found.runs[::2]] == ["infeasible", "error", "ok", "error"]
-    assert "ZeroDivisionError" in str(found) and (found.summary[0]["infeasible"], found.summary[0]["mean"]) == (2, 0)
+    assert "ZeroDivisionError" in str(found) and (
+        found.summary[0]["infeasible"],
+        found.summary[0]["mean"],
+    ) == (2, 0)
     assert "'=<b>$x_1" in (tmp_path / "runs.csv").read_text()
     assert r"=\textless{}b\textgreater{}\$x\_1" in (tmp_path / "summary.tex").read_text()
     assert r"=\<b\>\$x\_1" in (tmp_path / "tests.md").read_text()
@@ -88,14 +96,26 @@ def test_failures_are_reported_and_cost_nothing_else(tmp_path):
 
 
 def test_killed_study_resumes(tmp_path):
-    command = [sys.executable, "-m", "jrd_pymoo", "compare", "--problem", "zdt1", "--algorithms", "hde", "--json"]
+    command = [
+        sys.executable,
+        "-m",
+        "jrd_pymoo",
+        "compare",
+        "--problem",
+        "zdt1",
+        "--algorithms",
+        "hde",
+        "--json",
+    ]
     command += ["--seeds", "10", "--evaluations", "20000", "--workers", "1", "--out", str(tmp_path)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while len(list(tmp_path.glob("runs/*.json"))) < 2 and process.poll() is None:
             time.sleep(0.005)
         process.kill()
     saved = {path: path.read_bytes() for path in tmp_path.glob("runs/*.json")}
-    assert 2 <= len(saved) < 10 and all(json.loads(content)["format_version"] == 1 for content in saved.values())
+    assert 2 <= len(saved) < 10 and all(
+        json.loads(content)["format_version"] == 1 for content in saved.values()
+    )
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["runs"]
     assert all(path.read_bytes() == content for path, content in saved.items())
     whole = jrd.compare(get_problem("zdt1"), "hde", seeds=10, evaluations=20_000, workers=1)
@@ -104,7 +124,13 @@ def test_killed_study_resumes(tmp_path):
 
 def test_other_settings_are_refused_by_name(tmp_path, stochastic):
     problem = jrd.StochasticJRD(stochastic)
-    settings = {"problems": {"p": problem}, "algorithms": jrd.HDE(10, F=0.5), "seeds": 1, "evaluations": 20, "workers": 1}
+    settings = {
+        "problems": {"p": problem},
+        "algorithms": jrd.HDE(10, F=0.5),
+        "seeds": 1,
+        "evaluations": 20,
+        "workers": 1,
+    }
     first = jrd.compare(**settings, out=tmp_path)
     assert jrd.compare(**settings, out=tmp_path).runs == first.runs
     for change, message in [
@@ -128,8 +154,15 @@ def test_dask_cluster_that_loses_a_worker(tmp_path):
             os.kill(os.getpid(), signal.SIGKILL)
 
     problem, options = get_problem("zdt1"), {"seeds": 4, "evaluations": 400}
-    settings = {"host": "127.0.0.1", "n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
+    settings = {
+        "host": "127.0.0.1",
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "dashboard_address": "127.0.0.1:0",
+    }
     with distributed.LocalCluster(**settings) as cluster:
-        found = jrd.compare(problem, jrd.HDE(20, callback=kill_once), **options, scheduler=cluster.scheduler_address)
+        found = jrd.compare(
+            problem, jrd.HDE(20, callback=kill_once), **options, scheduler=cluster.scheduler_address
+        )
     assert os.path.exists(marker)
     assert results(found) == results(jrd.compare(problem, jrd.HDE(20), **options, workers=1))

@@ -38,7 +38,10 @@ def test_huge_lcm_by_inclusion_and_exclusion(seed):
     within = {s: none_due([i for i in range(12) if instance.supplier[i] not in s]) for s in sets}
     expected = sum(
         sum((-1) ** len(s - part) * within[part] for part in sets if part <= s)
-        * (instance.cost_per_distance * truth.shortest_tour(instance.distances, s) + instance.stopover_cost[list(s)].sum())
+        * (
+            instance.cost_per_distance * truth.shortest_tour(instance.distances, s)
+            + instance.stopover_cost[list(s)].sum()
+        )
         for s in sets
     )
     assert route(instance, k) == pytest.approx(expected, rel=1e-9)
@@ -75,7 +78,10 @@ def test_many_suppliers_cost_is_that_of_the_reported_tours():
         stops = plan.trip(period).suppliers
         assert sorted(stops) == sorted(set(instance.supplier[period % plan.k == 0]))
         places = [0, *(s + 1 for s in stops), 0]
-        total += 0.5 * instance.distances[places[:-1], places[1:]].sum() + instance.stopover_cost[list(stops)].sum()
+        total += (
+            0.5 * instance.distances[places[:-1], places[1:]].sum()
+            + instance.stopover_cost[list(stops)].sum()
+        )
     assert plan.route_cost == pytest.approx(total / 12)
     with pytest.raises(ValueError, match="divisors of one horizon"):
         route(instance, np.arange(61, 101))
@@ -90,8 +96,13 @@ def test_caches_are_bounded():
 @pytest.mark.skipif("TSPLIB" not in os.environ, reason="set TSPLIB to a folder of TSPLIB's .tsp files")
 @pytest.mark.parametrize(("name", "optimum"), [("gr17", 2085), ("bays29", 2020), ("berlin52", 7542)])
 def test_tsplib(name, optimum):
-    head, body = re.split("EDGE_WEIGHT_SECTION|NODE_COORD_SECTION", Path(os.environ["TSPLIB"], f"{name}.tsp").read_text())
-    size, values = int(re.search(r"DIMENSION: *(\d+)", head)[1]), np.array(re.split("[A-Z]", body)[0].split(), float)
+    head, body = re.split(
+        "EDGE_WEIGHT_SECTION|NODE_COORD_SECTION", Path(os.environ["TSPLIB"], f"{name}.tsp").read_text()
+    )
+    size, values = (
+        int(re.search(r"DIMENSION: *(\d+)", head)[1]),
+        np.array(re.split("[A-Z]", body)[0].split(), float),
+    )
     if "EUC_2D" in head:
         points = values.reshape(size, 3)[:, 1:]
         distances = np.floor(np.linalg.norm(points[:, None] - points, axis=-1) + 0.5)

@@ -9,7 +9,10 @@ from tests import truth
 
 
 def problems():
-    fuzzy, stochastic = jrd.FuzzyJRD(jrd.load_example("fuzzy")), jrd.StochasticJRD(jrd.load_example("stochastic"))
+    fuzzy, stochastic = (
+        jrd.FuzzyJRD(jrd.load_example("fuzzy")),
+        jrd.StochasticJRD(jrd.load_example("stochastic")),
+    )
     return fuzzy, stochastic
 
 

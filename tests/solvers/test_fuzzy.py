@@ -14,7 +14,9 @@ TIMES = np.geomspace(0.003, 4, 2500)
 def test_items_get_their_best_choice(seed, log_time, multipliers):
     instance, time = truth.wild_fuzzy(seed, 6), 10**log_time
     k, f = ItemSolver(instance, multipliers and np.array(multipliers)).best(time)
-    best = truth.fuzzy_grid(instance, np.array([time]), multipliers or range(1, 500), range(1, 4000 if multipliers else 500))
+    best = truth.fuzzy_grid(
+        instance, np.array([time]), multipliers or range(1, 500), range(1, 4000 if multipliers else 500)
+    )
     assert jrd.FuzzyPlan(instance, time, k, f).cost_at(0) <= best[0] * (1 + 1e-12)
     assert multipliers is None or set(k) <= set(multipliers)
 
@@ -38,13 +40,20 @@ def test_against_brute_force(seed):
     assert front.budget_for(0.95) <= (rest + (c - (c - b) / 10) / TIMES).min() * (1 + 1e-12)
 
     def scores(cost, credibility, weight):
-        first = np.clip((front.limits.worst_cost - cost) / (front.limits.worst_cost - front.limits.best_cost), 0, 1)
-        return np.minimum((1 - weight) * first, weight * credibility), weight * first + (1 - weight) * credibility
+        first = np.clip(
+            (front.limits.worst_cost - cost) / (front.limits.worst_cost - front.limits.best_cost), 0, 1
+        )
+        return np.minimum((1 - weight) * first, weight * credibility), weight * first + (
+            1 - weight
+        ) * credibility
 
     for weight in (0.05, 0.3, 0.45, 0.7):
         for column, method in enumerate(("inverse-weight", "additive")):
             plan = front.pick(weights=(weight, 1 - weight), method=method)
-            assert scores(plan.cost, plan.credibility, weight)[column] >= scores(cost, credibility, weight)[column].max() - 1e-8
+            assert (
+                scores(plan.cost, plan.credibility, weight)[column]
+                >= scores(cost, credibility, weight)[column].max() - 1e-8
+            )
 
 
 @pytest.mark.parametrize("major_cost", [1e-3, 0.05])
@@ -69,7 +78,12 @@ def test_zero_major_cost_reports_its_gap():
 
 def test_no_hidden_cap():
     instance = jrd.FuzzyInstance(
-        demand=[1e8, 0.01], minor_cost=50, holding_cost=1, delivery_cost=[1e-5, 5], retailer_holding_cost=3, major_cost=50
+        demand=[1e8, 0.01],
+        minor_cost=50,
+        holding_cost=1,
+        delivery_cost=[1e-5, 5],
+        retailer_holding_cost=3,
+        major_cost=50,
     )
     plan = jrd.solve(instance).cheapest()
     assert plan.k[1] > 10_000 and plan.f[0] > 1000
@@ -79,7 +93,11 @@ def test_no_hidden_cap():
 @pytest.mark.parametrize("cycles", ["weeks", "days", [0.01, 0.2, 0.21, 3]])
 def test_calendars(seed, cycles):
     instance = truth.wild_fuzzy(seed)
-    times = np.array(cycles) if isinstance(cycles, list) else np.arange(0, 1500, 7 if cycles == "weeks" else 1)[1:] / 365
+    times = (
+        np.array(cycles)
+        if isinstance(cycles, list)
+        else np.arange(0, 1500, 7 if cycles == "weeks" else 1)[1:] / 365
+    )
     rest = truth.fuzzy_grid(instance, times, jrd.divisors_of(12), range(1, 200))
     cost = rest + instance.major_cost.signed_distance / times
     instance = instance.replace(budget=cost.min() * 1.002)
@@ -87,15 +105,27 @@ def test_calendars(seed, cycles):
     assert front.cheapest().cost == pytest.approx(cost.min(), rel=1e-12)
     credibility = truth.triangle_credibility((instance.budget - rest) * times, *instance.major_cost)
     assert front.plans[-1].credibility == pytest.approx(credibility.max())
-    assert all(np.isclose(times, plan.cycle_time).any() and not (12 % plan.k).any() for plan in (*front, front.pick()))
+    assert all(
+        np.isclose(times, plan.cycle_time).any() and not (12 % plan.k).any()
+        for plan in (*front, front.pick())
+    )
 
 
 def test_budget_questions(fuzzy):
     front = jrd.solve(fuzzy)
     budgets, levels = front.budget_curve(5)
-    assert budgets[[0, -1]] == pytest.approx([4694.1275, 5110.0554]) and levels.tolist() == [0, 0.25, 0.5, 0.75, 1]
+    assert budgets[[0, -1]] == pytest.approx([4694.1275, 5110.0554]) and levels.tolist() == [
+        0,
+        0.25,
+        0.5,
+        0.75,
+        1,
+    ]
     for level in (0.3, 0.95, 1):
-        assert jrd.solve(fuzzy.replace(budget=front.budget_for(level))).pick(credibility=level).credibility >= level
+        assert (
+            jrd.solve(fuzzy.replace(budget=front.budget_for(level))).pick(credibility=level).credibility
+            >= level
+        )
     with pytest.raises(ValueError, match=r"at most 0.8414.*raise the budget to 5,075.81"):
         front.pick(credibility=0.95)
     with pytest.raises(ValueError, match="cheapest plan costs 4,828.89"):

@@ -16,7 +16,12 @@ def test_stochastic_baselines_serve_as_well(stochastic, stochastic_front):
     together = jrd.solve(stochastic, multipliers=[1]).pick(max_shortage=10).cost
     round_trips = np.array([40 + 11, 50 + 9, 60 + 7, 60 + 7])
     # With no shared cost and a fine grid of multipliers, items are as good as ordered apart.
-    apart = stochastic.replace(major_cost=0, minor_cost=stochastic.minor_cost + 100 + round_trips, stopover_cost=0, cost_per_distance=0)
+    apart = stochastic.replace(
+        major_cost=0,
+        minor_cost=stochastic.minor_cost + 100 + round_trips,
+        stopover_cost=0,
+        cost_per_distance=0,
+    )
     separate = jrd.solve(apart, cycle_times=[0.003]).pick(max_shortage=10).cost
     assert jrd.baseline_costs(plan) == pytest.approx({"separate": separate, "together": together}, rel=2e-4)
 

@@ -1,0 +1,73 @@
+import csv
+import shutil
+
+import openpyxl
+import pytest
+
+import jrd_pymoo as jrd
+
+NAMES = ["=1+1", "</script><b>x", "$x$ [red] é", "\x1b[31m007"]
+
+
+@pytest.fixture(scope="module")
+def written(tmp_path_factory):
+    instance = jrd.random_stochastic(4, 3, seed=1).replace(
+        names=NAMES, supplier_names=["<img src=x>", "@a", "#N/A"]
+    )
+    front, folder = jrd.solve(instance), tmp_path_factory.mktemp("report")
+    jrd.write_report(front, folder, start="2027-01-04")
+    return front, folder
+
+
+def test_names_stay_text(written):
+    front, folder = written
+    rows = list(csv.DictReader((folder / "plan.csv").read_text(encoding="utf-8-sig").splitlines()))
+    assert [row["item"] for row in rows] == ["'=1+1", *NAMES[1:3], r"\x1b[31m007"]
+    book = openpyxl.load_workbook(folder / "plan.xlsx")
+    assert book.sheetnames == ["plan", "front", "calendar", "trips", "summary", "costs"]
+    assert book["plan"]["A2"].value == "=1+1"
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "d"}
+    assert jrd.load_plan(folder / "plan.json") == front.pick()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not installed")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+
+
+@pytest.fixture
+def open_report(browser):
+    page, trouble = browser.new_context(offline=True).new_page(), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
+    yield lambda folder: page.goto((folder / "report.html").as_uri()) and page
+    assert not trouble
+
+
+def test_choosing_another_point_shows_its_plan(written, open_report):
+    front, folder = written
+    page = open_report(folder)
+    assert f"{front.pick().cost:,.2f}" in page.inner_text("#headline")
+    page.locator("#front .dot").first.click(force=True)
+    assert f"{front.cheapest().cost:,.2f}" in page.inner_text("#headline")
+    assert f"{front.cheapest().order_up_to[0]:,.2f}" in page.inner_text("#items")
+    page.click("#back")
+    assert page.inner_text("#showing") == "The chosen plan"
+    assert "</script><b>x" in page.inner_text("#items") and "<img src=x>" in page.text_content("#map")
+    assert page.locator("b, img").count() == 0
+    second = jrd.order_calendar(front.pick(), "2027-01-04").trips["date"][1]
+    page.locator("#calendar tr").nth(2).click()
+    assert str(second) in page.inner_text("#map-title")
+
+
+@pytest.mark.parametrize("budget", [5000, 100, None])
+def test_fuzzy_page(fuzzy, tmp_path, open_report, budget):
+    jrd.write_report(jrd.solve(fuzzy.replace(budget=budget)), tmp_path)
+    page = open_report(tmp_path)
+    assert page.is_visible("#budget polyline") and not page.is_visible("#map")
+    assert page.is_visible("#front") == (budget is not None)
+    assert "retailer holding" in page.inner_text("#costs")
