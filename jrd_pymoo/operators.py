@@ -29,9 +29,7 @@ class _RealEncoding(Encoding):
 class JRDSampling(Sampling):
     """Uniform draws within the bounds, with every allowed whole value equally likely."""
 
-    def _do(
-        self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any
-    ) -> Floats:
+    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any = None, **kwargs: Any) -> Floats:
         return encoding_of(problem).sample(n_samples, random_state)
 
 

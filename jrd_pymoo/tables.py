@@ -42,21 +42,14 @@ def cell_text(cell: Any) -> str:
 
 def to_markdown(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     def line(row: Iterable[Any]) -> str:
-        return (
-            "| "
-            + " | ".join(re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell_text(cell)) for cell in row)
-            + " |\n"
-        )
+        return "| " + " | ".join(re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell_text(cell)) for cell in row) + " |\n"
 
     return line(header) + line(["---"] * len(header)) + "".join(map(line, rows))
 
 
 def to_latex(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     def line(row: Iterable[Any]) -> str:
-        return (
-            " & ".join("".join(_LATEX.get(char, char) for char in cell_text(cell)) for cell in row)
-            + " \\\\\n"
-        )
+        return " & ".join("".join(_LATEX.get(char, char) for char in cell_text(cell)) for cell in row) + " \\\\\n"
 
     body = line(header) + "\\hline\n" + "".join(map(line, rows))
     return f"\\begin{{tabular}}{{{'l' * len(header)}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"

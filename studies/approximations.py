@@ -22,21 +22,17 @@ def main() -> None:
     for name, noise, lead_days, z, distribution in CASES:
         instance = example.replace(demand_std=noise * example.demand, lead_time=lead_days / 365)
         plan = jrd.StochasticPlan(instance, 28 / 365, [2, 1, 1, 1], z)
-        result = jrd.simulate(
-            plan, distribution=distribution, replications=100, periods=periods, progress=False
-        )
+        result = jrd.simulate(plan, distribution=distribution, replications=100, periods=periods, progress=False)
         errors = (
-            f"{e.mean / e.model - 1:+.1%} ± {(e.high - e.mean) / e.model:.1%}"
-            for e in (result.cost, result.shortage)
+            f"{e.mean / e.model - 1:+.1%} ± {(e.high - e.mean) / e.model:.1%}" for e in (result.cost, result.shortage)
         )
         rows.append([name, f"{noise:.0%}", lead_days, z, distribution, *errors])
     page.text(
-        f"The example on a four-week cycle with k = 2, 1, 1, 1, in 100 runs of {periods:,} periods. The last two columns "
+        f"The example on a four-week cycle with k = 2, 1, 1, 1, in 100 runs of {periods:,} periods. "
+        "The last two columns "
         "say how far the simulated value lies from the model's, with a 95% interval."
     )
-    page.table(
-        ["case", "yearly deviation / demand", "lead time (days)", "z", "demand", "cost", "shortage"], rows
-    )
+    page.table(["case", "yearly deviation / demand", "lead time (days)", "z", "demand", "cost", "shortage"], rows)
     page.write()
 
 

@@ -53,9 +53,7 @@ def volume_share(front: Any, best: Any) -> float:
 
 def generations(scale: float) -> Rows:
     count = max(2, int(200 * scale))
-    runs = [
-        partial(minimize, get_problem("zdt1"), a, ("n_gen", count), seed=1) for a in (jrd.HDE(100), NSDE(100))
-    ]
+    runs = [partial(minimize, get_problem("zdt1"), a, ("n_gen", count), seed=1) for a in (jrd.HDE(100), NSDE(100))]
     ours, peer = np.min([[timed(run)[0] / count for run in runs] for _ in range(5)], axis=0)
     yield (
         "HDE generation, ZDT1",
@@ -87,12 +85,8 @@ def fuzzy_solve(scale: float) -> Rows:
         instance = instance.replace(budget=front.budget_for(0.9))
         seconds, front = timed(partial(jrd.solve, instance, progress=False), 3)
         peer, rand = timed(partial(jrd.rand_jrd, instance))
-        result = (
-            f"{seconds:.2f} s ({alone:.2f} s without a budget), gap {front.gap:g}, {peak_gigabytes():.2f} GB"
-        )
-        beside = (
-            f"{seconds / peer:.2f} x RAND's time; RAND is {rand.cost / front.cheapest().cost - 1:.2%} dearer"
-        )
+        result = f"{seconds:.2f} s ({alone:.2f} s without a budget), gap {front.gap:g}, {peak_gigabytes():.2f} GB"
+        beside = f"{seconds / peer:.2f} x RAND's time; RAND is {rand.cost / front.cheapest().cost - 1:.2%} dearer"
         target, met = "about 2 s", seconds <= 2 * ABOUT
         if times:
             growth = np.divide((seconds, alone), times)
@@ -107,13 +101,9 @@ def small_stochastic(scale: float) -> Rows:
         jrd.load_example("stochastic"),
         *(jrd.random_stochastic(4, 3, seed) for seed in range(int(10 * scale))),
     ]
-    seconds, fronts = zip(
-        *(timed(partial(jrd.solve, instance, progress=False)) for instance in instances), strict=True
-    )
+    seconds, fronts = zip(*(timed(partial(jrd.solve, instance, progress=False)) for instance in instances), strict=True)
     gap = max(front.gap for front in fronts)
-    peer = minimize(
-        jrd.StochasticJRD(instances[0]), make_algorithm("nsde"), ("time", seconds[0] * scale), seed=1
-    ).F
+    peer = minimize(jrd.StochasticJRD(instances[0]), make_algorithm("nsde"), ("time", seconds[0] * scale), seed=1).F
     beside = f"on the example, NSDE gets {volume_share(peer, fronts[0].F):.1%} of the hypervolume in as long"
     yield (
         f"stochastic solve, 4 items, worst of {len(fronts)}",
@@ -136,12 +126,8 @@ def hundred_items(scale: float) -> Rows:
             result = minimize(problem, make_algorithm(name), termination, seed=1)
             return volume_share(result.F, best), result.exec_time
 
-        shares = {
-            name: share(name, ("time", 10 * seconds * scale))[0] for name in ("NSGA-II", "NSDE", "GDE3")
-        }
-        beside = "hypervolume in 10 x as long: " + ", ".join(
-            f"{name} {value:.1%}" for name, value in shares.items()
-        )
+        shares = {name: share(name, ("time", 10 * seconds * scale))[0] for name in ("NSGA-II", "NSDE", "GDE3")}
+        beside = "hypervolume in 10 x as long: " + ", ".join(f"{name} {value:.1%}" for name, value in shares.items())
         met = front.gap <= 0.01 and seconds <= 2 * ABOUT and max(shares.values()) < 1
         yield (
             f"stochastic solve, 100 items, 8 suppliers, seed {seed}",
@@ -166,9 +152,7 @@ def large_stochastic(items: int, suppliers: int, scale: float) -> Rows:
     instance = jrd.random_stochastic(int(items * scale), max(1, int(suppliers * scale)))
     seconds, front = timed(partial(jrd.solve, instance, progress=False))
     memory, problem = peak_gigabytes(), jrd.StochasticJRD(instance, tours="quick")
-    peer = minimize(
-        problem, make_algorithm("nsde"), ("time", seconds * scale), seed=1, return_least_infeasible=True
-    )
+    peer = minimize(problem, make_algorithm("nsde"), ("time", seconds * scale), seed=1, return_least_infeasible=True)
     excess = min(problem.decode(x).cost for x in peer.X) / front.cheapest().cost - 1
     met = front.gap <= 0.03 and seconds <= 60 * ABOUT and memory < 1
     yield (
@@ -223,9 +207,7 @@ def files(scale: float) -> Rows:
                 times.append(timed(partial(jrd.read_instance, **sources, major_cost=100))[0])
             peer = timed(partial(_bare_read, path))[0]
             result = f"{times[1]:.1f} s; {times[1] / times[0]:.1f} x a tenth of them"
-            beside = (
-                f"{times[1] / peer:.1f} x listing the cells with {'csv' if suffix == 'csv' else 'openpyxl'}"
-            )
+            beside = f"{times[1] / peer:.1f} x listing the cells with {'csv' if suffix == 'csv' else 'openpyxl'}"
             yield (
                 f"reading {size:,} {role} rows, {suffix}",
                 result,
@@ -233,9 +215,7 @@ def files(scale: float) -> Rows:
                 "about 10 s",
                 times[1] <= 10 * ABOUT,
             )
-        fronts = [
-            jrd.solve(jrd.random_fuzzy(int(size * scale)), progress=False) for size in (10_000, 100_000)
-        ]
+        fronts = [jrd.solve(jrd.random_fuzzy(int(size * scale)), progress=False) for size in (10_000, 100_000)]
         small, large = (timed(partial(jrd.write_report, front, folder, days=1))[0] for front in fronts)
         result = f"{large:.1f} s; {large / small:.1f} x a tenth of them"
         peer = timed(partial(_bare_read, Path(folder, "plan.xlsx")))[0]

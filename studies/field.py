@@ -16,11 +16,10 @@ def main() -> None:
         "30 items": jrd.random_stochastic(30, 8),
         "100 items": jrd.random_stochastic(100, 8),
     }
-    study = jrd.compare(
-        problems, list(NAMES), seeds=seeds, seconds=seconds, workers=1 if page.quick else None
-    )
+    study = jrd.compare(problems, list(NAMES), seeds=seeds, seconds=seconds, workers=1 if page.quick else None)
     page.text(
-        f"Each algorithm gets {seconds} s, a population of 100 and its default settings, in {seeds} runs. The budget is "
+        f"Each algorithm gets {seconds} s, a population of 100 and its default settings, in {seeds} runs. "
+        "The budget is "
         "time because `solve` and MemeticHDE do work that is no evaluation. All share one `StochasticJRD`: one "
         "evaluator, the useful range, and bounds that come from a quick solve and so help every algorithm alike. "
         "The instances are the example and `random_stochastic(n, 8)`. Figures are medians. Hypervolume is a share "
@@ -33,12 +32,8 @@ def main() -> None:
                 statistic(study, problem, name, m)
                 for m in ("hypervolume", "igd_plus", "spacing_normalised", "evaluations", "seconds")
             )
-            ahead = (
-                None if name == "solve" else winner(study, problem, "hypervolume", "solve", name) or "neither"
-            )
-            medians = (
-                digits(row["median"], places) for row, places in zip(others, (4, 4, 0, 1), strict=True)
-            )
+            ahead = None if name == "solve" else winner(study, problem, "hypervolume", "solve", name) or "neither"
+            medians = (digits(row["median"], places) for row, places in zip(others, (4, 4, 0, 1), strict=True))
             rows.append(
                 [
                     name,

@@ -30,9 +30,7 @@ def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> 
     rows = []
     for problem in (USEFUL, PAPER):
         for algorithm in algorithms:
-            raw, volume, igd = (
-                statistic(study, problem, algorithm, m) for m in ("spacing", "hypervolume", "igd_plus")
-            )
+            raw, volume, igd = (statistic(study, problem, algorithm, m) for m in ("spacing", "hypervolume", "igd_plus"))
             size = statistic(study, problem, algorithm, "front_size")["mean"]
             values = (
                 digits(raw["mean"], 2),
@@ -54,26 +52,18 @@ def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> 
     page.picture("fronts", made, "The median run of each algorithm")
 
 
-def weighted_section(
-    page: Page, sums: dict[str, Any], weighted: jrd.Comparison, pareto: jrd.Comparison
-) -> list[bool]:
+def weighted_section(page: Page, sums: dict[str, Any], weighted: jrd.Comparison, pareto: jrd.Comparison) -> list[bool]:
     rows, sum_ahead = [], []
     for name, problem in sums.items():
         direct = [-(statistic(weighted, name, a, "best")["mean"] or 0) for a in ("HDE", "DE", "GA")]
         picked = []
         for algorithm in ("HDE", "DE", "GA"):
-            runs = [
-                r
-                for r in pareto.runs
-                if (r["problem"], r["algorithm"], r["status"]) == (USEFUL, algorithm, "ok")
-            ]
+            runs = [r for r in pareto.runs if (r["problem"], r["algorithm"], r["status"]) == (USEFUL, algorithm, "ok")]
             fronts = [pareto.front(USEFUL, algorithm, run["seed"]) for run in runs]
             scores = [np.dot(problem.weights, problem.limits.degrees(*F.T, clip=False)).max() for F in fronts]
             picked.append(float(np.mean(scores)) if scores else None)
         sum_ahead.append(direct[0] >= (picked[0] or 0))
-        rows.append(
-            [name, *(digits(v, 5) for v in (*direct, *picked, -weighted.references[name].F.min(initial=0)))]
-        )
+        rows.append([name, *(digits(v, 5) for v in (*direct, *picked, -weighted.references[name].F.min(initial=0)))])
     page.text(
         "## Weighted sum against Pareto search",
         "The mean weighted score, higher being better: searched for directly, or the best point of each Pareto front. "
@@ -88,12 +78,11 @@ def weighted_section(
 
 def main() -> None:
     page = Page("wang", "Wang et al. (2013), tested")
-    seeds, size, generations, weights = (
-        (2, 20, 8, [0.1, 0.9]) if page.quick else (20, 100, 200, np.arange(1, 10) / 10)
-    )
+    seeds, size, generations, weights = (2, 20, 8, [0.1, 0.9]) if page.quick else (20, 100, 200, np.arange(1, 10) / 10)
     page.text(
         "The paper's tables and settings are not available, and our example is only patterned on its case, so this "
-        f"page reproduces no table. Our settings: population {size}, {generations} generations, {seeds} runs, F 0.5 and "
+        f"page reproduces no table. Our settings: population {size}, {generations} generations, {seeds} runs, "
+        "F 0.5 and "
         "CR 0.3 for every DE. GA is pymoo's, and NSGA-II where there are two objectives. One algorithm is ahead of "
         "another where a Mann-Whitney test says so at 5% after Holm's correction."
     )
@@ -143,7 +132,7 @@ def main() -> None:
     page.text("## The paper's claims", "Counts are over the weights, or over the two problems.")
     page.table(["claim", "verdict", "evidence"], claims)
     page.text(
-        f"With HDE, the direct search scores at least the front's best point for {sum(sum_ahead)} of {len(sums)} weights."
+        f"With HDE, the direct search does at least as well as the front for {sum(sum_ahead)} of {len(sums)} weights."
     )
     page.write()
 

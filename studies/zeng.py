@@ -63,14 +63,9 @@ def runs_table(page: Page, study: jrd.Comparison) -> None:
     for name in EXAMPLES:
         optimum = digits(-study.references[name].F[0, 0], 6)
         if name == "1":
-            rows += [
-                [name, f"{algorithm}, printed", *values, optimum]
-                for algorithm, values in PRINTED_RUNS.items()
-            ]
+            rows += [[name, f"{algorithm}, printed", *values, optimum] for algorithm, values in PRINTED_RUNS.items()]
         for algorithm in ALGORITHMS:
-            first, best = (
-                statistic(study, name, algorithm, measure) for measure in ("first_success", "best")
-            )
+            first, best = (statistic(study, name, algorithm, measure) for measure in ("first_success", "best"))
             generations = (digits(first["mean"], 2), digits(first["max"], 0), digits(first["min"], 0))
             scores = (digits(max(0, -best[key]), 6) for key in ("mean", "max"))
             rows.append([name, algorithm, first["n"], *generations, *scores, optimum])
@@ -96,9 +91,7 @@ def runs_table(page: Page, study: jrd.Comparison) -> None:
         ax.axhline(optimum, color="black", linestyle=":")
         ax.yaxis.set_major_formatter(lambda value, _: f"{-value:.3f}")
         ax.set(ylim=(0.5 * optimum, 1.02 * optimum), ylabel="lambda", title=f"Experiment {name}")
-    page.picture(
-        "convergence", made, "Median lambda and quartiles by generation; the dotted line is the optimum"
-    )
+    page.picture("convergence", made, "Median lambda and quartiles by generation; the dotted line is the optimum")
 
 
 def weight_sweep(page: Page) -> tuple[int, int, int]:
@@ -113,9 +106,7 @@ def weight_sweep(page: Page) -> tuple[int, int, int]:
         matched += abs(ratios[0] / wanted - 1) < 0.02
         closer += abs(ratios[0] - wanted) <= abs(ratios[1] - wanted) + 1e-9
         rows.append([float(weight), *(digits(value, 4) for value in (wanted, *ratios))])
-    page.text(
-        "## IWFNLP against FAGP", "The ratio mu1 / mu2 of each method's proved optimum, on experiment 1."
-    )
+    page.text("## IWFNLP against FAGP", "The ratio mu1 / mu2 of each method's proved optimum, on experiment 1.")
     page.table(["w1", "w1 / w2", "IWFNLP", "FAGP"], rows)
     return matched, closer, len(weights)
 
@@ -127,9 +118,7 @@ def simulation_table(page: Page, n_seeds: int) -> list[float]:
     for n_samples in (100, 1000, 10_000, 100_000):
         options = {"credibility": "simulation", "n_samples": n_samples}
         problems = (jrd.FuzzyJRD(instance, **options, seed=seed) for seed in range(n_seeds))
-        error = (
-            np.array([-problem.evaluate(problem.encode(plan))[1] for problem in problems]) - plan.credibility
-        )
+        error = np.array([-problem.evaluate(problem.encode(plan))[1] for problem in problems]) - plan.credibility
         errors.append(float(np.abs(error).mean()))
         rows.append([n_samples, f"{error.mean():+.1e}", f"{errors[-1]:.1e}", f"{np.abs(error).max():.1e}"])
     page.text(
@@ -160,13 +149,9 @@ def main() -> None:
     faster = [winner(study, name, "first_success", "DE", "IDE") == "IDE" for name in EXAMPLES]
     later = [wins[name, "IDE"] for name in ("2a", "2b", "2c")]
     cases = [
-        i.replace(major_cost=s)
-        for i in instances.values()
-        for s in (i.major_cost, i.major_cost.low, i.major_cost.high)
+        i.replace(major_cost=s) for i in instances.values() for s in (i.major_cost, i.major_cost.low, i.major_cost.high)
     ]
-    found = [
-        jrd.rand_jrd(case).cost <= jrd.solve(case, n_points=2).cheapest().cost * (1 + 1e-9) for case in cases
-    ]
+    found = [jrd.rand_jrd(case).cost <= jrd.solve(case, n_points=2).cheapest().cost * (1 + 1e-9) for case in cases]
     claims = [
         (
             "IDE converges faster than DE",

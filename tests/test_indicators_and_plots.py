@@ -12,9 +12,7 @@ def test_spacing():
     points = np.random.default_rng(0).random((20, 2))
     assert jrd.spacing(points) == pytest.approx(SpacingIndicator()(points) * np.sqrt(20 / 19))
     assert jrd.spacing(np.vstack([points, points[:5]])) == jrd.spacing(points)
-    assert jrd.spacing(points * [1000, 1], normalise=True) == pytest.approx(
-        jrd.spacing(points, normalise=True)
-    )
+    assert jrd.spacing(points * [1000, 1], normalise=True) == pytest.approx(jrd.spacing(points, normalise=True))
     assert jrd.spacing([[1, 2]]) == jrd.spacing([[1, 2]] * 3) == 0
     for bad in (None, [], [[1, np.nan]]):
         with pytest.raises(ValueError, match="F"):

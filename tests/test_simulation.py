@@ -47,10 +47,6 @@ def test_history_by_hand():
 
 def test_seed_and_limits(stochastic_front):
     plan = stochastic_front.pick()
-    assert (
-        jrd.simulate(plan, periods=20)
-        == jrd.simulate(plan, periods=20)
-        != jrd.simulate(plan, periods=20, seed=1)
-    )
+    assert jrd.simulate(plan, periods=20) == jrd.simulate(plan, periods=20) != jrd.simulate(plan, periods=20, seed=1)
     with pytest.raises(ValueError, match="too many"):
         jrd.simulate(plan, periods=10**9)

@@ -11,9 +11,7 @@ import jrd_pymoo as jrd
 
 def shortest_tour(distances, suppliers):
     paths = ((0, *(s + 1 for s in order), 0) for order in itertools.permutations(suppliers))
-    return (
-        min(sum(distances[a][b] for a, b in itertools.pairwise(path)) for path in paths) if suppliers else 0
-    )
+    return min(sum(distances[a][b] for a, b in itertools.pairwise(path)) for path in paths) if suppliers else 0
 
 
 def walked_route(instance, k, tours=None):
@@ -40,9 +38,7 @@ def stochastic_grid(instance, multipliers, times, prices):
         z = np.clip(norm.isf(np.minimum(i.holding_cost * t / max(price, 1e-9), 0.5)), 0, 3)
         own = i.holding_cost * (i.demand * t / 2 + z * w) + i.minor_cost / t
         short = w * (norm.pdf(z) - z * norm.sf(z)) / t
-        costs.append(
-            sum(own[picks[:, n], :, n] for n in range(i.n_items)) + (i.major_cost + routes[:, None]) / times
-        )
+        costs.append(sum(own[picks[:, n], :, n] for n in range(i.n_items)) + (i.major_cost + routes[:, None]) / times)
         shortages.append(sum(short[picks[:, n], :, n] for n in range(i.n_items)))
     return np.array(costs), np.array(shortages)
 

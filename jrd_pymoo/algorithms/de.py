@@ -116,10 +116,7 @@ class IDE(_OneToOne):
     def _parameters(self) -> tuple[Any, float]:
         self._progress = min(1.0, max(self._progress, self.termination.perc))
         growth = self._progress**2
-        if (
-            isinstance(self.termination, MaximumGenerationTermination)
-            and (self.termination.n_max_gen or 0) > 1
-        ):
+        if isinstance(self.termination, MaximumGenerationTermination) and (self.termination.n_max_gen or 0) > 1:
             growth = min(1.0, (self.n_gen**2 - 1) / (self.termination.n_max_gen**2 - 1))
         ceilings = scale_ceilings(selection.fitness(*self._scores(self.pop)))
         scale = ceilings * self.random_state.random(len(ceilings))

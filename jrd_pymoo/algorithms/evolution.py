@@ -45,9 +45,7 @@ class _DirectEvaluator(Evaluator):
 
     def _eval(self, problem: Any, pop: Any, evaluate_values_of: list[str], **kwargs: Any) -> None:
         genes = np.array([member.X for member in pop])
-        out = problem.evaluate(
-            genes, return_values_of=evaluate_values_of, return_as_dictionary=True, **kwargs
-        )
+        out = problem.evaluate(genes, return_values_of=evaluate_values_of, return_as_dictionary=True, **kwargs)
         for key, values in out.items():
             if key not in ("F", "G", "H"):
                 pop.set(key, values)
@@ -90,9 +88,7 @@ class Evolution(Algorithm):
         check_options("minimize", kwargs, Algorithm, also=("progress", "repair"))
         bounds = [problem.xl, problem.xu]
         if not all(isinstance(bound, np.ndarray) and np.isfinite(bound).all() for bound in bounds):
-            raise ValueError(
-                f"{problem.name()} lacks finite bounds: give it xl and xu for {type(self).__name__}"
-            )
+            raise ValueError(f"{problem.name()} lacks finite bounds: give it xl and xu for {type(self).__name__}")
         if self.output is None:  # type: ignore[has-type]
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         return super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
@@ -134,9 +130,7 @@ class Evolution(Algorithm):
             start = start(self.problem, self.pop_size, random_state=self.random_state)
         genes = np.array(start.get("X") if isinstance(start, Population) else start, dtype=float)
         if genes.shape[1:] != (self.problem.n_var,) or not np.isfinite(genes).all():
-            raise ValueError(
-                f"sampling has shape {genes.shape}: give rows of {self.problem.n_var} finite genes"
-            )
+            raise ValueError(f"sampling has shape {genes.shape}: give rows of {self.problem.n_var} finite genes")
         if not isinstance(self.sampling, np.ndarray):
             genes = self._unrounded(encoding_of(self.problem).repair(genes))
         population = self._offspring(np.vstack([genes, self._draw(max(0, self.pop_size - len(genes)))]))
@@ -180,9 +174,7 @@ class Evolution(Algorithm):
 
     def _advance(self, infills: Any = None, **kwargs: Any) -> None:
         if infills is None:
-            raise ValueError(
-                "infills is missing: call tell(infills=...) with the evaluated trials from ask()"
-            )
+            raise ValueError("infills is missing: call tell(infills=...) with the evaluated trials from ask()")
         self.pop = self._survivors(infills)
 
     def _set_optimum(self) -> None:

@@ -69,9 +69,7 @@ class MemeticHDE(HDE):
         ordering, holding = fuzzy.rates(instance, k, f)
         cheapest = fuzzy.cheapest_cycle(instance.major_cost.signed_distance + ordering, holding)
         # Every trade-off lies between the cheapest T and the safest.
-        safest = (
-            cheapest if instance.budget is None else np.maximum(instance.budget / holding, encoding.low[-1])
-        )
+        safest = cheapest if instance.budget is None else np.maximum(instance.budget / holding, encoding.low[-1])
         between = (time - cheapest) * (time - safest) < 0
         share = rng.uniform(-0.05, 1.05, len(genes)).clip(0, 1)
         time[:] = np.where(between, time, cheapest + share * (safest - cheapest))

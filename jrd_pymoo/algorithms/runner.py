@@ -36,9 +36,7 @@ class FoundFront(Front[Plan]):
             return self._knee()
         cost, service = np.abs(self.F.T)
         if criterion in ("weights", None):
-            score = (
-                goals.inverse_weight_score if self._fuzzy and method != "additive" else goals.additive_score
-            )
+            score = goals.inverse_weight_score if self._fuzzy and method != "additive" else goals.additive_score
             return self.plans[score(self.limits.degrees(cost, service), value or (0.5, 0.5)).argmax()]
         if criterion == "shortage_price":
             return self.plans[(cost + value * service).argmin()]
@@ -47,9 +45,7 @@ class FoundFront(Front[Plan]):
         reached = np.array([getattr(plan, str(criterion).removeprefix("max_")) for plan in self.plans])
         meeting = np.flatnonzero(reached <= value if criterion == "max_shortage" else reached >= value)
         if not len(meeting):
-            raise ValueError(
-                f"{criterion} is {value}, but {self._algorithm} reached {reached[-1]:.6g}: ask for less"
-            )
+            raise ValueError(f"{criterion} is {value}, but {self._algorithm} reached {reached[-1]:.6g}: ask for less")
         return self.plans[meeting[0]]
 
     def _proof(self) -> str:
@@ -90,7 +86,5 @@ def run_algorithm(
             callback=lambda _: bar.update(),
         )
     if result.X is None:
-        raise ValueError(
-            f"{name} found no plan within the useful range: give it more generations, or use solve"
-        )
+        raise ValueError(f"{name} found no plan within the useful range: give it more generations, or use solve")
     return FoundFront([problem.decode(x) for x in np.atleast_2d(result.X)], model.limits, name)

@@ -51,6 +51,6 @@ def truncate(objectives: Floats, violations: Floats, count: int) -> Ints:
 def best_rows(objectives: Floats, violations: Floats) -> Ints:
     """The best point or the first front; the least infeasible point if none is feasible."""
     if not (violations <= 0).any():
-        return violations.argmin(keepdims=True)
+        return violations.argmin(axis=0, keepdims=True)
     values = np.where(violations <= 0, fitness(objectives, violations), np.inf)
-    return values.argmin(keepdims=True) if objectives.shape[1] == 1 else np.flatnonzero(values == 0)
+    return values.argmin(axis=0, keepdims=True) if objectives.shape[1] == 1 else np.flatnonzero(values == 0)

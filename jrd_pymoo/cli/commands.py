@@ -36,9 +36,7 @@ def run_template(options: Namespace) -> None:
     folder = options.out or options.folder
     paths = write_template(folder, options.model, excel=options.excel)
     print(f"Wrote {', '.join(path.name for path in paths)} to {printable(folder)}.")
-    print(
-        f"README.txt explains the columns. To try them, run this there:\n  {solve_command(options.model, options.excel)}"
-    )
+    print(f"README.txt explains the columns. To try them, run there:\n  {solve_command(options.model, options.excel)}")
 
 
 def _front(options: Namespace, instance: Any) -> Any:
@@ -48,9 +46,7 @@ def _front(options: Namespace, instance: Any) -> Any:
     from ..algorithms.runner import run_algorithm
 
     for name in inputs.given(options, ("cycle", "points")):
-        raise ValueError(
-            f"{inputs.flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out"
-        )
+        raise ValueError(f"{inputs.flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out")
     names = ("pop_size", "generations", "seed", "multipliers", "time_limit", "z_max", "weights", "method")
     shared = {name: getattr(options, name) for name in names}
     return run_algorithm(instance, options.algorithm, **shared, progress=not options.quiet)
@@ -96,14 +92,10 @@ def run_evaluate(options: Namespace) -> None:
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
         cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
-        plan = read_policy(
-            source, instance, cycle_time=cycle_time, **inputs.given(options, ("encoding", "decimal"))
-        )
+        plan = read_policy(source, instance, cycle_time=cycle_time, **inputs.given(options, ("encoding", "decimal")))
     front = solve(instance, **inputs.solve_options(options, instance))
     result = assess(plan, front)
-    others = {
-        name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")
-    }
+    others = {name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")}
     content = saved.document(plan) | others | {"saving": result.saving, "gap": front.gap}
     _show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
 
@@ -112,9 +104,7 @@ def run_simulate(options: Namespace) -> None:
     from ..simulation.simulate import simulate
 
     plan = saved.load_plan(options.plan / "plan.json" if options.plan.is_dir() else options.plan)
-    settings = inputs.given(
-        options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING)
-    )
+    settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
     with inputs.notices():
         result = simulate(plan, **settings, progress=not options.quiet)
     _show(options, result, asdict(result))
@@ -139,9 +129,7 @@ def _study_problems(options: Namespace) -> dict[str, Any]:
         try:
             problems[name] = get_problem(name)
         except Exception:  # pymoo raises a bare Exception for an unknown name
-            raise ValueError(
-                f"--problem is '{name}', which pymoo cannot make: give one such as zdt1"
-            ) from None
+            raise ValueError(f"--problem is '{name}', which pymoo cannot make: give one such as zdt1") from None
     if not problems:
         raise ValueError("there is nothing to compare on: give an items file, --example or --problem")
     return problems
@@ -158,8 +146,6 @@ def run_compare(options: Namespace) -> None:
         name: make_algorithm(name, options.pop_size) for name in map(str.strip, options.algorithms.split(","))
     }
     names = ("seeds", "evaluations", "seconds", "generations", "tolerance", "workers", "scheduler", "out")
-    study = compare(
-        _study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet
-    )
+    study = compare(_study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet)
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
     _show(options, f"{study}{where}", {"runs": study.runs, "summary": study.summary, "tests": study.tests})

@@ -49,9 +49,7 @@ def example(name: str, options: Namespace) -> Any:
 
 def from_files(options: Namespace) -> Any:
     if options.major_cost is None:
-        raise ValueError(
-            "--major-cost is missing: give the cost of one joint order, such as --major-cost 100"
-        )
+        raise ValueError("--major-cost is missing: give the cost of one joint order, such as --major-cost 100")
     return read_instance(options.items, **given(options, (*_NUMBERS, *_FOR_FILES, *SPELLING)))
 
 
@@ -64,9 +62,7 @@ def instance_from(options: Namespace) -> Any:
 def solve_options(options: Namespace, instance: Any) -> dict[str, Any]:
     cycle = options.cycle
     return given(options, ("multipliers", "time_limit", "z_max", "seed")) | {
-        "cycle_times": [days / DAYS[instance.time_unit] for days in cycle]
-        if isinstance(cycle, list)
-        else cycle,
+        "cycle_times": [days / DAYS[instance.time_unit] for days in cycle] if isinstance(cycle, list) else cycle,
         "n_points": options.points,
         "progress": not options.quiet,
     }

@@ -70,9 +70,7 @@ def _search(parser: ArgumentParser) -> Any:
 
 def _solve(parser: ArgumentParser) -> None:
     _input(parser)
-    group = parser.add_argument_group(
-        "choice (default: equal weights in the fuzzy model, the knee in the stochastic)"
-    )
+    group = parser.add_argument_group("choice (default: equal weights in the fuzzy model, the knee in the stochastic)")
     add = group.add_mutually_exclusive_group().add_argument
     add("--weights", type=values.weights, metavar="W1,W2", help="for cost and for service")
     add(
@@ -91,9 +89,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--max-shortage", type=float, metavar="UNITS", help="the cheapest plan with no more shortage")
     add("--shortage-price", type=float, metavar="COST", help="what one unit short costs you")
     add("--knee", action="store_const", const=True, help="the bend of the front")
-    group.add_argument(
-        "--method", choices=("inverse-weight", "additive"), help="how the fuzzy model uses the weights"
-    )
+    group.add_argument("--method", choices=("inverse-weight", "additive"), help="how the fuzzy model uses the weights")
     add = _search(parser)
     add(
         "--algorithm",
@@ -108,9 +104,7 @@ def _solve(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, metavar="DIR", help="write the plan, the calendar, a workbook and a report")
     add("--start", metavar="DATE", help="the calendar's first day, as 2027-01-04 (default: today)")
-    add(
-        "--horizon", type=int, metavar="DAYS", help="the calendar's length (default: a year, or less if huge)"
-    )
+    add("--horizon", type=int, metavar="DAYS", help="the calendar's length (default: a year, or less if huge)")
 
 
 def _evaluate(parser: ArgumentParser) -> None:
@@ -188,14 +182,10 @@ _COMMANDS = {
 
 
 def build_parser() -> ArgumentParser:
-    parser = ArgumentParser(
-        prog="jrd", description="Plan joint replenishment and delivery.", allow_abbrev=False
-    )
+    parser = ArgumentParser(prog="jrd", description="Plan joint replenishment and delivery.", allow_abbrev=False)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (add_flags, purpose) in _COMMANDS.items():
-        command = commands.add_parser(
-            name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False
-        )
+        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False)
         add_flags(command)
         if name != "template":
             command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")

@@ -17,7 +17,8 @@ from .runs import INFEASIBLE, OK, Run
 class Reference:
     """A problem's reference front, or its reference value as a front of one point.
 
-    `source` is "proved", "proved to" a tolerance, "given by the problem", "best known", or "none" if no run was feasible.
+    `source` is "proved", "proved to" a tolerance, "given by the problem", "best known",
+    or "none" if no run was feasible.
     """
 
     F: Floats

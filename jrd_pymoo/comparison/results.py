@@ -33,9 +33,7 @@ class Comparison:
         For each problem, its reference front `.F` and that front's `.source`.
     """
 
-    def __init__(
-        self, problems: Mapping[str, Any], runs: dict[Key, Run], budget: Budget, tolerance: float
-    ) -> None:
+    def __init__(self, problems: Mapping[str, Any], runs: dict[Key, Run], budget: Budget, tolerance: float) -> None:
         self._problems, self._runs, self._budget = problems, runs, budget
         self.references = {
             name: Reference.of(problem, [run for key, run in runs.items() if key.problem == name])
@@ -66,11 +64,7 @@ class Comparison:
         return tables.WRITERS[checks.one_of("format", format, tables.WRITERS)](header or ["problem"], rows)
 
     def _rows(self, problem: str | None) -> tuple[str, dict[str, list[Row]]]:
-        name = (
-            next(iter(self._problems))
-            if problem is None
-            else checks.one_of("problem", problem, self._problems)
-        )
+        name = next(iter(self._problems)) if problem is None else checks.one_of("problem", problem, self._problems)
         return name, grouped(grouped(self.runs, "problem")[name], "algorithm")
 
     def plot_fronts(self, problem: str | None = None, *, ax: Any = None) -> Any:
@@ -80,12 +74,8 @@ class Comparison:
         name, groups = self._rows(problem)
         fronts = {}
         for algorithm, rows in groups.items():
-            ranked = sorted(
-                (row for row in rows if row["status"] == OK), key=lambda row: row.get("hypervolume", 0)
-            )
-            fronts[algorithm] = (
-                self.front(name, algorithm, ranked[len(ranked) // 2]["seed"]) if ranked else None
-            )
+            ranked = sorted((row for row in rows if row["status"] == OK), key=lambda row: row.get("hypervolume", 0))
+            fronts[algorithm] = self.front(name, algorithm, ranked[len(ranked) // 2]["seed"]) if ranked else None
         reference = self.references[name]
         return overlay_fronts(fronts, reference.F, reference.source, self._problems[name], name, ax)
 
@@ -96,9 +86,7 @@ class Comparison:
         name, groups = self._rows(problem)
         offered = [key for key in next(iter(groups.values()))[0] if key in (*TESTED, "front_size", "seconds")]
         shown = offered[0] if measure is None else checks.one_of("measure", measure, offered)
-        return boxes(
-            {algorithm: [row[shown] for row in rows] for algorithm, rows in groups.items()}, shown, name, ax
-        )
+        return boxes({algorithm: [row[shown] for row in rows] for algorithm, rows in groups.items()}, shown, name, ax)
 
     def plot_convergence(self, problem: str | None = None, *, ax: Any = None) -> Any:
         """The median, and the band between the quartiles, of the hypervolume or of the best value."""
@@ -112,16 +100,11 @@ class Comparison:
             traces = [self._runs[Key(name, algorithm, row["seed"])].trace for row in rows]
             values = []
             for trace in filter(None, traces):
-                reached = np.searchsorted(
-                    [min(step[unit] or 0, grid[-1]) for step in trace], grid, side="right"
-                )
-                values.append(
-                    np.array([reference.progress(F) for F in ([], *(s["F"] for s in trace))])[reached]
-                )
+                reached = np.searchsorted([min(step[unit] or 0, grid[-1]) for step in trace], grid, side="right")
+                levels = [reference.progress([]), *(reference.progress(step["F"]) for step in trace)]
+                values.append(np.array(levels)[reached])
             curves[algorithm] = np.array(values)
-        return bands(
-            grid, curves, unit, "best value" if reference.F.shape[1] == 1 else "hypervolume", name, ax
-        )
+        return bands(grid, curves, unit, "best value" if reference.F.shape[1] == 1 else "hypervolume", name, ax)
 
     def _pictures(self) -> Iterable[tuple[str, bytes]]:
         from ..plotting.canvas import figure, png
@@ -134,9 +117,7 @@ class Comparison:
                 plot(name, ax=ax)
                 yield f"{stem}-{kind}.png", png(made)
             measures = (
-                ("hypervolume", "igd_plus", "spacing_normalised")
-                if problem.n_obj > 1
-                else ("best", "first_success")
+                ("hypervolume", "igd_plus", "spacing_normalised") if problem.n_obj > 1 else ("best", "first_success")
             )
             made, panels = figure(len(measures), size=(4.6, 4.2))
             for shown, ax in zip(measures, panels, strict=True):
@@ -147,9 +128,7 @@ class Comparison:
         """Write every table in the three formats, and every problem's pictures."""
         contents: dict[str, str | bytes] = dict(self._pictures())
         for table in _TABLES:
-            contents |= {
-                f"{table}.{suffix}": self.table(table, format) for format, suffix in _SUFFIXES.items()
-            }
+            contents |= {f"{table}.{suffix}": self.table(table, format) for format, suffix in _SUFFIXES.items()}
         return write_files({Path(folder, name): content for name, content in contents.items()})
 
     def __str__(self) -> str:
@@ -158,16 +137,11 @@ class Comparison:
             lines: list[list[Any]] = []
             for algorithm, measures in grouped(rows, "algorithm").items():
                 # A success rate is a mean; of the others the median says more.
-                shown = {
-                    row["measure"]: row["mean" if row["measure"] == "success" else "median"]
-                    for row in measures
-                }
+                shown = {row["measure"]: row["mean" if row["measure"] == "success" else "median"] for row in measures}
                 counts = {name: measures[0][name] for name in ("runs", "infeasible", "failed")}
                 lines = lines or [["medians", *counts, *shown]]
                 lines.append([algorithm, *counts.values(), *map(tables.cell_text, shown.values())])
-            blocks.append(
-                f"{shorten(problem)} (reference: {self.references[problem].source})\n{aligned(lines)}"
-            )
+            blocks.append(f"{shorten(problem)} (reference: {self.references[problem].source})\n{aligned(lines)}")
         failures = [(key, run) for key, run in self._runs.items() if run.status in (ERROR, LOST)]
         notes = [
             f"{shorten(key.algorithm)} on {shorten(key.problem)}, seed {key.seed}: {shorten(run.error, 200)}"

@@ -49,9 +49,7 @@ def _feasible_best(objectives: Any, feasible: Any) -> Any:
 
 def _finish(trace: list[dict[str, Any]], genes: Any) -> Run:
     numeric = np.asarray(genes).dtype.kind in "biuf"
-    return Run(
-        OK if trace[-1]["F"] else INFEASIBLE, trace=trace, X=np.asarray(genes).tolist() if numeric else []
-    )
+    return Run(OK if trace[-1]["F"] else INFEASIBLE, trace=trace, X=np.asarray(genes).tolist() if numeric else [])
 
 
 def _run_solve(problem: Any, budget: Budget) -> Run:
@@ -106,10 +104,6 @@ def _run_algorithm(problem: Any, algorithm: Any, seed: int, budget: Budget) -> R
 def execute(problem: Any, algorithm: Any, seed: int, budget: Budget) -> Run:
     """Run on objects that this run may change. Whatever it raises becomes its result."""
     try:
-        return (
-            _run_solve(problem, budget)
-            if algorithm == "solve"
-            else _run_algorithm(problem, algorithm, seed, budget)
-        )
+        return _run_solve(problem, budget) if algorithm == "solve" else _run_algorithm(problem, algorithm, seed, budget)
     except (Exception, SystemExit) as error:
         return Run(ERROR, f"{type(error).__name__}: {error}")

@@ -77,9 +77,7 @@ def holm(p_values: list[float]) -> list[float]:
 
 def _losses(rows: list[Row], name: str) -> Floats:
     """A run without the measure ranks last; it is never left out. Rounding noise counts as a tie."""
-    return np.array(
-        [np.inf if row[name] is None else TESTED[name] * float(f"{row[name]:.10g}") for row in rows]
-    )
+    return np.array([np.inf if row[name] is None else TESTED[name] * float(f"{row[name]:.10g}") for row in rows])
 
 
 def rank_tests(runs: list[Row]) -> Iterator[Row]:
@@ -88,14 +86,10 @@ def rank_tests(runs: list[Row]) -> Iterator[Row]:
 
     for problem, on_problem in grouped(runs, "problem").items():
         for name in (name for name in TESTED if name in on_problem[0]):
-            samples = {
-                algorithm: _losses(rows, name) for algorithm, rows in grouped(on_problem, "algorithm").items()
-            }
+            samples = {algorithm: _losses(rows, name) for algorithm, rows in grouped(on_problem, "algorithm").items()}
             if name == "first_success":
                 # `solve` succeeds without generations, which is not the same as never.
-                counted = {
-                    row["algorithm"] for row in on_problem if row["evaluations"] or row["status"] != OK
-                }
+                counted = {row["algorithm"] for row in on_problem if row["evaluations"] or row["status"] != OK}
                 samples = {algorithm: sample for algorithm, sample in samples.items() if algorithm in counted}
             if len(samples) < 2:
                 continue

@@ -18,13 +18,9 @@ def _read(path: Path) -> dict[str, Any]:
         content = json.loads(path.read_bytes())
         version = content["format_version"]
     except (ValueError, KeyError, TypeError):
-        raise ValueError(
-            f"{path} is damaged or no part of a study: delete it, or choose another folder"
-        ) from None
+        raise ValueError(f"{path} is damaged or no part of a study: delete it, or choose another folder") from None
     if version != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {version}, not {FORMAT_VERSION}: upgrade jrd-pymoo to read it"
-        )
+        raise ValueError(f"{path} has format version {version}, not {FORMAT_VERSION}: upgrade jrd-pymoo to read it")
     return content
 
 
@@ -34,12 +30,8 @@ class Store:
         path = folder / "study.json"
         if not path.exists():
             if any((folder / "runs").glob("*.json")):
-                raise ValueError(
-                    f"{folder} holds runs but no study.json to say of what: choose another folder"
-                )
-            write_files(
-                {path: json.dumps({"format_version": FORMAT_VERSION, "settings": settings}, indent=0)}
-            )
+                raise ValueError(f"{folder} holds runs but no study.json to say of what: choose another folder")
+            write_files({path: json.dumps({"format_version": FORMAT_VERSION, "settings": settings}, indent=0)})
         elif changed := differences(_read(path).get("settings", {}), settings):
             raise ValueError(
                 f"{folder} holds a study with other settings: {'; '.join(changed[:4])}. "

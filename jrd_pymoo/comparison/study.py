@@ -47,9 +47,7 @@ def _problem(name: str, given: Any) -> Any:
     if isinstance(given, StochasticInstance):
         return StochasticJRD(given)
     if not isinstance(given, Problem):
-        raise TypeError(
-            f"problems['{name}'] is {shorten(repr(given))}: give a pymoo problem or a JRD instance"
-        )
+        raise TypeError(f"problems['{name}'] is {shorten(repr(given))}: give a pymoo problem or a JRD instance")
     return given
 
 
@@ -58,9 +56,7 @@ def _algorithm(name: str, given: Any) -> Any:
         return make_algorithm(given)
     algorithm = given() if callable(given) else given
     if not isinstance(algorithm, Algorithm):
-        raise TypeError(
-            f"algorithms['{name}'] is {shorten(repr(given))}: give a pymoo algorithm or the name of one"
-        )
+        raise TypeError(f"algorithms['{name}'] is {shorten(repr(given))}: give a pymoo algorithm or the name of one")
     if algorithm.problem is not None:
         raise ValueError(f"algorithms['{name}'] is already set up on a problem: give a new one")
     return copy.deepcopy(algorithm)
@@ -80,9 +76,7 @@ def _budget(**amounts: Any) -> Budget:
     if len(given) > 1:
         raise ValueError(f"{' and '.join(unit for unit, _ in given)} were given together: give one budget")
     unit, amount = given[0] if given else ("evaluations", 10_000)
-    return Budget(
-        unit, checks.number(unit, amount, positive=True) if unit == "seconds" else checks.whole(unit, amount)
-    )
+    return Budget(unit, checks.number(unit, amount, positive=True) if unit == "seconds" else checks.whole(unit, amount))
 
 
 def compare(
@@ -138,9 +132,7 @@ def compare(
         settings = {"budget": f"{budget.amount:.10g} {budget.unit}", **dict(describe("seeds", seed_list))}
         for field, values in (("problems", problems), ("algorithms", algorithms)):
             settings |= dict(describe(field, sorted(values)))
-            settings |= {
-                path: text for name in values for path, text in describe(f"{field}[{name}]", values[name])
-            }
+            settings |= {path: text for name in values for path, text in describe(f"{field}[{name}]", values[name])}
         store = Store(Path(out), settings)
     runs = {key: run for key in keys if store and (run := store.load(key))}
     waiting = [key for key in keys if key not in runs]

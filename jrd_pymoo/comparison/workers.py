@@ -80,9 +80,7 @@ class Dispatcher:
                 future.cancel()
             raise
         if unreadable:
-            warnings.warn(
-                f"workers cannot import what {len(unreadable)} runs need, so those run here", stacklevel=2
-            )
+            warnings.warn(f"workers cannot import what {len(unreadable)} runs need, so those run here", stacklevel=2)
             self.here(unreadable)
         return lost
 
@@ -124,8 +122,6 @@ class Dispatcher:
         try:
             client = Client(address, timeout=10, set_as_default=False)
         except OSError:
-            raise ValueError(
-                f"scheduler is '{address}', where none answers: start it or correct the address"
-            ) from None
+            raise ValueError(f"scheduler is '{address}', where none answers: start it or correct the address") from None
         with client:
             self.on(client.get_executor(pure=False), keys)

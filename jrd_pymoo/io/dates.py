@@ -35,12 +35,8 @@ def _day(year: int, month: int, day: int) -> int | None:
 
 
 def _named_month(parts: list[str]) -> int | None:
-    names = [
-        part.lower() for part in parts if not part.isdigit() and part.lower() not in ("st", "nd", "rd", "th")
-    ]
-    months = [
-        n for name in names for n, month in enumerate(_MONTHS, 1) if len(name) >= 3 and month.startswith(name)
-    ]
+    names = [part.lower() for part in parts if not part.isdigit() and part.lower() not in ("st", "nd", "rd", "th")]
+    months = [n for name in names for n, month in enumerate(_MONTHS, 1) if len(name) >= 3 and month.startswith(name)]
     numbers = [int(part) for part in parts if part.isdigit()]
     if len(months) != 1 or not 1 <= len(numbers) <= 2:
         return None
@@ -90,13 +86,9 @@ def likely_orders(readings: list[dict[str, int]]) -> list[str]:
     days = {order: [reading.get(order) for reading in readings] for order in ORDERS}
     fewest_misfits = min(column.count(None) for column in days.values())
     fitting = {
-        order: [day for day in column if day]
-        for order, column in days.items()
-        if column.count(None) == fewest_misfits
+        order: [day for day in column if day] for order, column in days.items() if column.count(None) == fewest_misfits
     }
     spans = {order: np.ptp(column) if column else 0 for order, column in fitting.items()}
     # Days taken for two-digit years scatter the dates over decades.
-    distinct = {
-        tuple(days[order]): order for order in reversed(fitting) if spans[order] < min(spans.values()) + 3650
-    }
+    distinct = {tuple(days[order]): order for order in reversed(fitting) if spans[order] < min(spans.values()) + 3650}
     return sorted(distinct.values())

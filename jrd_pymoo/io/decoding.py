@@ -14,9 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "big5")
-_WESTERN = re.compile(
-    r"[\x00-\x7f\xa0\xa3\xa7\xa9\xab\xae\xb0\xb2\xb4\xb5\xb7\xba\xbb\xbd\xc0-\xff\u2013-\u2026€™œŒ]*"
-)
+_WESTERN = re.compile(r"[\x00-\x7f\xa0\xa3\xa7\xa9\xab\xae\xb0\xb2\xb4\xb5\xb7\xba\xbb\xbd\xc0-\xff\u2013-\u2026€™œŒ]*")
 
 
 def _marked(data: bytes) -> str | None:
@@ -48,15 +46,10 @@ def _by_script(sample: bytes) -> str | None:
         # Common Chinese characters share these codes, but not a dozen in a row.
         return "cp949" if len(set(letters("euc_kr"))) >= 12 else None
     cased = all(
-        w.islower() or w.istitle() or w.isupper()
-        for w in re.findall(r"[^\W\d]+", sample.decode("cp1251", "replace"))
+        w.islower() or w.istitle() or w.isupper() for w in re.findall(r"[^\W\d]+", sample.decode("cp1251", "replace"))
     )
     # Read as Greek, Russian has final sigmas in the middle of its words.
-    if (
-        cased
-        and re.fullmatch("[\u0400-\u0491№]{10,}", letters("cp1251"))
-        and re.search(rb"\xf2[\xe0-\xff]", sample)
-    ):
+    if cased and re.fullmatch("[\u0400-\u0491№]{10,}", letters("cp1251")) and re.search(rb"\xf2[\xe0-\xff]", sample):
         return "cp1251"
     return "gb18030" if not cased and re.fullmatch("[\u4e00-\u9fff]{6,}", letters("gb2312")) else None
 
@@ -64,7 +57,7 @@ def _by_script(sample: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    fields = dict.fromkeys(
+    fields: dict[bytes, None] = dict.fromkeys(
         field for field in re.split(rb'[,;\t\r\n"]', data[:4_000_000]) if not field.isascii()
     )
     sample = b" ".join(list(fields)[:500])
@@ -74,13 +67,11 @@ def _code_page(data: bytes) -> str:
     matches = [match for match in matches if match.encoding != "cp1252"]
     if matches and matches[0].coherence > 0 and all(m.coherence < matches[0].coherence for m in matches[1:]):
         return matches[0].encoding
-    first = next(iter(fields))
+    first: bytes = next(iter(fields))
     readings = {page: text for page in _CODE_PAGES if "\ufffd" not in (text := first.decode(page, "replace"))}
     ranked = dict.fromkeys([*(match.encoding for match in matches if match.encoding in readings), *readings])
     options = ", ".join(f"{page} gives '{shorten(readings[page], 20)}'" for page in list(ranked)[:5])
-    raise UnreadableError(
-        f"not UTF-8, and its encoding is unclear ({options}): pass --encoding, or save as UTF-8"
-    )
+    raise UnreadableError(f"not UTF-8, and its encoding is unclear ({options}): pass --encoding, or save as UTF-8")
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
@@ -94,9 +85,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
                 chosen = encoding or (inferred := _code_page(data))
         return data.decode(chosen), inferred
     except LookupError:
-        raise UnreadableError(
-            f"--encoding is '{encoding}', which is unknown: give one such as cp1252"
-        ) from None
+        raise UnreadableError(f"--encoding is '{encoding}', which is unknown: give one such as cp1252") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise UnreadableError(

@@ -46,9 +46,7 @@ class Findings:
 
     def raise_faults(self) -> None:
         if self._faults:
-            raise InputError(
-                list(dict.fromkeys(text for *_, text in sorted(self._faults, key=lambda f: f[:2])))
-            )
+            raise InputError(list(dict.fromkeys(text for *_, text in sorted(self._faults, key=lambda f: f[:2]))))
 
 
 class UnreadableError(Exception):

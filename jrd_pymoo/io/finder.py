@@ -32,9 +32,7 @@ class Finder:
             self._opened[name] = sheets_of(source, role, self.spelling.encoding, self.findings)
         return self._opened[name]
 
-    def _choose(
-        self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool
-    ) -> Any:
+    def _choose(self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool) -> Any:
         """The sheet with the role's title, or else the one whose header fits best."""
         titled = [sheet for sheet in sheets if loose(sheet.title) in _TITLES[role]]
         others = {title for other, titles in _TITLES.items() if other != role for title in titles}
@@ -43,9 +41,7 @@ class Finder:
             for sheet in sheets
             if loose(sheet.title) not in others and not (sheet.title and sheet.name in self._taken)
         ]
-        found = [
-            (*find_header(sheet, score), sheet) for sheet in titled or free or ([] if optional else sheets)
-        ]
+        found = [(*find_header(sheet, score), sheet) for sheet in titled or free or ([] if optional else sheets)]
         best = max((points for points, *_ in found), default=0)
         if best < (least if optional and not titled else 1):
             if optional and not titled:
@@ -54,9 +50,7 @@ class Finder:
         winners = [(sheet, row) for points, row, sheet in found if points == best]
         if len(winners) > 1 and winners[0][0].title:
             titles = listed(sheet.title for sheet, _ in winners)
-            raise UnreadableError(
-                f"the sheets {titles} all look like the {role}: name the right one '{role}'"
-            )
+            raise UnreadableError(f"the sheets {titles} all look like the {role}: name the right one '{role}'")
         return winners[0]
 
     def table(
@@ -75,14 +69,13 @@ class Finder:
             return None
         name = source_name(source, "items" if optional else role)
         try:
-            sheets = [
-                s for s in self._sheets(source, "items" if optional else role) if s.title or not optional
-            ]
+            sheets = [s for s in self._sheets(source, "items" if optional else role) if s.title or not optional]
             if not sheets or not (chosen := self._choose(sheets, role, score, least, optional)):
                 return None
-            name = chosen[0].name
+            sheet, header_at = chosen
+            name = sheet.name
             self._taken.add(name)
-            return Table(*chosen, max_rows, self.spelling, self.findings)
+            return Table(sheet, header_at, max_rows, self.spelling, self.findings)
         except UnreadableError as error:
             self.findings.fault(name, str(error))
             return None

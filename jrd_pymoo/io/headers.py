@@ -33,7 +33,10 @@ CURRENCY_CODES = (
 _FILLERS = {"per", "in", "a", "of", "unit", "units", "pcs", "pieces", *CURRENCY_CODES}
 
 # The spellings of each field. For labels, an earlier one wins where a table has several.
-_ITEM = "item, sku, item code, item id, item number, item no, sku code, sku id, product code, product id, part number, part no, article number, code, product, part, article, material, item name, product name, name, id, index"
+_ITEM = (
+    "item, sku, item code, item id, item number, item no, sku code, sku id, product code, product id, part number, "
+    "part no, article number, code, product, part, article, material, item name, product name, name, id, index"
+)
 _SUPPLIER = "supplier, vendor, supplier name, vendor name, supplier id, vendor id, supplier code, vendor code"
 ITEMS = {
     "item": _ITEM,
@@ -42,7 +45,8 @@ ITEMS = {
     "standard deviation, demand standard deviation, standard deviation demand, demand deviation",
     "minor_cost": "minor cost, minor ordering cost, minor order cost, minor setup cost, order cost, ordering cost, "
     "setup cost, cost per order, line cost",
-    "holding_cost": "holding cost, holding, carrying cost, storage cost, warehouse holding cost, inventory holding cost",
+    "holding_cost": "holding cost, holding, carrying cost, storage cost, warehouse holding cost, "
+    "inventory holding cost",
     "delivery_cost": "delivery cost, outbound cost, cost per delivery, outbound transportation cost",
     "retailer_holding_cost": "retailer holding cost, retail holding cost, retailer holding, store holding cost",
     "lead_time": "lead time, lead, lt, supplier lead time",
@@ -58,7 +62,8 @@ SUPPLIERS = {
 }
 HISTORY = {
     "item": _ITEM,
-    "date": "date, sale date, sales date, order date, invoice date, transaction date, day, week, month, period, timestamp",
+    "date": "date, sale date, sales date, order date, invoice date, transaction date, "
+    "day, week, month, period, timestamp",
     "quantity": "quantity, qty, quantity sold, qty sold, units, units sold, sold, sales, demand",
 }
 POLICY = {

@@ -42,9 +42,7 @@ def read_history(table: Table, names: Sequence[str]) -> History | None:
     positions = {name: directory.find(name) for name in dict.fromkeys(sold)}
     unknown = [name for name, position in positions.items() if position < 0]
     if len(unknown) == len(positions):
-        table.fault(
-            f"none of its items ({listed(unknown)}) is among {listed(names)}: use the same codes in both"
-        )
+        table.fault(f"none of its items ({listed(unknown)}) is among {listed(names)}: use the same codes in both")
         return None
     if unknown:
         table.notice(f"left out the sales of {listed(unknown)}, which are not among the items")

@@ -23,25 +23,17 @@ _UNCERTAINTY = ("demand_std", "lead_time")
 
 
 def _model_of(table: Table, fuzzy_options: bool, stochastic_options: bool) -> str | None:
-    delivery, uncertainty = (
-        [field for field in group if field in table] for group in (_DELIVERY, _UNCERTAINTY)
-    )
+    delivery, uncertainty = ([field for field in group if field in table] for group in (_DELIVERY, _UNCERTAINTY))
     if delivery and uncertainty:
         table.fault(
             f"{listed(delivery)} belongs to the fuzzy model and {listed(uncertainty)} to the stochastic one: "
             "remove one kind, or pass --model fuzzy or --model stochastic"
         )
         return None
-    return (
-        "stochastic"
-        if uncertainty or (stochastic_options and not delivery and not fuzzy_options)
-        else "fuzzy"
-    )
+    return "stochastic" if uncertainty or (stochastic_options and not delivery and not fuzzy_options) else "fuzzy"
 
 
-def _estimate_demand(
-    sales: Table, names: list[str], unit: str, period: str | None, normal: bool
-) -> dict[str, Floats]:
+def _estimate_demand(sales: Table, names: list[str], unit: str, period: str | None, normal: bool) -> dict[str, Floats]:
     if not (history := read_history(sales, names)):
         return {}
     try:
@@ -49,9 +41,7 @@ def _estimate_demand(
     except ValueError as error:
         sales.fault(str(error))
         return {}
-    sales.notice(
-        f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero"
-    )
+    sales.notice(f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero")
     columns = {"demand": np.maximum(estimate.mean, 0) * DAYS[unit]}
     if not normal:
         return columns
@@ -69,9 +59,7 @@ def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Any
     if idle.all() and len(idle):
         table.fault("no item has any demand: check the demand column or the history")
     elif idle.any():
-        table.notice(
-            f"set aside, as they have no demand: {listed((names[i] for i in np.flatnonzero(idle)), 20)}"
-        )
+        table.notice(f"set aside, as they have no demand: {listed((names[i] for i in np.flatnonzero(idle)), 20)}")
     table.keep((~idle).tolist())
     return ~idle
 
@@ -83,9 +71,7 @@ def _check_options(model: str, major_cost: Any, budget: Any, routing: dict[str, 
             f"{stray[0]} is for the stochastic model, but the columns give the fuzzy one: "
             "leave it out, or give demand_std and no delivery columns"
         )
-    if model == "stochastic" and (
-        budget is not None or np.ndim(major_cost) or isinstance(major_cost, FuzzyNumber)
-    ):
+    if model == "stochastic" and (budget is not None or np.ndim(major_cost) or isinstance(major_cost, FuzzyNumber)):
         raise ValueError(
             "a budget or a fuzzy major cost is for the fuzzy model, but the columns give the stochastic one: "
             "give one major cost and use --max-cost, or pass --model fuzzy"
@@ -149,9 +135,7 @@ def read_instance(
     estimated = sales is not None or history is not None
     routing = {"suppliers": suppliers, "distances": distances, "cost_per_distance": cost_per_distance}
     fuzzy_options = budget is not None or isinstance(major_cost, FuzzyNumber) or np.ndim(major_cost) > 0
-    model = model or _model_of(
-        table, fuzzy_options, estimated or any(v is not None for v in routing.values())
-    )
+    model = model or _model_of(table, fuzzy_options, estimated or any(v is not None for v in routing.values()))
     if not table.require("item") or model is None:
         findings.raise_faults()
     assert model

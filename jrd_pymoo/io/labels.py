@@ -33,7 +33,8 @@ class Directory:
         self._exact = {name: position for position, name in enumerate(names)}
         self._loose: dict[str, int] = {}
         for name, position in self._exact.items():
-            self._loose[key] = -1 if (key := loose(name)) in self._loose else position
+            key = loose(name)
+            self._loose[key] = -1 if key in self._loose else position
 
     def find(self, name: str) -> int:
         """The position, or -1."""

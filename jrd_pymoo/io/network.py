@@ -103,9 +103,7 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
     return wanted[1:], np.column_stack([table.numbers(field)[order] for field in table.numeric])
 
 
-def read_network(
-    finder: Finder, items: Table, suppliers: Any, distances: Any, workbook: Any
-) -> dict[str, Any]:
+def read_network(finder: Finder, items: Table, suppliers: Any, distances: Any, workbook: Any) -> dict[str, Any]:
     """The fields of a stochastic instance that concern suppliers."""
     needs = [field for field in headers.SUPPLIERS if field != "supplier"]
     table = finder.named_table(suppliers, "suppliers", headers.SUPPLIERS, MAX_SUPPLIERS + 1, workbook, needs)
@@ -139,9 +137,7 @@ def read_network(
         listed_names = (
             fields["supplier_names"]
             if table
-            else list({in_header.find(n): n for n in reversed(in_use) if in_header.find(n) >= 0}.values())[
-                ::-1
-            ]
+            else list({in_header.find(n): n for n in reversed(in_use) if in_header.find(n) >= 0}.values())[::-1]
         )
         fields["supplier_names"] = listed_names
         if read := _read_matrix(matrix, list(filter(None, listed_names)), closed=bool(table)):

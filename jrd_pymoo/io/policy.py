@@ -27,13 +27,13 @@ def _counts(table: Table, field: str) -> Floats:
 
 def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, Any]:
     """The basic cycle and k, from any two of k, the order intervals and the cycle, or from the intervals alone."""
+    if not table.rows:
+        return None, None
     k = _counts(table, "k") if "k" in table else None
     if k is not None and cycle_time is not None:
         return cycle_time, k
     if "order_interval" not in table:
-        table.fault(
-            "does not say how often to order: give a column 'order_interval_days', or 'k' with --cycle-days"
-        )
+        table.fault("does not say how often to order: give a column 'order_interval_days', or 'k' with --cycle-days")
         return None, None
     intervals = table.numbers("order_interval", positive=True, timed=True)
     if (given_in := table.units["order_interval"]) is None:
@@ -50,12 +50,12 @@ def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, A
     else:
         whole = not (intervals % 1).any()
         cycle = float(np.gcd.reduce(intervals.astype(np.int64)) if whole else intervals.min())
-        table.notice(
-            f"the basic cycle is taken as {amount(cycle)} {given_in}s, and each one bears the major cost"
-        )
+        table.notice(f"the basic cycle is taken as {amount(cycle)} {given_in}s, and each one bears the major cost")
     k = np.maximum(np.round(intervals / cycle), 1) if k is None else k
     for index in np.flatnonzero(np.abs(intervals / cycle - k) > _ROUNDING).tolist():
-        message = f"{intervals[index]:g} is not {k[index]:g} basic cycles of {cycle:g}: correct it, or pass --cycle-days"
+        message = (
+            f"{intervals[index]:g} is not {k[index]:g} basic cycles of {cycle:g}: correct it, or pass --cycle-days"
+        )
         table.fault(message, index, "order_interval")
     return cycle * DAYS[given_in] / DAYS[unit], k
 
@@ -74,9 +74,7 @@ def _safety_factors(table: Table, field: str, instance: Any, interval: Floats, r
         )
     spread = stochastic.spread(instance, interval)
     if len(certain := np.flatnonzero((spread == 0) & (stock > 1e-6 * values))):
-        table.notice(
-            f"the safety stock of {listed(instance.names[i] for i in certain)} is not priced: demand_std is 0"
-        )
+        table.notice(f"the safety stock of {listed(instance.names[i] for i in certain)} is not priced: demand_std is 0")
     return np.maximum(stock, 0) / np.where(spread > 0, spread, np.inf)
 
 
@@ -109,7 +107,7 @@ def read_policy(
     rows = [listed_items.find(name) for name in instance.names]
     if missing := [name for name, row in zip(instance.names, rows, strict=True) if row < 0]:
         table.fault(f"has no row for {listed(missing)}: add one for each item")
-    cycle, k = _schedule(table, instance.time_unit, cycle_time) if table.rows else (None, None)
+    cycle, k = _schedule(table, instance.time_unit, cycle_time)
     usable = k is not None and not missing
     extra: Any = 1
     if isinstance(instance, FuzzyInstance):
@@ -123,6 +121,4 @@ def read_policy(
         extra = _safety_factors(table, field, instance, k[rows] * cycle, rows)
     finder.findings.raise_faults()
     finder.findings.warn()
-    return (FuzzyPlan if isinstance(instance, FuzzyInstance) else StochasticPlan)(
-        instance, cycle, k[rows], extra
-    )
+    return (FuzzyPlan if isinstance(instance, FuzzyInstance) else StochasticPlan)(instance, cycle, k[rows], extra)

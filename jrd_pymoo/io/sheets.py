@@ -33,9 +33,7 @@ class Sheet:
 
 
 def _text_rows(text: str, separator: str) -> Iterator[Row]:
-    reader = csv.reader(
-        io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True
-    )
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         yield from reader
     except csv.Error as error:
@@ -92,9 +90,7 @@ def _worksheets(name: str, data: bytes) -> list[Sheet]:
 def _file_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
     try:
         if (size := path.stat().st_size) > MAX_BYTES:
-            raise UnreadableError(
-                f"has {size:,} bytes, past the limit of {MAX_BYTES:,}: split it or drop columns"
-            )
+            raise UnreadableError(f"has {size:,} bytes, past the limit of {MAX_BYTES:,}: split it or drop columns")
         with path.open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
@@ -104,9 +100,7 @@ def _file_sheets(path: Path, encoding: str | None, findings: Findings) -> list[S
     if data.startswith(b"PK\x03\x04"):
         return _worksheets(str(path), data)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UnreadableError(
-            "is an old .xls or a password-protected workbook: save it as plain .xlsx or CSV"
-        )
+        raise UnreadableError("is an old .xls or a password-protected workbook: save it as plain .xlsx or CSV")
     text, inferred = decode(data, encoding)
     if inferred:
         findings.notice(str(path), f"not UTF-8, so read as {inferred}; if names look wrong, pass --encoding")
@@ -122,9 +116,7 @@ def _frame_rows(frame: Any) -> Iterator[Row]:
         return
     cells = frame.astype(object).where(frame.notna(), None)
     if frame.index.name in frame.columns or (
-        frame.index.name is None
-        and frame.index.dtype.kind == "i"
-        and list(frame.index) != list(frame.columns)
+        frame.index.name is None and frame.index.dtype.kind == "i" and list(frame.index) != list(frame.columns)
     ):
         yield list(frame.columns)
         yield from cells.itertuples(index=False, name=None)
@@ -142,6 +134,4 @@ def sheets_of(source: Any, role: str, encoding: str | None, findings: Findings) 
         return _file_sheets(Path(source), encoding, findings)
     if isinstance(source, Mapping) or hasattr(source, "itertuples"):
         return [Sheet(source_name(source, role), partial(_frame_rows, source), first_row=0)]
-    raise TypeError(
-        f"{role} is a {type(source).__name__}: give a path, a data frame or a dictionary of columns"
-    )
+    raise TypeError(f"{role} is a {type(source).__name__}: give a path, a data frame or a dictionary of columns")

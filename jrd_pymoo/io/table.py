@@ -56,9 +56,7 @@ def _blank(row: Row) -> bool:
 class Table:
     """Columns are keyed by field. A cell that cannot be read is reported, and stands as NaN or ""."""
 
-    def __init__(
-        self, sheet: Sheet, header_at: int, max_rows: int, spelling: Spelling, findings: Findings
-    ) -> None:
+    def __init__(self, sheet: Sheet, header_at: int, max_rows: int, spelling: Spelling, findings: Findings) -> None:
         self.name, self._separator, self._spelling, self._findings = (
             sheet.name,
             sheet.separator,
@@ -95,17 +93,13 @@ class Table:
         self._findings.notice(self.name, message)
 
     def name_columns(self, vocabulary: Vocabulary) -> None:
-        matches = sorted(
-            (m[1], i, m[0], m[2]) for i, cell in enumerate(self.header) if (m := vocabulary.match(cell))
-        )
+        matches = sorted((m[1], i, m[0], m[2]) for i, cell in enumerate(self.header) if (m := vocabulary.match(cell)))
         best_rank: dict[str, int] = {}
         for rank, position, field, unit in matches:
             if field not in self.columns:
                 self.columns[field], self.units[field], best_rank[field] = position, unit, rank
             elif rank == best_rank[field] or (best_rank[field] and field not in (*LABEL_FIELDS, "date")):
-                self.fault(
-                    f"column '{self.header[position]}' also gives {field}: remove or rename one", field=field
-                )
+                self.fault(f"column '{self.header[position]}' also gives {field}: remove or rename one", field=field)
         self.numeric = [field for field in self.columns if field not in (*LABEL_FIELDS, "date")]
         self.check_widths()
 
@@ -140,9 +134,7 @@ class Table:
         """Whether an optional column is there. One that nearly has its name is a fault, not an absence."""
         for name in self.unread if field not in self else ():
             if resembles(name, field):
-                self.fault(
-                    f"column '{name}' looks like {field}, but its unit or wording is unknown: rename it"
-                )
+                self.fault(f"column '{name}' looks like {field}, but its unit or wording is unknown: rename it")
         return field in self
 
     def cells(self, field: str) -> list[Any]:
@@ -170,14 +162,8 @@ class Table:
             self.fault(f"'{cells[index]}' is a totals row: delete it", index, field)
         first = [row[i] for row in self._cells[:1] for f in self.numeric if (i := self.columns[f]) < len(row)]
         unnamed = not any(char.isalnum() for cell in cells[:1] for char in label(cell))
-        if (
-            (len(first) > 1 or unnamed)
-            and not _blank(first)
-            and all(read_number(cell) == NO_NUMBER for cell in first)
-        ):
-            self.fault(
-                "holds no numbers; if it gives units, move them into the header, as in 'lead time (days)'", 0
-            )
+        if (len(first) > 1 or unnamed) and not _blank(first) and all(read_number(cell) == NO_NUMBER for cell in first):
+            self.fault("holds no numbers; if it gives units, move them into the header, as in 'lead time (days)'", 0)
             wanted[0] = False
         self.keep(wanted)
 
@@ -188,9 +174,7 @@ class Table:
         first: dict[str, int] = {}
         for index, name in enumerate(names) if unique or "" in known.values() else ():
             if not name:
-                self.fault(
-                    "is empty: fill it in, or delete the row if it holds totals or a remark", index, field
-                )
+                self.fault("is empty: fill it in, or delete the row if it holds totals or a remark", index, field)
             elif unique and first.setdefault(name, index) != index:
                 self.fault(
                     f"'{shorten(name)}' is a duplicate of row {self.rows[first[name]]}: merge or rename",
@@ -236,27 +220,23 @@ class Table:
             return f"'{cell}' may be {reading.point:g} or {reading.comma:g}: pass --decimal point or --decimal comma"
         return reading.point if mark == "." else reading.comma
 
-    def numbers(
-        self, field: str, *, positive: bool = False, signed: bool = False, timed: bool = False
-    ) -> Floats:
+    def numbers(self, field: str, *, positive: bool = False, signed: bool = False, timed: bool = False) -> Floats:
         """`timed` allows a time unit in the cells, which then becomes the column's."""
         cells, readings, mark = self.cells(field), self._read(field), self._decimal_mark(field)
         settled = {cell: self._settle(field, cell, reading, mark) for cell, reading in readings.items()}
-        values = np.array(
-            [np.nan if isinstance(value := settled[cell], str) else value for cell in cells], dtype=float
-        )
+        values = np.array([np.nan if isinstance(value := settled[cell], str) else value for cell in cells], dtype=float)
         for index in checks.suspect(np.abs(values) if signed else values, positive).tolist():
             problem = settled[cells[index]]
             if not isinstance(problem, str):
-                problem = f"is {shorten(cells[index])}: {checks.complaint(abs(problem) if signed else problem, positive)}"
+                problem = (
+                    f"is {shorten(cells[index])}: {checks.complaint(abs(problem) if signed else problem, positive)}"
+                )
             self.fault(problem, index, field)
             values[index] = np.nan
         if len(currencies := {reading.currency for reading in readings.values()} - {None}) > 1:
             self.fault(f"mixes the currencies {listed(sorted(map(str, currencies)))}: use one", field=field)
         units = {
-            reading.unit or self.units.get(field)
-            for reading in readings.values()
-            if reading.point or reading.comma
+            reading.unit or self.units.get(field) for reading in readings.values() if reading.point or reading.comma
         }
         if units - {self.units.get(field)}:
             if timed and len(units) == 1 and self.units.get(field) is None:
@@ -272,11 +252,7 @@ class Table:
         """Day numbers; 0 where a cell is no date."""
         cells = self.cells(field)
         readings = {cell: read_date(cell) for cell in dict.fromkeys(cells)}
-        orders = (
-            [self._spelling.date_order]
-            if self._spelling.date_order
-            else likely_orders(list(readings.values()))
-        )
+        orders = [self._spelling.date_order] if self._spelling.date_order else likely_orders(list(readings.values()))
         if len(orders) > 1:
             cell = next(c for c, days in readings.items() if len({days.get(order) for order in orders}) > 1)
             # No country writes the month first with dots.
@@ -289,8 +265,6 @@ class Table:
                 )
         days = np.array([readings[cell].get(orders[0], 0) for cell in cells], dtype=np.int64)
         for index in np.flatnonzero(days == 0).tolist():
-            shown = (
-                f"'{shorten(cells[index])}' is no date like the others" if label(cells[index]) else "is empty"
-            )
+            shown = f"'{shorten(cells[index])}' is no date like the others" if label(cells[index]) else "is empty"
             self.fault(f"{shown}: write a date such as 2025-03-31", index, field)
         return days

@@ -21,7 +21,8 @@ _MEANINGS = {
     "minor_cost": "Money that it adds to an order to include this item.",
     "holding_cost_per_year": "Money to keep one unit in the warehouse for a year (an amount, not a percentage).",
     "delivery_cost": "Money for one delivery of this item to its retailer. Without retailers, leave it out.",
-    "retailer_holding_cost_per_year": "Money to keep one unit at the retailer for a year. Without retailers, leave it out.",
+    "retailer_holding_cost_per_year": "Money to keep one unit at the retailer for a year. "
+    "Without retailers, leave it out.",
     "lead_time_days": "Calendar days from ordering to having the item in stock.",
     "supplier": "The supplier's name, the same in every table.",
     "stopover_cost": "Money for one stop at this supplier. Instead of a distances table, you may add the columns "
@@ -40,7 +41,8 @@ _OPTIONS = {
 _OPTION_MEANINGS = {
     "fuzzy": "--major-cost is the money for one joint order, as lowest:likeliest:highest or one number. "
     "--budget is money a year.",
-    "stochastic": "--major-cost is the money for one joint order. --cost-per-distance is the money for one unit of distance.",
+    "stochastic": "--major-cost is the money for one joint order. "
+    "--cost-per-distance is the money for one unit of distance.",
 }
 
 
@@ -70,9 +72,7 @@ def _tables(model: str) -> dict[str, Columns]:
         "distances": {"from": places, **dict(zip(places, instance.distances.T.tolist(), strict=True))},
         "history": {
             "item": instance.names * weeks,
-            "date": [
-                date(2024, 1, 1) + timedelta(weeks=week) for week in range(weeks) for _ in instance.names
-            ],
+            "date": [date(2024, 1, 1) + timedelta(weeks=week) for week in range(weeks) for _ in instance.names],
             "quantity": np.maximum(sales, 0).round().astype(int).ravel().tolist(),
         },
         "policy": policy | {"safety_stock": [20] * instance.n_items},
@@ -86,16 +86,11 @@ def solve_command(model: str, excel: bool) -> str:
     return f"jrd solve {files} {_OPTIONS[model]} --out plan"
 
 
-def write_template(
-    folder: str | PathLike[str], model: str = "stochastic", *, excel: bool = False
-) -> list[Path]:
+def write_template(folder: str | PathLike[str], model: str = "stochastic", *, excel: bool = False) -> list[Path]:
     """Write example tables to fill in, as CSV files or as one workbook. No file is ever replaced."""
     tables = _tables(checks.one_of("model", model, _OPTIONS))
     guide = [
-        (name, column, _MEANINGS[column])
-        for name, table in tables.items()
-        for column in table
-        if column in _MEANINGS
+        (name, column, _MEANINGS[column]) for name, table in tables.items() for column in table if column in _MEANINGS
     ]
     lines = [
         "Replace the example rows with your own; the sales and the policy are made up. Then, in this folder, run",
@@ -114,9 +109,7 @@ def write_template(
         explained = dict(zip(("table", "column", "meaning"), zip(*guide, strict=True), strict=True))
         contents["tables.xlsx"] = to_workbook(tables | {"guide": explained})
     else:
-        contents |= {
-            f"{name}.csv": to_csv(list(t), zip(*t.values(), strict=True)) for name, t in tables.items()
-        }
+        contents |= {f"{name}.csv": to_csv(list(t), zip(*t.values(), strict=True)) for name, t in tables.items()}
     files = {Path(folder, name): content for name, content in contents.items()}
     for path in (path for path in files if path.exists()):
         raise ValueError(f"{path} exists and may hold your own data: choose a new folder")

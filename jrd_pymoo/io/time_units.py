@@ -21,11 +21,7 @@ def convert_rates(table: Table, columns: dict[str, Floats], time_unit: str | Non
                 f"'{field}_per_year' or the like, or pass --time-unit for all columns without one",
                 field=field,
             )
-        elif (
-            unit is None
-            and field == "demand_std"
-            and table.units.get("demand") not in (None, time_unit or "year")
-        ):
+        elif unit is None and field == "demand_std" and table.units.get("demand") not in (None, time_unit or "year"):
             table.fault(
                 f"has no time unit, unlike demand: name it 'demand_std_per_{table.units['demand']}'",
                 field=field,
@@ -38,9 +34,7 @@ def lead_times(table: Table, time_unit: str, lead_time_unit: str | None) -> Floa
     values = table.numbers("lead_time", timed=True)
     unit = table.units["lead_time"]
     if unit and lead_time_unit and unit != lead_time_unit:
-        table.fault(
-            f"is in {unit}s, but --lead-time-unit says {lead_time_unit}s: drop one", field="lead_time"
-        )
+        table.fault(f"is in {unit}s, but --lead-time-unit says {lead_time_unit}s: drop one", field="lead_time")
     if unit is None and lead_time_unit is None and np.nanmax(values, initial=0) * DAYS[time_unit] >= 365:
         index = int(np.nanargmax(values))
         table.fault(

@@ -29,9 +29,7 @@ def to_workbook(sheets: Mapping[str, Columns]) -> bytes:
         header = [as_text(name) for name in columns]
         for position, (cell, values) in enumerate(zip(header, columns.values(), strict=True), 1):
             cell.font = Font(bold=True)
-            longest = max(
-                len(value) if isinstance(value, str) else 10 for value in (cell.value, *values[:200])
-            )
+            longest = max(len(value) if isinstance(value, str) else 10 for value in (cell.value, *values[:200]))
             sheet.column_dimensions[get_column_letter(position)].width = min(longest + 3, 100)
         sheet.append(header)
         for row in zip(*columns.values(), strict=True):

@@ -41,8 +41,7 @@ class Frozen:
             return NotImplemented
         pairs = ((getattr(self, name), getattr(other, name)) for name in self._fields)
         return all(
-            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b
-            for a, b in pairs
+            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
         )
 
     def __hash__(self) -> int:

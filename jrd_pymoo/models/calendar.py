@@ -8,7 +8,7 @@ import numpy as np
 
 from ..text import shorten
 from . import checks
-from .arrays import Floats, Ints
+from .arrays import Ints
 from .plans import FuzzyPlan, Plan, StochasticPlan
 from .units import DAYS
 
@@ -57,7 +57,7 @@ def dates_after(start: date, days: Any) -> list[date]:
     return (np.datetime64(start, "D") + whole_days).tolist()
 
 
-def _events(every: Floats, days: float) -> tuple[Ints, Ints]:
+def _events(every: Any, days: float) -> tuple[Ints, Ints]:
     """The item and the running number of each event before `days`, in order of time."""
     counts = np.ceil((days - 1e-6) / every).astype(np.int64)
     item = np.repeat(np.arange(len(every)), counts)
@@ -91,9 +91,7 @@ def order_calendar(plan: Plan, start: date | str | None = None, days: int | None
     between_events = every / plan.f if isinstance(plan, FuzzyPlan) else every
     rows_a_day = float((1 / between_events).sum())
     horizon = (
-        int(np.clip(_USUAL_ROWS / rows_a_day, 1, 365))
-        if days is None
-        else checks.whole("days", days, 1, _MAX_DAYS)
+        int(np.clip(_USUAL_ROWS / rows_a_day, 1, 365)) if days is None else checks.whole("days", days, 1, _MAX_DAYS)
     )
     if (rows := len(every) + horizon * rows_a_day) > MAX_ROWS:
         raise ValueError(
@@ -110,9 +108,7 @@ def order_calendar(plan: Plan, start: date | str | None = None, days: int | None
     }
     if isinstance(plan, StochasticPlan):
         if len(instance.supplier_names) > 1:
-            orders["supplier"] = np.array(instance.supplier_names, dtype=object)[
-                instance.supplier[item]
-            ].tolist()
+            orders["supplier"] = np.array(instance.supplier_names, dtype=object)[instance.supplier[item]].tolist()
         orders["order_up_to"] = plan.order_up_to[item].tolist()
         orders["expected_quantity"] = plan.order_quantity[item].tolist()
         orders["arrival"] = dates_after(

@@ -41,20 +41,15 @@ def number(field: str, value: Any, *, positive: bool = False) -> float:
 
 
 def whole(field: str, value: Any, least: int = 1, most: float = LARGEST) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Real)
-        or not least <= float(value) <= most
-        or value % 1
-    ):
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most or value % 1:
         span = f"of {least} or more" if most >= LARGEST else f"from {least} to {most:,}"
         raise ValueError(f"{field} is {shorten(repr(value))}: give a whole number {span}")
     return int(float(value))
 
 
 def fraction(field: str, value: Any) -> float:
-    if number(field, value) > 1:
-        raise ValueError(f"{field} is {value}: give a fraction from 0 to 1, such as 0.95")
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
+        raise ValueError(f"{field} is {shorten(value)}: give a fraction from 0 to 1, such as 0.95")
     return float(value)
 
 
@@ -77,7 +72,7 @@ def common_length(fields: Mapping[str, Any], kind: str, most: int) -> int:
     lengths = {
         field: len(value)
         for field, value in fields.items()
-        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", 1)
+        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", None) != 0
     }
     first, size = next(iter(lengths.items()), ("", 1))
     for field, length in lengths.items():

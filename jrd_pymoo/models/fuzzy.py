@@ -68,9 +68,7 @@ class FuzzyInstance(Instance):
     ) -> None:
         if (delivery_cost is None) != (retailer_holding_cost is None):
             missing = "delivery_cost" if delivery_cost is None else "retailer_holding_cost"
-            raise ValueError(
-                f"{missing} is missing: give delivery_cost and retailer_holding_cost, or neither"
-            )
+            raise ValueError(f"{missing} is missing: give delivery_cost and retailer_holding_cost, or neither")
         given = {
             "demand": demand,
             "minor_cost": minor_cost,
@@ -82,9 +80,7 @@ class FuzzyInstance(Instance):
         items = checks.labels("names", names, size, "item")
         self._freeze(
             **{
-                field: checks.column(
-                    field, value, items, positive=field not in ("minor_cost", "delivery_cost")
-                )
+                field: checks.column(field, value, items, positive=field not in ("minor_cost", "delivery_cost"))
                 for field, value in given.items()
             },
             names=items,
@@ -95,9 +91,7 @@ class FuzzyInstance(Instance):
         for index in np.flatnonzero(free_deliveries(self.delivery_cost, holding_premium(self)))[:1]:
             raise ValueError(f"{checks.place('delivery_cost', index, items)} is 0: {FREE_DELIVERIES}")
         if not (self.major_cost.high or self.minor_cost.any() or self.delivery_cost.any()):
-            raise ValueError(
-                "major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost"
-            )
+            raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 
 
 FREE_DELIVERIES = (

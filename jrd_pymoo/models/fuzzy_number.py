@@ -59,9 +59,7 @@ class FuzzyNumber(Frozen):
         given = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
         points = np.array([checks.number("major_cost", value) for value in given])
         if grades is None and len(points) not in _GRADES:
-            raise ValueError(
-                f"major_cost has {len(points)} values: give one, three (a triangle) or four (a trapezoid)"
-            )
+            raise ValueError(f"major_cost has {len(points)} values: give one, three (a triangle) or four (a trapezoid)")
         if np.any(np.diff(points) < 0):
             shown = ", ".join(f"{value:.12g}" for value in points[:8])
             raise ValueError(f"major_cost is ({shown}): put the values in order, lowest first")
@@ -74,9 +72,7 @@ class FuzzyNumber(Frozen):
         self._freeze(values=points, grades=heights)
 
     @classmethod
-    def from_function(
-        cls, membership: Callable[[float], float], low: float, high: float, n_points: int = 1001
-    ) -> Self:
+    def from_function(cls, membership: Callable[[float], float], low: float, high: float, n_points: int = 1001) -> Self:
         """Tabulate any membership function between `low` and `high`."""
         span = checks.number("low", low), checks.number("high", high)
         values = np.linspace(*span, checks.whole("n_points", n_points, 2, 100_000))

@@ -20,6 +20,4 @@ def great_circle_km(latitude: Floats, longitude: Floats) -> Floats:
 def flat_map(latitude: Floats, longitude: Floats) -> Floats:
     """Kilometres east and north of the first point, good enough to draw a region."""
     east = (longitude - longitude[0] + 180) % 360 - 180
-    return EARTH_RADIUS_KM * np.radians(
-        np.c_[east * np.cos(np.radians(latitude.mean())), latitude - latitude[0]]
-    )
+    return EARTH_RADIUS_KM * np.radians(np.c_[east * np.cos(np.radians(latitude.mean())), latitude - latitude[0]])

@@ -25,9 +25,7 @@ class Limits:
             if not (isinstance(value, float) and 0 <= value < np.inf):
                 checks.number(f"limits.{field}", value)
         if self.best_cost > self.worst_cost:
-            raise ValueError(
-                f"limits.best_cost is {self.best_cost}, above worst_cost {self.worst_cost}: swap them"
-            )
+            raise ValueError(f"limits.best_cost is {self.best_cost}, above worst_cost {self.worst_cost}: swap them")
 
     def degrees(self, cost: Any, service: Any, clip: bool = True) -> tuple[Any, Any]:
         """The memberships mu1 and mu2."""

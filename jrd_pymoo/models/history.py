@@ -50,9 +50,7 @@ class History:
 
         Daily sales are taken by the week where there are enough, as weekends would otherwise pass for noise.
         """
-        period = period or (
-            "week" if self.grain == "day" and self.n_periods >= 7 * _MIN_WEEKS else self.grain
-        )
+        period = period or ("week" if self.grain == "day" and self.n_periods >= 7 * _MIN_WEEKS else self.grain)
         length = round(DAYS[period] / DAYS[self.grain])
         if length < 1 or DAYS[period] < DAYS[self.grain]:
             raise ValueError(
@@ -60,9 +58,7 @@ class History:
             )
         count, size = self.n_periods // length, len(self.names)
         if count < 2:
-            raise ValueError(
-                f"the sales cover fewer than two whole {period}s, which shows no deviation: give more"
-            )
+            raise ValueError(f"the sales cover fewer than two whole {period}s, which shows no deviation: give more")
         whole = self.period < count * length
         cells, cell = np.unique(self.item[whole] * count + self.period[whole] // length, return_inverse=True)
         sales, item = np.bincount(cell, self.quantity[whole], len(cells)), cells // count

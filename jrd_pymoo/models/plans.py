@@ -161,8 +161,7 @@ class FuzzyPlan(Plan):
             return parts | {"holding": float(instance.holding_cost @ self.order_quantity) / 2}
         return parts | {
             "delivery": float(instance.delivery_cost @ (self.f * orders)),
-            "warehouse holding": float(instance.holding_cost @ (self.order_quantity - self.delivery_quantity))
-            / 2,
+            "warehouse holding": float(instance.holding_cost @ (self.order_quantity - self.delivery_quantity)) / 2,
             "retailer holding": float(instance.retailer_holding_cost @ self.delivery_quantity) / 2,
         }
 
@@ -282,9 +281,7 @@ def _without_dust(z: Any) -> Any:
     return z
 
 
-def routed_plan(
-    instance: StochasticInstance, router: Router, cycle_time: float, k: Any, z: Any
-) -> StochasticPlan:
+def routed_plan(instance: StochasticInstance, router: Router, cycle_time: float, k: Any, z: Any) -> StochasticPlan:
     """A plan whose tours come from `router` and not from the instance's own."""
     plan = StochasticPlan(instance, cycle_time, k, z)
     plan._freeze(_router=router)

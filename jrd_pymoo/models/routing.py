@@ -61,9 +61,7 @@ class Router:
         self.n_stops = len(self.suppliers)
         self.exact = self.n_stops <= EXACT_STOPS
         places = np.r_[0, self.suppliers + 1]
-        self.distances = (
-            np.zeros((len(places),) * 2) if distances is None else distances[np.ix_(places, places)]
-        )
+        self.distances = np.zeros((len(places),) * 2) if distances is None else distances[np.ix_(places, places)]
         self.stopover_cost = stopover_cost[self.suppliers]
         as_stops = (tuple(np.searchsorted(self.suppliers, tour).tolist()) for tour in known)
         self._known = {tuple(sorted(tour)): tour for tour in as_stops}
@@ -176,9 +174,7 @@ class Router:
         if not self.routed:
             return np.zeros(len(k))
         rows = {row.tobytes(): row for row in k}
-        means = {
-            name: self._mean_of_key(self._key(row), estimate and not self.exact) for name, row in rows.items()
-        }
+        means = {name: self._mean_of_key(self._key(row), estimate and not self.exact) for name, row in rows.items()}
         return np.array([means[row.tobytes()] for row in k])
 
     def tours_in_use(self, k: Ints) -> list[Tour]:

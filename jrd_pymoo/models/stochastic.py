@@ -1,5 +1,6 @@
 """The stochastic model of Wang, Qu, Liu and Dun (2013): its data and its formulas."""
 
+from collections.abc import Sized
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -122,9 +123,7 @@ class StochasticInstance(Instance):
             time_unit=unit_name("time_unit", time_unit),
         )
         if not least_order_cost(self) + self.major_cost:
-            raise ValueError(
-                "major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost"
-            )
+            raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 
     @cached_property
     def _router(self) -> Router:
@@ -132,9 +131,7 @@ class StochasticInstance(Instance):
 
 
 def make_router(instance: StochasticInstance, **options: Any) -> Router:
-    return Router(
-        instance.supplier, instance.distances, instance.stopover_cost, instance.cost_per_distance, **options
-    )
+    return Router(instance.supplier, instance.distances, instance.stopover_cost, instance.cost_per_distance, **options)
 
 
 def least_order_cost(instance: StochasticInstance) -> float:
@@ -150,11 +147,9 @@ def _count_suppliers(supplier: Any, stopover_cost: Any, supplier_names: Any, dis
         fields = {"stopover_cost": stopover_cost, "supplier_names": supplier_names}
         routed = distances is not None or np.any(stopover_cost)
         return checks.common_length(fields, "supplier", MAX_SUPPLIERS if routed else MAX_ITEMS)
-    if np.iterable(distances):
+    if isinstance(distances, Sized) and getattr(distances, "ndim", None) != 0:
         return checks.whole("the number of suppliers in distances", len(distances) - 1, 1, MAX_SUPPLIERS)
-    positions = [
-        p for p in np.ravel(supplier).tolist() if isinstance(p, Real) and 0 <= float(p) < MAX_SUPPLIERS
-    ]
+    positions = [p for p in np.ravel(supplier).tolist() if isinstance(p, Real) and 0 <= float(p) < MAX_SUPPLIERS]
     return int(max(map(float, positions), default=0)) + 1
 
 
@@ -233,6 +228,4 @@ def objectives(instance: StochasticInstance, k: Any, z: Any, cycle_time: Any, ro
     """Cost and shortage of one plan or of a population. `route` is the mean trip cost per basic period."""
     interval = k * np.asarray(cycle_time)[..., None]
     own = sum(part.sum(axis=-1) for part in item_costs(instance, interval, z).values())
-    return own + (instance.major_cost + route) / cycle_time, item_shortages(instance, interval, z).sum(
-        axis=-1
-    )
+    return own + (instance.major_cost + route) / cycle_time, item_shortages(instance, interval, z).sum(axis=-1)

@@ -31,9 +31,7 @@ class TourTable:
             layer = masks[sizes == size]
             for last in range(n_stops):
                 sets = layer[layer & (1 << last) != 0]
-                self._paths[sets, last] = (self._paths[sets ^ (1 << last)] + distances[1:, last + 1]).min(
-                    axis=1
-                )
+                self._paths[sets, last] = (self._paths[sets ^ (1 << last)] + distances[1:, last + 1]).min(axis=1)
         self.lengths: Floats = (self._paths + distances[1:, 0]).min(axis=1)
         self.lengths[0] = 0
 

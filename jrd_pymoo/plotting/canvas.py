@@ -32,10 +32,7 @@ def labelled(series: Any, labels: Sequence[str] | None) -> list[tuple[str | None
     """One result, a list of them or a mapping from names, as (label, result) pairs."""
     if isinstance(series, Mapping):
         series, labels = list(series.values()), labels or list(series)
-    elif not (
-        isinstance(series, list | tuple)
-        and all(hasattr(s, "F") or getattr(s, "ndim", 0) == 2 for s in series)
-    ):
+    elif not (isinstance(series, list | tuple) and all(hasattr(s, "F") or getattr(s, "ndim", 0) == 2 for s in series)):
         series = [series]
     if labels is not None and len(labels) != len(series):
         raise ValueError(f"labels has {len(labels)} values for {len(series)} results: give one for each")
@@ -47,9 +44,7 @@ def legend(ax: Axes) -> None:
         ax.legend(fontsize="small")
 
 
-def figure(
-    columns: int = 1, rows: int = 1, size: tuple[float, float] = (6.4, 4.4)
-) -> tuple[Figure, list[Axes]]:
+def figure(columns: int = 1, rows: int = 1, size: tuple[float, float] = (6.4, 4.4)) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not know of, so it needs no screen and no closing."""
     made = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
     return made, list(made.subplots(rows, columns, squeeze=False).flat)

@@ -31,9 +31,7 @@ def plot_convergence(results: Any, *, labels: Sequence[str] | None = None, ax: A
             values = np.array([scale.hypervolume(front) for front in history])
         else:
             values = np.array([front.min() if len(front) else np.nan for front in history])
-        ax.plot(
-            [step.n_gen for step in result.history], np.maximum(-values, 0) if scored else values, label=label
-        )
+        ax.plot([step.n_gen for step in result.history], np.maximum(-values, 0) if scored else values, label=label)
     ax.set(
         xlabel="Generation",
         ylabel="Hypervolume" if problem.n_obj > 1 else "Score" if scored else "Best value",

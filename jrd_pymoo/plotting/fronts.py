@@ -43,18 +43,14 @@ def plot_front(
     sign = -1 if isinstance(instance, FuzzyInstance) else 1
     points = [objective_rows(front) for _, front in series]
     if any(rows.shape[1] < 2 for rows in points):
-        raise ValueError(
-            "F has one objective, so there is no front: use plot_convergence or plot_budget_curve"
-        )
+        raise ValueError("F has one objective, so there is no front: use plot_convergence or plot_budget_curve")
     ax = axes(ax)
     for (label, _), rows in zip(series, points, strict=True):
         marker = MARKERS[len(ax.collections) % len(MARKERS)]
         ax.scatter(rows[:, 0], sign * rows[:, 1], s=14, marker=marker, alpha=0.75, linewidths=0, label=label)
     if chosen is not None:
         cost, service = chosen.objectives
-        ax.scatter(
-            cost, sign * service, s=150, facecolors="none", edgecolors="crimson", lw=2, label="chosen plan"
-        )
+        ax.scatter(cost, sign * service, s=150, facecolors="none", edgecolors="crimson", lw=2, label="chosen plan")
     if instance is None:
         ax.set(xlabel="Objective 1", ylabel="Objective 2")
     else:
@@ -75,9 +71,7 @@ def _plain_numbers(ax: Axes) -> None:
 def plot_budget_curve(front: FuzzyFront, *, ax: Axes | None = None) -> Axes:
     """The greatest credibility that each budget allows, with the instance's own budget marked."""
     if not isinstance(front, FuzzyFront):
-        raise TypeError(
-            f"plot_budget_curve takes what solve gives for a fuzzy instance, not {type(front).__name__}"
-        )
+        raise TypeError(f"plot_budget_curve takes what solve gives for a fuzzy instance, not {type(front).__name__}")
     ax = axes(ax)
     ax.plot(*front.budget_curve())
     if front.instance.budget is not None:

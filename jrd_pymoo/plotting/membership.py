@@ -33,16 +33,14 @@ def plot_membership(source: Any, of: str = "major_cost", *, ax: Axes | None = No
             raise ValueError("major_cost is crisp in the stochastic model: plot of='cost' or of='service'")
         values, ax = _with_margin(number.values), axes(ax)
         ax.plot(values, number.membership(values), label="membership")
-        ax.plot(values, number.credibility(values), linestyle="--", label="credibility of no more than this")
+        ax.plot(values, number.credibility(values), linestyle="--", label="credibility")
         ax.set(xlabel="Major cost", ylabel="Degree")
         legend(ax)
         return ax
     if not hasattr(source, "limits"):
         raise TypeError(f"the {of} goal belongs to a problem or a front, not to {type(source).__name__}")
     limits, ax = source.limits, axes(ax)
-    ends = (
-        (limits.best_cost, limits.worst_cost) if of == "cost" else (limits.best_service, limits.worst_service)
-    )
+    ends = (limits.best_cost, limits.worst_cost) if of == "cost" else (limits.best_service, limits.worst_service)
     values = _with_margin(ends)
     ax.plot(values, limits.degrees(values, values)[of == "service"])
     service = "Credibility" if isinstance(instance, FuzzyInstance) else "Shortage"

@@ -24,9 +24,7 @@ def overlay_fronts(
     ax = axes(ax)
     for number, (name, front) in enumerate(fronts.items()):
         if front is None:
-            ax.scatter(
-                [], [], marker=MARKERS[number % len(MARKERS)], label=f"{literal(name)} (no feasible run)"
-            )
+            ax.scatter([], [], marker=MARKERS[number % len(MARKERS)], label=f"{literal(name)} (no feasible run)")
         else:
             plot_front({name: front}, problem=problem, ax=ax)
     if len(reference):
@@ -44,9 +42,7 @@ def boxes(samples: dict[str, list[Any]], measure: str, title: str, ax: Axes | No
         literal(name) + (f" ({len(present[name])} of {len(values)})" if None in values else "")
         for name, values in samples.items()
     ]
-    drawn = ax.boxplot(
-        list(present.values()), tick_labels=labels, patch_artist=True, medianprops={"color": "black"}
-    )
+    drawn = ax.boxplot(list(present.values()), tick_labels=labels, patch_artist=True, medianprops={"color": "black"})
     for number, box in enumerate(drawn["boxes"]):
         box.set(facecolor=f"C{number}", alpha=0.7)
     for label in ax.get_xticklabels():
@@ -55,9 +51,7 @@ def boxes(samples: dict[str, list[Any]], measure: str, title: str, ax: Axes | No
     return ax
 
 
-def bands(
-    grid: Floats, curves: dict[str, Floats], unit: str, measure: str, title: str, ax: Axes | None
-) -> Axes:
+def bands(grid: Floats, curves: dict[str, Floats], unit: str, measure: str, title: str, ax: Axes | None) -> Axes:
     ax = axes(ax)
     for number, (name, runs) in enumerate(curves.items()):
         if not len(runs):

@@ -31,9 +31,7 @@ class Encoding:
         """Rows of genes as the model takes them: whole ones rounded, k to an allowed value."""
         genes = np.array(x, dtype=float, ndmin=2)
         if genes.shape[1:] != self.low.shape:
-            raise ValueError(
-                f"x has shape {np.shape(x)}: give {len(self.low)} genes a plan, such as a row of res.X"
-            )
+            raise ValueError(f"x has shape {np.shape(x)}: give {len(self.low)} genes a plan, such as a row of res.X")
         valid = np.isfinite(genes)
         valid[:, -1] &= genes[:, -1] > 0
         if not valid.all():
@@ -72,7 +70,5 @@ def multiplier_bounds(k_max: Any, multipliers: Ints | None) -> tuple[Floats, Flo
     if multipliers is None:
         return np.ones(len(k_max)), np.asarray(k_max, dtype=float)
     if k_max.min() < multipliers[0]:
-        raise ValueError(
-            f"k_max is {k_max.min():g}, below every one of multipliers: give {multipliers[0]} or more"
-        )
+        raise ValueError(f"k_max is {k_max.min():g}, below every one of multipliers: give {multipliers[0]} or more")
     return np.full(len(k_max), float(multipliers[0])), neighbours(multipliers, k_max)[0].astype(float)

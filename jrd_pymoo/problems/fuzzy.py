@@ -96,9 +96,7 @@ class FuzzyJRD(JRDProblem):
         if f_max is None:
             f_cap = 2 * np.max([plan.f for plan in plans], axis=0) + 1
             f_cap = np.where(fuzzy.holding_premium(instance) > 0, f_cap, 1)
-        shortest, longest = (
-            (min(times) / 2, 2 * max(times)) if bounds == "instance" else (longest / 1000, longest)
-        )
+        shortest, longest = (min(times) / 2, 2 * max(times)) if bounds == "instance" else (longest / 1000, longest)
         low, high = np.r_[k_low, np.ones(instance.n_items), shortest], np.r_[k_cap, f_cap, longest]
         encoding = Encoding(low, high, instance.n_items, 2 * instance.n_items, allowed)
         super().__init__(encoding, n_obj=1 if instance.budget is None else 2)

@@ -1,5 +1,6 @@
 """The papers' ways to make one objective of two."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,18 +26,14 @@ def _given_limits(limits: Any, fuzzy: bool) -> Limits:
         limits = Limits(cheap, dear, high, low) if fuzzy else Limits(cheap, dear, low, high)
     low, high = (limits.best_service, limits.worst_service)[:: -1 if fuzzy else 1]
     if low > high or (fuzzy and high > 1):
-        raise ValueError(
-            f"limits has the service range {low} to {high}: put it in order, credibilities within 0 to 1"
-        )
+        raise ValueError(f"limits has the service range {low} to {high}: put it in order, credibilities within 0 to 1")
     return limits
 
 
 class Scalarised(JRDProblem):
     """One objective: minus a score of the memberships of cost and service."""
 
-    def __init__(
-        self, problem: FuzzyJRD | StochasticJRD, weights: Any = (0.5, 0.5), limits: Any = None
-    ) -> None:
+    def __init__(self, problem: FuzzyJRD | StochasticJRD, weights: Any = (0.5, 0.5), limits: Any = None) -> None:
         """
         Parameters
         ----------
@@ -47,17 +44,13 @@ class Scalarised(JRDProblem):
             problem's own.
         """
         if not isinstance(problem, FuzzyJRD | StochasticJRD):
-            raise TypeError(
-                f"{type(self).__name__} takes a FuzzyJRD or a StochasticJRD, not {type(problem).__name__}"
-            )
+            raise TypeError(f"{type(self).__name__} takes a FuzzyJRD or a StochasticJRD, not {type(problem).__name__}")
         if problem.n_obj != 2:
             raise ValueError("budget is missing, so there is only cost to weigh: give the instance a budget")
         self.problem, self.instance = problem, problem.instance
         self.weights = checks.weight_pair(weights)
         self._settings = {"problem": problem, "weights": self.weights, "limits": limits}
-        self.limits = (
-            problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
-        )
+        self.limits = problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
         super().__init__(self._own_encoding(), n_obj=1, n_ieq_constr=problem.n_ieq_constr)
 
     def _own_encoding(self) -> Encoding:
@@ -145,9 +138,7 @@ class WeightedSum(Scalarised):
         full = self.problem._encoding
         if isinstance(self.problem, FuzzyJRD):
             return full
-        return Encoding(
-            *map(self._without_z, (full.low, full.high)), full.n_items, full.n_items, full.multipliers
-        )
+        return replace(full, low=self._without_z(full.low), high=self._without_z(full.high))
 
     def _without_z(self, genes: Floats) -> Floats:
         return np.r_[genes[: self.instance.n_items], genes[-1]]

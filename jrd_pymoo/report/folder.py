@@ -35,9 +35,7 @@ def _picture(outcome: Outcome) -> bytes:
     return png(made)
 
 
-def write_outcome(
-    outcome: Outcome, calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()
-) -> list[Path]:
+def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
     plan = outcome.plan
     header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
     sheets: dict[str, Columns] = {
@@ -50,13 +48,9 @@ def write_outcome(
     sheets = {name: columns for name, columns in sheets.items() if columns}
     # The byte-order mark is how Excel knows UTF-8; files in plain ASCII do without.
     texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
-    contents: dict[str, str | bytes] = {
-        f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()
-    }
+    contents: dict[str, str | bytes] = {f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()}
     overview: dict[str, Columns] = {
-        "summary": {
-            "summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts(), *outcome.notices]
-        },
+        "summary": {"summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts(), *outcome.notices]},
         "costs": {
             "component": list(plan.costs),
             f"cost_per_{plan.instance.time_unit}": list(plan.costs.values()),

@@ -38,7 +38,8 @@ function scale(values, from, to) {
   const [low, high] = [least - margin, most + margin];
   const power = 10 ** Math.floor(Math.log10((high - low) / 5));
   const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= 6);
-  const digits = { maximumFractionDigits: Math.min(20, Math.max(0, -Math.floor(Math.log10(step)))) };
+  const places = Math.min(20, Math.max(0, -Math.floor(Math.log10(step))));
+  const digits = { minimumFractionDigits: places, maximumFractionDigits: places };
   const first = Math.ceil(low / step);
   const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step + 0);
   const at = (value) => from + ((value - low) / (high - low)) * (to - from);
@@ -93,11 +94,14 @@ function drawRoute(order) {
   const spots = points.map((point) => [280 + offset(point, 0), 185 - offset(point, 1)]);
   const stops = order.stops.map((supplier) => supplier + 1);
   add(svg, "polyline", { class: "line", points: [0, ...stops, 0].map((place) => spots[place]).join(" ") });
+  const labelled = [];
   spots.forEach(([cx, cy], place) => {
     const turn = stops.indexOf(place) + 1;
     add(add(svg, "circle", { class: place ? (turn ? "dot" : "idle") : "home", cx, cy, r: 5 }), "title", {}, names[place]);
-    const text = (turn ? `${turn}. ` : "") + names[place];
-    if (!place || spots.length <= 30) add(svg, "text", { x: cx, y: cy - 9, "text-anchor": "middle" }, text);
+    // Crowded stops keep their name as a tooltip.
+    if (labelled.some(([x, y]) => Math.abs(x - cx) < 85 && Math.abs(y - cy) < 15)) return;
+    labelled.push([cx, cy]);
+    add(svg, "text", { x: cx, y: cy - 9, "text-anchor": "middle" }, (turn ? `${turn}. ` : "") + names[place]);
   });
   byId("map-title").textContent = `Route on ${order.cells[0]}`;
 }

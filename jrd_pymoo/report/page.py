@@ -11,7 +11,8 @@ from ..models.plans import FuzzyPlan, Plan, StochasticPlan, column_title
 from ..text import amount, printable
 from .outcome import Outcome
 
-_MAX_PLANS = 60
+_MAX_PLANS = 100
+_MAX_PLANS_OF_MANY_ITEMS = 34
 _MAX_ITEMS = 200
 _MAX_ORDERS = 30
 _NAMES_AN_ORDER = 6
@@ -21,9 +22,7 @@ def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, Any]]:
     periods = np.unique(np.unique(plan.k)[:_MAX_ORDERS, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
     periods = periods[periods * plan.cycle_days < calendar.days - 1e-6]
     orders = []
-    for period, day in zip(
-        periods.tolist(), dates_after(calendar.start, periods * plan.cycle_days), strict=True
-    ):
+    for period, day in zip(periods.tolist(), dates_after(calendar.start, periods * plan.cycle_days), strict=True):
         due = np.flatnonzero(period % plan.k == 0)
         names = ", ".join(printable(plan.instance.names[item]) for item in due[:_NAMES_AN_ORDER])
         more = f" and {len(due) - _NAMES_AN_ORDER:,} more" if len(due) > _NAMES_AN_ORDER else ""
@@ -43,16 +42,15 @@ def _plan_view(plan: Plan, calendar: Calendar) -> dict[str, Any]:
         "headline": plan.headline(),
         "costs": [[name, value / plan.cost, amount(value)] for name, value in plan.costs.items()],
         "header": list(map(column_title, table)),
-        "rows": [
-            [amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows
-        ],
+        "rows": [[amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows],
         "orders": _orders(plan, calendar),
     }
 
 
 def to_page(outcome: Outcome, calendar: Calendar) -> str:
     front, chosen, instance = outcome.front, outcome.plan, outcome.plan.instance
-    spread = np.unique(np.linspace(0, len(front) - 1, _MAX_PLANS).round().astype(int))
+    count = _MAX_PLANS if instance.n_items <= _MAX_ITEMS else _MAX_PLANS_OF_MANY_ITEMS
+    spread = np.unique(np.linspace(0, len(front) - 1, count).round().astype(int))
     others = (front.plans[i] for i in spread)
     plans = [
         chosen,
@@ -82,7 +80,8 @@ def to_page(outcome: Outcome, calendar: Calendar) -> str:
         else {"points": points.tolist(), "names": ["warehouse", *map(printable, instance.supplier_names)]},
         "itemsNote": f"The first {_MAX_ITEMS} of {instance.n_items:,} items. plan.csv has all of the chosen plan."
         * (instance.n_items > _MAX_ITEMS),
-        "calendarNote": f"Up to {_MAX_ORDERS} orders from {calendar.start}. calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
+        "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "
+        f"calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
     }
     assets = files(__package__)
     page, style, script = (

@@ -13,9 +13,7 @@ Demand = Callable[[Any, Any], Floats]
 _MAX_CELLS = 1e8
 
 
-def random_demand(
-    mean: Floats, deviation: Any, distribution: str, paths: int, rng: np.random.Generator
-) -> Demand:
+def random_demand(mean: Floats, deviation: Any, distribution: str, paths: int, rng: np.random.Generator) -> Demand:
     """Independent increments. Normal ones can be negative, as in the model; gamma ones are lumpy and never are."""
     shape = (paths, len(mean))
     scale = np.where(deviation > 0, deviation**2 / mean, 1)

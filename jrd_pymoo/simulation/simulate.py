@@ -145,14 +145,14 @@ def simulate(
         count, firsts = int(duration / plan.cycle_time + 1e-9) - warm_up, np.zeros(1, dtype=np.int64)
         if count < 2:
             raise ValueError(
-                f"the history is too short: this plan needs {amount((warm_up + 2) * plan.cycle_days)} days of sales or more"
+                f"the history is too short: this plan needs {amount((warm_up + 2) * plan.cycle_days)} days of sales"
             )
         method = f"The sales history, {count:,} basic periods in {min(_BATCHES, count)} batches"
-    if (warm_up + count) * steps * (
-        len(firsts) * instance.n_items + _STEP_OVERHEAD
-    ) > MAX_WORK or warm_up * len(firsts) * instance.n_items > 1e8:
+    if (warm_up + count) * steps * (len(firsts) * instance.n_items + _STEP_OVERHEAD) > MAX_WORK or warm_up * len(
+        firsts
+    ) * instance.n_items > 1e8:
         raise ValueError(
-            f"{warm_up + count:,} periods of {instance.n_items:,} items, {len(firsts)} times, are too many to simulate: "
+            f"{warm_up + count:,} periods of {instance.n_items:,} items, {len(firsts)} times, is too many to replay: "
             "ask for fewer periods or replications, or plan on whole days"
         )
 

@@ -1,6 +1,7 @@
 """The multipliers and cycle times that a calendar allows."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,7 +33,7 @@ def divisors_of(horizon: int) -> tuple[int, ...]:
 
 
 def _entries(field: str, given: Any, keywords: str) -> list[Any]:
-    if isinstance(given, str) or not np.iterable(given) or not hasattr(given, "__len__"):
+    if isinstance(given, str) or not isinstance(given, Collection) or getattr(given, "ndim", 1) != 1:
         raise ValueError(f"{field} is {shorten(repr(given))}: give a list of numbers or {keywords}")
     if not 1 <= len(given) <= MAX_CHOICES:
         raise ValueError(f"{field} has {len(given):,} values: give from 1 to {MAX_CHOICES:,}")

@@ -80,7 +80,7 @@ class Front(ABC, Generic[P]):
         knee
             The plan farthest below the line between the front's ends.
         """
-        options = {
+        options: dict[str, tuple[Any, Any]] = {
             "weights": (weights, lambda _, value: checks.weight_pair(value)),
             "max_cost": (max_cost, checks.number),
             "credibility": (credibility, checks.fraction),

@@ -6,6 +6,7 @@ until they hold few enough breakpoints to list them all, which ends the search w
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -64,13 +65,10 @@ class Optimum(NamedTuple):
     holding: float
 
 
-def cost_objective(major_cost: float) -> Objective:
-    def objective(lines: Lines) -> tuple[Any, Any]:
-        fixed = major_cost + lines.ordering
-        time = np.clip(fuzzy.cheapest_cycle(fixed, lines.holding), lines.low, lines.high)
-        return fuzzy.cost(fixed, lines.holding, time), time
-
-    return objective
+def least_cost_along(major_cost: float, lines: Lines) -> tuple[Any, Any]:
+    fixed = major_cost + lines.ordering
+    time = np.clip(fuzzy.cheapest_cycle(fixed, lines.holding), lines.low, lines.high)
+    return fuzzy.cost(fixed, lines.holding, time), time
 
 
 class Envelope:
@@ -104,7 +102,7 @@ class Envelope:
         """Cycle times that hold the optimum for every value that the major cost may take."""
         instance = self.instance
         lowest, highest = instance.major_cost.low, instance.major_cost.high
-        ordering, holding = fuzzy.rates(instance, 1, 1)
+        ordering, holding = map(float, fuzzy.rates(instance, 1, 1))
         time = float(self._cycles.around(fuzzy.cheapest_cycle(highest + ordering, holding))[0])
         least_per_order = lowest + fuzzy.item_rates(instance, self.items.k_max, 1)[0].sum()
         cheapest = dearest = np.inf
@@ -125,7 +123,7 @@ class Envelope:
                 break
             time = shorter
         least_holding = instance.demand @ np.minimum(instance.holding_cost, instance.retailer_holding_cost)
-        return min(shortest, time), max(2 * dearest / least_holding, *self._knots)
+        return min(shortest, time), max(float(2 * dearest / least_holding), *self._knots)
 
     def _lines(self) -> tuple[Lines, Lines, Floats]:
         """The plans at the knots, the chords between them, and the breakpoints expected under each chord."""
@@ -160,9 +158,7 @@ class Envelope:
             times.append(crossing[~under])
             changes.append((right - left)[:, ~under])
             items = np.tile(items[under], 2)
-            left, right = (
-                np.hstack([a[:, under], b[:, under]]) for a, b in ((left, middle), (middle, right))
-            )
+            left, right = (np.hstack([a[:, under], b[:, under]]) for a, b in ((left, middle), (middle, right)))
         order = np.argsort(cuts := np.concatenate(times), kind="stable")
         ordering, holding = np.hstack([start, start + np.cumsum(np.hstack(changes)[:, order], axis=1)])
         edges = np.r_[low, cuts[order], high]
@@ -217,7 +213,7 @@ class Envelope:
     def least_cost(self, major_cost: float) -> Optimum:
         """The cheapest plan if the major cost is this, with a bound over all cycle times."""
         endless = self.truncated and not major_cost
-        best = self.minimise(cost_objective(major_cost), 0.3 if endless else 1.0)
+        best = self.minimise(partial(least_cost_along, major_cost), 0.3 if endless else 1.0)
         # Unsearched shorter cycles cost at least this much.
         unsearched = self.floor_cost + major_cost / min(self._knots) if self.truncated else np.inf
         return best._replace(bound=max(min(best.bound, unsearched), min(self.floor_cost, best.value)))

@@ -89,9 +89,7 @@ class FuzzyFront(Front[FuzzyPlan]):
             rise = (found[right].value - found[left].value) / (last.value - first.value)
             # A jump in the front stays wide, but the credibilities left to try within it shrink.
             if (untried := (ceiling - floor) / (top - bottom)) > 1e-7:
-                heapq.heappush(
-                    gaps, (-np.hypot(min(rise, np.sqrt(untried)), untried), floor, ceiling, left, right)
-                )
+                heapq.heappush(gaps, (-np.hypot(min(rise, np.sqrt(untried)), untried), floor, ceiling, left, right))
 
         add_gap(0, 1, top)
         for _ in range(4 * n_points):
@@ -146,10 +144,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         if len(self) == 1:
             return self.cheapest()
         if criterion == "max_cost":
-            safest = self._envelope.minimise(self._objectives.safest_within(value))
-            if not np.isfinite(safest.value):
-                return self.cheapest()
-            return self._plan(self._cheapest_with(self._credibility(safest), safest))
+            return self._within_cost(value)
         return self._best_score(value or (0.5, 0.5), self.limits, additive=method == "additive")
 
     def _best_score(self, weights: tuple[float, float], limits: Limits, additive: bool) -> FuzzyPlan:
@@ -166,6 +161,15 @@ class FuzzyFront(Front[FuzzyPlan]):
         rival = self._cheapest_with(self._credibility(best), best)
         return self._plan(rival if rival.value < self._objectives.cost(best, best.cycle_time) else best)
 
+    def _within_cost(self, max_cost: float) -> FuzzyPlan:
+        # The searches keep a margin for rounding, so a limit right on a listed plan needs the list as well.
+        plans = list(self.plans)
+        safest = self._envelope.minimise(self._objectives.safest_within(max_cost))
+        if np.isfinite(safest.value):
+            plans += map(self._plan, (safest, self._cheapest_with(self._credibility(safest), safest)))
+        affordable = (plan for plan in plans if plan.cost <= max_cost)
+        return min(affordable, key=lambda plan: (round(plan.objectives[1], 10), plan.cost))
+
     def _with_credibility(self, credibility: float) -> FuzzyPlan:
         reachable = self.plans[-1].credibility or 0.0
         if credibility > reachable + 1e-12:
@@ -174,9 +178,9 @@ class FuzzyFront(Front[FuzzyPlan]):
                 f"{np.floor(reachable * 1e4) / 1e4:.4f}: ask for less, or raise the budget to "
                 f"{amount(np.ceil(self.budget_for(credibility) * 100) / 100)}"
             )
-        if credibility >= reachable:
-            return self.plans[-1]
-        return self._plan(self._cheapest_with(credibility, self._end))
+        plans = (*self.plans, self._plan(self._cheapest_with(credibility, self._end)))
+        meeting = (plan for plan in plans if -plan.objectives[1] >= min(credibility, reachable))
+        return min(meeting, key=lambda plan: plan.cost)
 
     def _proof(self) -> str:
         if not self.gap:

@@ -1,6 +1,7 @@
 """What can be asked of the envelope under a budget, each solved along one line at a time."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from ..models import fuzzy, goals
 from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
-from .fuzzy_envelope import Lines, Objective, cost_objective
+from .fuzzy_envelope import Lines, Objective, least_cost_along
 from .search import bisect
 
 
@@ -20,7 +21,7 @@ class BudgetObjectives:
 
     def __init__(self, instance: FuzzyInstance, budget: float) -> None:
         self._major, self._budget = instance.major_cost, budget
-        self._cheapest = cost_objective(self._major.signed_distance)
+        self._cheapest = partial(least_cost_along, self._major.signed_distance)
 
     def cost(self, lines: Any, time: Any) -> Any:
         return fuzzy.cost(self._major.signed_distance + lines.ordering, lines.holding, time)
@@ -100,9 +101,7 @@ class BudgetObjectives:
                 return (gain - per_cost * (lines.holding / 2 - fixed / time**2)) * (end - start) > 0
 
             balanced = bisect(gaining, np.tile(start, (len(slopes), 1)), end)
-            at_kinks = bisect(
-                lambda t: self.affordable(lines, t) >= kinks, np.tile(end, (len(kinks), 1)), start
-            )
+            at_kinks = bisect(lambda t: self.affordable(lines, t) >= kinks, np.tile(end, (len(kinks), 1)), start)
             saturated = bisect(lambda t: self.cost(lines, t) <= limits.best_cost, start, end)
             past_kinks = at_kinks + (end - at_kinks) * 1e-10
             return self._best_of(

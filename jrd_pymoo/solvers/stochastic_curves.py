@@ -39,15 +39,11 @@ class Curves:
 
     def _other_objective(self, limits: Floats, by_cost: bool) -> Floats:
         """About what each curve reaches in one objective, within each limit on the other."""
-        limited, other = (
-            (self.cost, self.shortage) if by_cost else (self.shortage[:, ::-1], self.cost[:, ::-1])
-        )
+        limited, other = (self.cost, self.shortage) if by_cost else (self.shortage[:, ::-1], self.cost[:, ::-1])
         pairs = zip(np.maximum.accumulate(limited, axis=1), other, strict=True)
         return np.array([np.interp(limits, xs, ys, left=np.inf) for xs, ys in pairs])
 
-    def within(
-        self, limits: Floats, by_cost: bool, rivals: int = 12, steps: int = 40
-    ) -> list[StochasticPlan]:
+    def within(self, limits: Floats, by_cost: bool, rivals: int = 12, steps: int = 40) -> list[StochasticPlan]:
         """The best plan within each limit on cost, or on shortage, leaving out limits that none meets."""
         estimates = self._other_objective(limits, by_cost)
         curves = np.argsort(estimates, axis=0)[:rivals]

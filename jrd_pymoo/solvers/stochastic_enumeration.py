@@ -61,9 +61,7 @@ class Enumeration:
 
     def _knots(self, price: float, threshold: float) -> Floats | None:
         scan = self._relaxation.scan(price, threshold, 0.01, keep_below=threshold)
-        spans = zip(
-            scan.times[:-1][scan.between < threshold], scan.times[1:][scan.between < threshold], strict=True
-        )
+        spans = zip(scan.times[:-1][scan.between < threshold], scan.times[1:][scan.between < threshold], strict=True)
         cycles = self._space.cycles
         times = np.unique(np.concatenate([scan.times, *(cycles.cover(*span, _STEP) for span in spans)]))
         while cycles.discrete and len(times) <= _MAX_KNOTS:
@@ -87,9 +85,7 @@ class Enumeration:
         factor = 1.0 if space.cycles.discrete else _BETWEEN_KNOTS
         limit = threshold / factor
         table = space.table(times, price)
-        relaxed = self._relaxation.stop_costs_with_visits(times, self._relaxation.stop_costs(table)).min(
-            axis=2
-        )
+        relaxed = self._relaxation.stop_costs_with_visits(times, self._relaxation.stop_costs(table)).min(axis=2)
         best_shares = relaxed.sum(axis=2).argmax(axis=0)
         relaxed, shares = relaxed[best_shares, np.arange(len(times))], self._relaxation.shares[best_shares]
         table = table[..., self._order]

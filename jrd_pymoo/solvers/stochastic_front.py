@@ -54,9 +54,7 @@ class StochasticFront(Front[StochasticPlan]):
         clock.reach(85)
         if search.enumeration and self._prove_small_case(search, count):
             # With a bound this tight, most of what is left of the gap lies between the points.
-            while (
-                not n_points and self.gap > _SMALL_CASE_GAP and count < 8 * N_POINTS and not clock.expired()
-            ):
+            while not n_points and self.gap > _SMALL_CASE_GAP and count < 8 * N_POINTS and not clock.expired():
                 self._sample(count := 2 * count)
         self.notes = self._notes(clock)
 
@@ -87,9 +85,7 @@ class StochasticFront(Front[StochasticPlan]):
             plans += curves.within(costs, by_cost=True, rivals=3 if len(first.k) <= 50 else 1, steps=8)
             # Longer cycles with a little less safety stock beat the plan at the cap, if often by a hair.
             rivals = curves.within(np.array([last.shortage]), by_cost=False, rivals=3, steps=12)
-            beaten = plans[-1].shortage <= last.shortage or any(
-                p.cost < last.cost * (1 - _HAIR) for p in rivals
-            )
+            beaten = plans[-1].shortage <= last.shortage or any(p.cost < last.cost * (1 - _HAIR) for p in rivals)
             plans += curves.within(np.array([last.cost]), by_cost=True) if beaten else [last]
         super().__init__(plans)
         self.gap, last_price = self._certificate.gap(self.F)
@@ -136,14 +132,10 @@ class StochasticFront(Front[StochasticPlan]):
         return min(plans, key=lambda plan: plan.cost + price * plan.shortage)
 
     def _serving(self, criterion: str, target: float) -> StochasticPlan:
-        limit = (
-            target if criterion == "max_shortage" else (1 - target) * self.instance.demand.sum() * (1 - 1e-11)
-        )
+        limit = target if criterion == "max_shortage" else (1 - target) * self.instance.demand.sum() * (1 - 1e-11)
         found = [p for p in self._curves.within(np.array([limit]), False) if p.cost <= self.limits.worst_cost]
         found += [
-            p
-            for p in self.plans
-            if (p.shortage <= target if criterion == "max_shortage" else p.fill_rate >= target)
+            p for p in self.plans if (p.shortage <= target if criterion == "max_shortage" else p.fill_rate >= target)
         ]
         if not found:
             best = self.plans[-1]

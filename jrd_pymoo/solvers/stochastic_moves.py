@@ -102,9 +102,7 @@ class LocalSearch:
     def everything_together(self, price: float) -> Candidate:
         instance = self._space.instance
         k = np.full(instance.n_items, self._space.multipliers[0])
-        fixed = (
-            instance.major_cost + instance.minor_cost.sum() + self._space.router.mean_costs(k[None], True)[0]
-        )
+        fixed = instance.major_cost + instance.minor_cost.sum() + self._space.router.mean_costs(k[None], True)[0]
         return self.settle(k, price, fuzzy.cheapest_cycle(fixed, instance.holding_cost @ instance.demand))
 
     def descend(self, price: float, cycle_time: float, rhythms: Ints, rounds: int = 6) -> Candidate:
@@ -112,10 +110,7 @@ class LocalSearch:
         best = self.settle(self.assign(cycle_time, price, rhythms), price, cycle_time)
         for _ in range(rounds - 1):
             k = self.assign(best.cycle_time, price, self.rhythms_of(best.k))
-            if (
-                np.array_equal(k, best.k)
-                or (found := self.settle(k, price, best.cycle_time)).value >= best.value
-            ):
+            if np.array_equal(k, best.k) or (found := self.settle(k, price, best.cycle_time)).value >= best.value:
                 break
             best = found
         return best
@@ -132,9 +127,7 @@ class LocalSearch:
                 taken.append(time)
                 suggested = self._space.multipliers[scan.least_multiplier[knot]]
                 # Rhythms that divide each other share their trips, which single moves find hard to reach.
-                nested = suggested.min() * 2 ** np.floor(np.log2(suggested / suggested.min()) + 0.4).astype(
-                    int
-                )
+                nested = suggested.min() * 2 ** np.floor(np.log2(suggested / suggested.min()) + 0.4).astype(int)
                 options = {tuple(rhythms): rhythms for rhythms in (suggested, nested, np.ones_like(nested))}
                 starts += [(time, rhythms) for rhythms in options.values()]
         return starts

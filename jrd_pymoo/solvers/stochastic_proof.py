@@ -86,9 +86,7 @@ def prove_by_listing(
         keys = np.c_[listed.k, listed.cycle_time * discrete]
         by_bound = np.argsort(listed.bound)
         for row in by_bound[np.unique(keys[by_bound], axis=0, return_index=True)[1]]:
-            group = groups.setdefault(
-                keys[row].tobytes(), (listed.k[row], listed.cycle_time[row], thresholds.copy())
-            )
+            group = groups.setdefault(keys[row].tobytes(), (listed.k[row], listed.cycle_time[row], thresholds.copy()))
             group[2][column] = min(threshold, listed.bound[row])
         if len(groups) > _MAX_LISTED:
             return None

@@ -19,7 +19,7 @@ def _grow_moats(slack: Floats) -> list[tuple[Bools, float]]:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    moats = []
+    moats: list[tuple[Bools, float]] = []
     while True:
         used_up = slack <= 0
         count, label = connected_components(csr_array(used_up), connection="strong")
@@ -62,9 +62,7 @@ class TourShares:
         driving = np.maximum(router.set_costs[1:] - members @ router.stopover_cost, 0)
         sets = np.flatnonzero((len(members) < 256) | np.isin(members.sum(axis=1), (1, router.n_stops)))
         for _ in range(30):
-            shares = _solve(
-                visit_rates, costs, eye_array(router.n_stops), csr_array(members[sets]), driving[sets]
-            )
+            shares = _solve(visit_rates, costs, eye_array(router.n_stops), csr_array(members[sets]), driving[sets])
             excess = members @ shares - driving
             if excess.max() <= 1e-7 * driving.max():
                 break
@@ -101,9 +99,7 @@ def _solve(visit_rates: Floats, costs: Floats, to_stop: Any, usage: Any, capacit
     near = option <= costs.argmin(axis=0)[stop] + 24
     option, stop = option[near], stop[near]
     rate = diags_array(visit_rates[option] / visit_rates[0])
-    rows = block_array(
-        [[-rate @ to_stop.tocsr()[stop], eye_array(n_stops, format="csr")[stop]], [usage, None]]
-    )
+    rows = block_array([[-rate @ to_stop.tocsr()[stop], eye_array(n_stops, format="csr")[stop]], [usage, None]])
     # The small reward for the amounts themselves hands out what the bound at this one point has no use for.
     reward = np.r_[np.full(n_amounts, 1e-4), np.ones(n_stops)]
     result = linprog(-reward, A_ub=rows, b_ub=np.r_[above_least[option, stop], capacity / scale])

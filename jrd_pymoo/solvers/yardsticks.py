@@ -27,9 +27,7 @@ def _at_shortage(objectives: Callable[[float], tuple[Any, Any]], shortage: float
 
 def _stochastic_baselines(plan: StochasticPlan) -> tuple[float, float]:
     instance, router = plan.instance, plan._router
-    space = Space(
-        instance, router, np.array([1]), CycleTimes(), float(np.clip(plan.z.max(), stochastic.Z_MAX, 6))
-    )
+    space = Space(instance, router, np.array([1]), CycleTimes(), float(np.clip(plan.z.max(), stochastic.Z_MAX, 6)))
     ones = np.ones((1, instance.n_items), dtype=np.int64)
     own_order = instance.major_cost + router.trip_costs(np.eye(router.n_stops, dtype=bool))[router.stop]
 
@@ -99,9 +97,7 @@ class Assessment:
                 f"{amount(self.saving)} a {unit} less ({self.saving / plan.cost:.2%})."
             ]
         if isinstance(self.safer, StochasticPlan):
-            lines.append(
-                f"For no more cost, it reaches a shortage of {amount(self.safer.shortage)} units a {unit}."
-            )
+            lines.append(f"For no more cost, it reaches a shortage of {amount(self.safer.shortage)} units a {unit}.")
         elif isinstance(self.safer, FuzzyPlan) and self.safer.credibility is not None:
             lines.append(f"For no more cost, it reaches a credibility of {self.safer.credibility:.4f}.")
         return "\n".join(lines)

@@ -26,9 +26,7 @@ def problem(stochastic):
 @pytest.mark.parametrize("algorithm", [*PAPERS, jrd.MemeticHDE, jrd.ga])
 @pytest.mark.parametrize("seed", [1, 2])
 def test_experiment_one(fuzzy, algorithm, seed):
-    result = minimize(
-        jrd.InverseWeight(jrd.FuzzyJRD(fuzzy), (0.44, 0.56)), algorithm(), ("n_gen", 150), seed=seed
-    )
+    result = minimize(jrd.InverseWeight(jrd.FuzzyJRD(fuzzy), (0.44, 0.56)), algorithm(), ("n_gen", 150), seed=seed)
     assert 0.3700 <= -result.F[0] <= 0.370239
     assert not (result.X[:-1] % 1).any()
 
@@ -53,18 +51,16 @@ def test_other_problems(algorithm):
         problem = get_problem(name)
         result = minimize(problem, algorithm(), ("n_gen", 300), seed=1)
         assert (result.CV <= 0).all()
-        assert IGD(problem.pareto_front(), zero_to_one=True)(result.F) < (
-            0.02 if algorithm is jrd.HDE else 0.25
-        )
+        assert IGD(problem.pareto_front(), zero_to_one=True)(result.F) < (0.02 if algorithm is jrd.HDE else 0.25)
 
 
 def test_memetic_nearly_matches_solve():
     instance = jrd.random_stochastic(100, 8)
     best = jrd.solve(instance).F
     volume = HV(pf=best, zero_to_one=True)
-    assert volume(
-        minimize(jrd.StochasticJRD(instance), jrd.MemeticHDE(), ("n_gen", 50), seed=1).F
-    ) > 0.995 * volume(best)
+    assert volume(minimize(jrd.StochasticJRD(instance), jrd.MemeticHDE(), ("n_gen", 50), seed=1).F) > 0.995 * volume(
+        best
+    )
     fuzzy = jrd.FuzzyJRD(jrd.random_fuzzy(100))
     assert minimize(fuzzy, jrd.MemeticHDE(), ("n_gen", 30), seed=1).F[0] == pytest.approx(
         fuzzy.pareto_front()[0, 0], rel=1e-6
@@ -76,9 +72,7 @@ def test_donors_are_distinct_and_uniform():
     draws = np.array([distinct_donors(5, rng) for _ in range(3000)])
     assert all(len({target, *donors}) == 4 for draw in draws for target, donors in enumerate(draw))
     for position in range(3):
-        assert np.bincount(draws[:, 2, position]) / 3000 == pytest.approx(
-            [0.25, 0.25, 0, 0.25, 0.25], abs=0.03
-        )
+        assert np.bincount(draws[:, 2, position]) / 3000 == pytest.approx([0.25, 0.25, 0, 0.25, 0.25], abs=0.03)
 
 
 def test_selection_rules():
@@ -91,9 +85,10 @@ def test_selection_rules():
         False,
         False,
     ]
-    assert selection.trial_wins(
-        scores([9], [0], violations=[0, 1]), scores([0], [9], violations=[1, 0])
-    ).tolist() == [True, False]
+    assert selection.trial_wins(scores([9], [0], violations=[0, 1]), scores([0], [9], violations=[1, 0])).tolist() == [
+        True,
+        False,
+    ]
     points = scores([0, 9], [1, 8], [1.1, 7.9], [5, 4], [9, 0], [9, 9], [0, 0], violations=[0] * 6 + [1])
     assert sorted(selection.truncate(*points, 3)) == [0, 3, 4]
     assert selection.truncate(*points, 7)[-2:].tolist() == [5, 6]
@@ -117,7 +112,10 @@ def test_genes_out_of_bounds_are_redrawn_not_clipped():
 
 
 @pytest.mark.parametrize("algorithm", ALL)
-def test_seed_pickle_and_ask_and_tell_agree(problem, algorithm):
+@pytest.mark.parametrize("scalarised", [False, True])
+def test_seed_pickle_and_ask_and_tell_agree(problem, fuzzy, algorithm, scalarised):
+    if scalarised:
+        problem = jrd.InverseWeight(jrd.FuzzyJRD(fuzzy), (0.44, 0.56))
     expected = minimize(problem, algorithm(20), ("n_gen", 12), seed=3).pop.get("X")
     assert not np.array_equal(minimize(problem, algorithm(20), ("n_gen", 12), seed=4).pop.get("X"), expected)
     run = algorithm(20).setup(problem, termination=("n_gen", 12), seed=3)
@@ -149,9 +147,7 @@ def test_starting_populations(problem, algorithm):
     assert np.array_equal(minimize(problem, algorithm(sampling=best), ("n_gen", 1)).pop.get("X"), best)
     assert len(minimize(problem, algorithm(30, sampling=best[0]), ("n_gen", 2), seed=1).pop) == 30
     earlier = minimize(problem, algorithm(8), ("n_gen", 2), seed=1).pop
-    assert (
-        minimize(problem, algorithm(sampling=earlier), ("n_gen", 2), seed=1).algorithm.evaluator.n_eval == 8
-    )
+    assert minimize(problem, algorithm(sampling=earlier), ("n_gen", 2), seed=1).algorithm.evaluator.n_eval == 8
 
 
 @pytest.mark.parametrize("algorithm", [*ALL, jrd.ga])

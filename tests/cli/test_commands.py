@@ -9,7 +9,8 @@ import pytest
 import jrd_pymoo as jrd
 
 FUZZY = "solve fuzzy/items.csv --major-cost 175:185:255"
-FILES = "stochastic/items.csv --suppliers stochastic/suppliers.csv --distances stochastic/distances.csv --major-cost 100 --cost-per-distance 0.5"
+FILES = "stochastic/items.csv --suppliers stochastic/suppliers.csv --distances stochastic/distances.csv"
+FILES += " --major-cost 100 --cost-per-distance 0.5"
 
 
 @pytest.fixture(autouse=True)
@@ -90,9 +91,7 @@ def test_inputs_are_never_overwritten(run):
 def test_from_template_to_simulation(run, model, excel):
     command = run(f"template . --model {model} {excel}")[1].splitlines()[-1].strip().removeprefix("jrd ")
     status, out, _ = run(command)
-    assert status == 0 and all(
-        words in out for words in ("(the default)", "Proven gap", "on its own", "every time")
-    )
+    assert status == 0 and all(words in out for words in ("(the default)", "Proven gap", "on its own", "every time"))
     evaluate = command.replace("solve", "evaluate").removesuffix("--out plan")
     assert answer(run, evaluate + ("" if excel else "--policy policy.csv"))["saving"] > 100
     again = answer(run, evaluate + "--policy plan/plan.csv")
@@ -103,9 +102,7 @@ def test_from_template_to_simulation(run, model, excel):
 
 
 def test_compare(run):
-    status, out, _ = run(
-        f"compare {FILES} --algorithms hde,solve --seeds 2 --evaluations 1000 --workers 1 --out study"
-    )
+    status, out, _ = run(f"compare {FILES} --algorithms hde,solve --seeds 2 --evaluations 1000 --workers 1 --out study")
     assert status == 0 and "proved to 0.1%" in out
     assert Path("study/1-items-fronts.png").exists() and Path("study/summary.tex").exists()
 

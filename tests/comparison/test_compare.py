@@ -43,9 +43,7 @@ def test_measures_are_those_of_a_direct_run(local):
         "given by the problem",
         "best known",
     ]
-    assert local.summary[0]["variance"] == pytest.approx(
-        np.var([r["hypervolume"] for r in local.runs[:3]], ddof=1)
-    )
+    assert local.summary[0]["variance"] == pytest.approx(np.var([r["hypervolume"] for r in local.runs[:3]], ddof=1))
 
 
 def test_same_results_anywhere(local):
@@ -113,9 +111,7 @@ def test_killed_study_resumes(tmp_path):
             time.sleep(0.005)
         process.kill()
     saved = {path: path.read_bytes() for path in tmp_path.glob("runs/*.json")}
-    assert 2 <= len(saved) < 10 and all(
-        json.loads(content)["format_version"] == 1 for content in saved.values()
-    )
+    assert 2 <= len(saved) < 10 and all(json.loads(content)["format_version"] == 1 for content in saved.values())
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["runs"]
     assert all(path.read_bytes() == content for path, content in saved.items())
     whole = jrd.compare(get_problem("zdt1"), "hde", seeds=10, evaluations=20_000, workers=1)
@@ -161,8 +157,6 @@ def test_dask_cluster_that_loses_a_worker(tmp_path):
         "dashboard_address": "127.0.0.1:0",
     }
     with distributed.LocalCluster(**settings) as cluster:
-        found = jrd.compare(
-            problem, jrd.HDE(20, callback=kill_once), **options, scheduler=cluster.scheduler_address
-        )
+        found = jrd.compare(problem, jrd.HDE(20, callback=kill_once), **options, scheduler=cluster.scheduler_address)
     assert os.path.exists(marker)
     assert results(found) == results(jrd.compare(problem, jrd.HDE(20), **options, workers=1))

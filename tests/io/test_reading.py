@@ -20,9 +20,7 @@ EXPECTED = jrd.FuzzyInstance(
 @pytest.fixture
 def read(tmp_path):
     def read(items, **options):
-        tables = {
-            name: value for name, value in options.items() if name in ("suppliers", "distances", "history")
-        }
+        tables = {name: value for name, value in options.items() if name in ("suppliers", "distances", "history")}
         for name, content in {"items": items, **tables}.items():
             options[name] = tmp_path / f"{name}.csv"
             options[name].write_bytes(content if isinstance(content, bytes) else content.encode())
@@ -39,7 +37,8 @@ def read(tmp_path):
         CLEAN.replace("é", "e\u0301").replace(",", ", "),
         "sep=;\nitem;demand;minor_cost;holding_cost\n007;1.200;45,5 €;1\nCafé;30;46,00 €;2,25\n;;;\n",
         "item;demand;minor_cost;holding_cost\n007;1\xa0200;45,5;1\nCafé;30;46;2,25",
-        'Stock, 2026\n\nNote,SKU ,Annual Demand (units),Order cost ($),HoldingCost\nx,007,"1,200",$45.50,1\n\n,Café,3e1,$46,2.25\n',
+        "Stock, 2026\n\nNote,SKU ,Annual Demand (units),Order cost ($),HoldingCost\n"
+        'x,007,"1,200",$45.50,1\n\n,Café,3e1,$46,2.25\n',
     ],
 )
 def test_files_as_people_save_them(read, content):
@@ -133,7 +132,8 @@ def test_units_in_headers_and_cells(read):
 
 
 def test_all_faults_come_together(read):
-    items = "item,demand,sd,minor_cost,holding_cost,supplier\na,1,1,1,1,N\na,2,1,,1,N\nb,3,-1,1,1,W\nc,1,200,1,1,1,N\nTotal,6,,,,\n"
+    items = "item,demand,sd,minor_cost,holding_cost,supplier\na,1,1,1,1,N\na,2,1,,1,N\nb,3,-1,1,1,W\n"
+    items += "c,1,200,1,1,1,N\nTotal,6,,,,\n"
     with pytest.raises(jrd.InputError) as caught:
         read(items, suppliers="supplier,stopover_cost\nN,x\n")
     text = str(caught.value)
@@ -192,24 +192,19 @@ def test_matrix_in_any_order(read):
 def test_coordinates(read):
     flat = read(ROUTED, suppliers="supplier,x,y\nN,3,4\nwarehouse,0,0\ns,-3,4\n", cost_per_distance=1)
     assert flat.distances.tolist() == [[0, 5, 5], [5, 0, 6], [5, 6, 0]]
-    globe = read(
-        ROUTED, suppliers="supplier,lat,lon\nwarehouse,0,179.5\nN,90,0\ns,0,-179.5\n", cost_per_distance=1
-    )
+    globe = read(ROUTED, suppliers="supplier,lat,lon\nwarehouse,0,179.5\nN,90,0\ns,0,-179.5\n", cost_per_distance=1)
     assert globe.distances[0] == pytest.approx([0, 10_007.5, 111.19], rel=1e-4)
     assert "routing" not in jrd.solve(read(ROUTED)).cheapest().costs
 
 
 def test_frames_and_one_workbook(examples, stochastic, tmp_path):
     frames = {
-        name: pd.read_csv(examples / "stochastic" / f"{name}.csv")
-        for name in ("distances", "suppliers", "items")
+        name: pd.read_csv(examples / "stochastic" / f"{name}.csv") for name in ("distances", "suppliers", "items")
     }
     options = {"major_cost": 100, "cost_per_distance": 0.5}
     assert jrd.read_instance(**frames, **options) == stochastic
     assert (
-        jrd.read_instance(
-            **{n: f.set_index(f.columns[0]).rename_axis(None) for n, f in frames.items()}, **options
-        )
+        jrd.read_instance(**{n: f.set_index(f.columns[0]).rename_axis(None) for n, f in frames.items()}, **options)
         == stochastic
     )
     assert jrd.read_instance(**{n: f.to_dict("list") for n, f in frames.items()}, **options) == stochastic
@@ -278,24 +273,18 @@ def test_daily_and_monthly_history(read):
     by_week, by_day = read(COSTS, history=history), read(COSTS, history=history, history_period="day")
     assert by_week.demand[0] == by_day.demand[0] == pytest.approx(daily.sum() * 5)
     assert by_day.demand_std[0] == pytest.approx(daily.std(ddof=1) * 365**0.5)
-    assert by_week.demand_std[0] == pytest.approx(
-        daily[:70].reshape(10, 7).sum(axis=1).std(ddof=1) * (365 / 7) ** 0.5
-    )
-    monthly = read(
-        COSTS, history="item,date,quantity\n" + sales(["2025-01-31", "2025-02-28", "2025-04-30"], [4, 8, 4])
-    )
-    assert (monthly.demand[0], monthly.demand_std[0]) == pytest.approx(
-        (48, np.std([4, 8, 0, 4], ddof=1) * 12**0.5)
-    )
+    assert by_week.demand_std[0] == pytest.approx(daily[:70].reshape(10, 7).sum(axis=1).std(ddof=1) * (365 / 7) ** 0.5)
+    monthly = read(COSTS, history="item,date,quantity\n" + sales(["2025-01-31", "2025-02-28", "2025-04-30"], [4, 8, 4]))
+    assert (monthly.demand[0], monthly.demand_std[0]) == pytest.approx((48, np.std([4, 8, 0, 4], ddof=1) * 12**0.5))
 
 
 def test_doubtful_dates(read):
     history = "item,date,quantity\n" + sales(["03/04/2025", "03/05/2025", "03/06/2025"], [1, 2, 3])
     with pytest.raises(jrd.InputError, match="'03/04/2025'.*--date-order dmy or --date-order mdy"):
         read(COSTS, history=history)
-    assert [
-        read(COSTS, history=history, date_order=order).demand[0] for order in ("dmy", "mdy")
-    ] == pytest.approx([24, 730])
+    assert [read(COSTS, history=history, date_order=order).demand[0] for order in ("dmy", "mdy")] == pytest.approx(
+        [24, 730]
+    )
     with pytest.raises(jrd.InputError, match="row 4, column 'date': nothing is sold"):
         read(
             COSTS,

@@ -37,9 +37,7 @@ def test_version_one_files_still_open(tmp_path):
             for path in (STORED / "study").rglob("*.json")
         }
     )
-    study = jrd.compare(
-        jrd.load_example("fuzzy"), jrd.HDE(4), seeds=1, generations=2, workers=1, out=tmp_path
-    )
+    study = jrd.compare(jrd.load_example("fuzzy"), jrd.HDE(4), seeds=1, generations=2, workers=1, out=tmp_path)
     (stored,) = (STORED / "study" / "runs").iterdir()
     assert study.runs[0]["seconds"] == json.loads(stored.read_text())["run"]["trace"][-1]["seconds"]
 

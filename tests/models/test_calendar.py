@@ -18,12 +18,8 @@ def test_orders_and_trips(stochastic):
 
 
 def test_deliveries_add_up_to_orders(fuzzy):
-    calendar = jrd.order_calendar(
-        jrd.FuzzyPlan(fuzzy, 30 / 365, [1, 1, 1, 2, 2, 4], [4, 3, 2, 3, 2, 2]), days=120
-    )
-    ordered, sent = (
-        pd.DataFrame(t).groupby("item").quantity.sum() for t in (calendar.orders, calendar.deliveries)
-    )
+    calendar = jrd.order_calendar(jrd.FuzzyPlan(fuzzy, 30 / 365, [1, 1, 1, 2, 2, 4], [4, 3, 2, 3, 2, 2]), days=120)
+    ordered, sent = (pd.DataFrame(t).groupby("item").quantity.sum() for t in (calendar.orders, calendar.deliveries))
     assert sent.tolist() == pytest.approx(ordered.tolist()) == fuzzy.demand * 120 / 365
     assert calendar.deliveries["date"] == sorted(calendar.deliveries["date"])
 

@@ -36,9 +36,7 @@ def test_simulation_converges_to_the_closed_form(fuzzy, major_cost):
     exact = jrd.FuzzyJRD(instance).evaluate(genes)
 
     def simulated(n_samples, seed=1):
-        return jrd.FuzzyJRD(instance, credibility="simulation", n_samples=n_samples, seed=seed).evaluate(
-            genes
-        )
+        return jrd.FuzzyJRD(instance, credibility="simulation", n_samples=n_samples, seed=seed).evaluate(genes)
 
     coarse, fine = (np.abs(simulated(n) - exact).max() for n in (100, 100_000))
     assert fine < 3e-4 < coarse

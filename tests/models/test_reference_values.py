@@ -33,9 +33,7 @@ def test_printed_plans(name):
 def test_fuzzy_optima(name):
     *costs, credibility, best_lambda = OPTIMA[name]
     front = jrd.solve(jrd.load_example(name))
-    assert [front.limits.best_cost, front.limits.worst_cost, front.cheapest().cost] == pytest.approx(
-        costs, abs=1e-4
-    )
+    assert [front.limits.best_cost, front.limits.worst_cost, front.cheapest().cost] == pytest.approx(costs, abs=1e-4)
     assert (front.limits.worst_service, front.limits.best_service, front.gap) == (0, 1, 0)
     assert front.plans[-1].credibility == pytest.approx(credibility, abs=1e-6)
     scored = jrd.InverseWeight(jrd.FuzzyJRD(front.instance), (0.44, 0.56))
@@ -47,9 +45,7 @@ def test_errata(fuzzy):
     assert scored.score(jrd.FuzzyPlan(fuzzy, *PRINTED["fuzzy"][:3])) == pytest.approx(0.370111, abs=1e-6)
     better = jrd.FuzzyPlan(fuzzy, 0.196721, [1, 1, 1, 2, 2, 3], [4, 3, 2, 3, 2, 2])
     assert scored.score(better) == pytest.approx(0.370239, abs=1e-6)
-    assert jrd.solve(fuzzy).F[[0, -1]].ravel() == pytest.approx(
-        [4828.89, -0.8371, 4833.25, -0.8415], rel=1e-4
-    )
+    assert jrd.solve(fuzzy).F[[0, -1]].ravel() == pytest.approx([4828.89, -0.8371, 4833.25, -0.8415], rel=1e-4)
 
     second = jrd.load_example("fuzzy-2a")
     stuck = jrd.rand_jrd(second.replace(major_cost=4)).cost

@@ -78,10 +78,7 @@ def test_many_suppliers_cost_is_that_of_the_reported_tours():
         stops = plan.trip(period).suppliers
         assert sorted(stops) == sorted(set(instance.supplier[period % plan.k == 0]))
         places = [0, *(s + 1 for s in stops), 0]
-        total += (
-            0.5 * instance.distances[places[:-1], places[1:]].sum()
-            + instance.stopover_cost[list(stops)].sum()
-        )
+        total += 0.5 * instance.distances[places[:-1], places[1:]].sum() + instance.stopover_cost[list(stops)].sum()
     assert plan.route_cost == pytest.approx(total / 12)
     with pytest.raises(ValueError, match="divisors of one horizon"):
         route(instance, np.arange(61, 101))

@@ -20,7 +20,7 @@ def problems():
 def test_plain_nsga2_gets_correct_objectives(problem):
     result = minimize(problem, NSGA2(40), ("n_gen", 25), seed=1)
     assert (result.X[:, :4] % 1).any()
-    assert result.F == pytest.approx(np.array([problem.decode(x).objectives for x in result.X]))
+    assert pytest.approx(np.array([problem.decode(x).objectives for x in result.X])) == result.F
 
 
 def test_useful_range(stochastic):

@@ -11,9 +11,7 @@ NAMES = ["=1+1", "</script><b>x", "$x$ [red] é", "\x1b[31m007"]
 
 @pytest.fixture(scope="module")
 def written(tmp_path_factory):
-    instance = jrd.random_stochastic(4, 3, seed=1).replace(
-        names=NAMES, supplier_names=["<img src=x>", "@a", "#N/A"]
-    )
+    instance = jrd.random_stochastic(4, 3, seed=1).replace(names=NAMES, supplier_names=["<img src=x>", "@a", "#N/A"])
     front, folder = jrd.solve(instance), tmp_path_factory.mktemp("report")
     jrd.write_report(front, folder, start="2027-01-04")
     return front, folder

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -40,12 +42,8 @@ def test_against_brute_force(seed):
     assert front.budget_for(0.95) <= (rest + (c - (c - b) / 10) / TIMES).min() * (1 + 1e-12)
 
     def scores(cost, credibility, weight):
-        first = np.clip(
-            (front.limits.worst_cost - cost) / (front.limits.worst_cost - front.limits.best_cost), 0, 1
-        )
-        return np.minimum((1 - weight) * first, weight * credibility), weight * first + (
-            1 - weight
-        ) * credibility
+        first = np.clip((front.limits.worst_cost - cost) / (front.limits.worst_cost - front.limits.best_cost), 0, 1)
+        return np.minimum((1 - weight) * first, weight * credibility), weight * first + (1 - weight) * credibility
 
     for weight in (0.05, 0.3, 0.45, 0.7):
         for column, method in enumerate(("inverse-weight", "additive")):
@@ -94,9 +92,7 @@ def test_no_hidden_cap():
 def test_calendars(seed, cycles):
     instance = truth.wild_fuzzy(seed)
     times = (
-        np.array(cycles)
-        if isinstance(cycles, list)
-        else np.arange(0, 1500, 7 if cycles == "weeks" else 1)[1:] / 365
+        np.array(cycles) if isinstance(cycles, list) else np.arange(0, 1500, 7 if cycles == "weeks" else 1)[1:] / 365
     )
     rest = truth.fuzzy_grid(instance, times, jrd.divisors_of(12), range(1, 200))
     cost = rest + instance.major_cost.signed_distance / times
@@ -105,10 +101,7 @@ def test_calendars(seed, cycles):
     assert front.cheapest().cost == pytest.approx(cost.min(), rel=1e-12)
     credibility = truth.triangle_credibility((instance.budget - rest) * times, *instance.major_cost)
     assert front.plans[-1].credibility == pytest.approx(credibility.max())
-    assert all(
-        np.isclose(times, plan.cycle_time).any() and not (12 % plan.k).any()
-        for plan in (*front, front.pick())
-    )
+    assert all(np.isclose(times, plan.cycle_time).any() and not (12 % plan.k).any() for plan in (*front, front.pick()))
 
 
 def test_budget_questions(fuzzy):
@@ -122,10 +115,7 @@ def test_budget_questions(fuzzy):
         1,
     ]
     for level in (0.3, 0.95, 1):
-        assert (
-            jrd.solve(fuzzy.replace(budget=front.budget_for(level))).pick(credibility=level).credibility
-            >= level
-        )
+        assert jrd.solve(fuzzy.replace(budget=front.budget_for(level))).pick(credibility=level).credibility >= level
     with pytest.raises(ValueError, match=r"at most 0.8414.*raise the budget to 5,075.81"):
         front.pick(credibility=0.95)
     with pytest.raises(ValueError, match="cheapest plan costs 4,828.89"):
@@ -153,3 +143,14 @@ def test_rand(fuzzy):
     for seed in range(12):
         instance = truth.wild_fuzzy(seed, 8)
         assert 1 - 1e-12 <= jrd.rand_jrd(instance).cost / jrd.solve(instance).cheapest().cost < 1.1
+
+
+@pytest.mark.parametrize("cycles", [None, "weeks"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_limit_right_on_a_plan_gives_that_plan(seed, cycles):
+    instance = truth.wild_fuzzy(seed)
+    instance = instance.replace(budget=jrd.solve(instance, cycle_times=cycles).budget_for(0.9))
+    front = pickle.loads(pickle.dumps(jrd.solve(instance, cycle_times=cycles, n_points=12)))
+    for plan in front:
+        for picked in (front.pick(max_cost=plan.cost), front.pick(credibility=plan.credibility)):
+            assert picked.cost <= plan.cost and picked.credibility >= plan.credibility - 1e-10

@@ -21,9 +21,7 @@ def test_bound_never_exceeds_brute_force(seed, listing, monkeypatch):
     front = jrd.solve(instance, multipliers=multipliers)
     prices = np.r_[0, np.geomspace(1e-3, 1, 12) * front.price_range[1]]
     cost, shortage = truth.stochastic_grid(instance, multipliers, TIMES, prices)
-    for price, optimum in zip(
-        prices, (cost + prices[:, None, None] * shortage).min(axis=(1, 2)), strict=True
-    ):
+    for price, optimum in zip(prices, (cost + prices[:, None, None] * shortage).min(axis=(1, 2)), strict=True):
         assert front.lower_bound(price) <= optimum
         assert (front.F @ [1, price]).min() <= optimum * (1 + front.gap)
     assert not listing or front.gap <= 1e-4
@@ -33,18 +31,14 @@ def test_bound_never_exceeds_brute_force(seed, listing, monkeypatch):
 def test_front_includes_what_no_weighted_sum_reaches(seed):
     instance, weeks = truth.wild_stochastic(seed), np.arange(1, 40) * 14 / 365
     front = jrd.solve(instance, multipliers=[1, 2, 3, 4], cycle_times=weeks)
-    cost, shortage = truth.stochastic_grid(
-        instance, [1, 2, 3, 4], weeks, np.r_[0, np.geomspace(0.05, 1e4, 250)]
-    )
+    cost, shortage = truth.stochastic_grid(instance, [1, 2, 3, 4], weeks, np.r_[0, np.geomspace(0.05, 1e4, 250)])
     for plan in front.plans[:-1:5]:
         assert cost[shortage <= plan.shortage * (1 + 1e-12)].min() >= plan.cost * (1 - 1e-5)
         assert np.isclose(weeks, plan.cycle_time).any()
 
 
 def test_a_dent_in_the_front_has_plans():
-    instance = jrd.StochasticInstance(
-        demand=1000, demand_std=150, minor_cost=0, holding_cost=10, major_cost=100
-    )
+    instance = jrd.StochasticInstance(demand=1000, demand_std=150, minor_cost=0, holding_cost=10, major_cost=100)
     front = jrd.solve(instance, multipliers=[1], cycle_times=[0.1, 0.25])
     supported = {(front.F @ [1, price]).argmin() for price in np.r_[0, np.geomspace(0.01, 1e5, 20_000)]}
     assert len(front) - len(supported) > 5
@@ -102,9 +96,7 @@ def test_many_suppliers_are_deterministic_and_priced_alike():
     problem = jrd.StochasticJRD(first.instance)
     genes = np.array([problem.encode(plan) for plan in first])
     assert problem.evaluate(genes)[0] == pytest.approx(first.F)
-    assert (
-        jrd.StochasticJRD(first.instance, tours="quick").evaluate(genes)[0] >= first.F * (1 - 1e-12)
-    ).all()
+    assert (jrd.StochasticJRD(first.instance, tours="quick").evaluate(genes)[0] >= first.F * (1 - 1e-12)).all()
     assert problem.pareto_front() is None
 
 
