@@ -55,8 +55,14 @@ def main() -> None:
         ]
         page.table(["algorithm", *header], rows)
     page.text("## Pictures")
+    made, (ax,) = figure()
+    study.plot_fronts("100 items", ax=ax)
+    page.picture("hundred-items", made, "The median run of each algorithm at 100 items")
+    made, panels = figure(2, size=(5.4, 4.2))
+    for problem, ax in zip(("4 items", "30 items"), panels, strict=True):
+        study.plot_fronts(problem, ax=ax)
+    page.picture("fronts", made, "The same at 4 and 30 items")
     for name, plot in (
-        ("fronts", study.plot_fronts),
         ("boxes", study.plot_boxes),
         ("convergence", study.plot_convergence),
     ):

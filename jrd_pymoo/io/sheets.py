@@ -50,7 +50,7 @@ def _cell_value(cell: Any) -> Any:
             return str(int(value)).zfill(len(style))
         if "%" in style:
             return f"{value:%}"
-    return value
+    return str(value) if isinstance(value, bool) else value
 
 
 _DAMAGED = "cannot be read as an Excel workbook ({}): open it and save it again as .xlsx or CSV"

@@ -45,6 +45,8 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
         "deliveries": calendar.deliveries,
         "trips": calendar.trips,
     }
+    # An earlier plan's trips or deliveries must not pass for this one's.
+    outdated = [f"{name}.csv" for name, columns in sheets.items() if not columns and (folder / f"{name}.csv").exists()]
     sheets = {name: columns for name, columns in sheets.items() if columns}
     # The byte-order mark is how Excel knows UTF-8; files in plain ASCII do without.
     texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
@@ -57,6 +59,7 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
         },
     }
     contents |= {
+        **dict.fromkeys(outdated, "date\n"),
         "plan.xlsx": to_workbook(sheets | overview),
         "plan.json": saved.to_json(outcome.document()),
         "front.png": _picture(outcome),

@@ -76,7 +76,7 @@ class Outcome:
             lines.append(f"Saving against {policy}{service}: {verdict}")
         if self.exact_front and self.plan.instance.major_cost.low < self.plan.instance.major_cost.high:
             budget = np.ceil(self.exact_front.budget_for(0.95) * 100) / 100
-            lines.append(f"Least budget for a credibility of 95%: {amount(budget)}")
+            lines.append(f"Budget for a credibility of 95%: {amount(budget)}")
         return lines
 
     def summary(self) -> str:

@@ -45,7 +45,7 @@ def solve(  # type: ignore[misc]
     time_limit
         Seconds after which to return the best so far, with its gap.
     n_points
-        How many plans to report at most. By default 100, or more where a small case needs them for its gap.
+        How many plans to report at most. By default 100, or up to 800 where the gap lies between them.
     z_max
         Stochastic model: the cap on safety factors, 3 by default.
     seed

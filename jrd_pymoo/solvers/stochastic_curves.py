@@ -20,11 +20,17 @@ class Curves:
     def __init__(self, space: Space, k: Ints, cycle_times: Floats, prices: Floats) -> None:
         self._space, self.k, self.prices = space, k, prices
         self._route = space.router.mean_costs(k)
-        curves, points = np.arange(len(k)), []
+        curves, points, times = np.arange(len(k)), [], cycle_times
         for price in prices:
-            points.append(self._at(curves, np.full(len(k), price), cycle_times))
-            cycle_times = points[-1].cycle_time
+            point = np.array(self._at(curves, np.full(len(k), price), times))
+            # With very noisy demand one k can have two good T far apart, so retry the one it was found with.
+            if len(far := np.flatnonzero(np.abs(np.log(point[0] / cycle_times)) > 0.5)):
+                other = np.array(self._at(far, np.full(len(far), price), cycle_times[far]))
+                point[:, far] = np.where([0, 1, price] @ (other - point[:, far]) < 0, other, point[:, far])
+            points.append(point)
+            times = point[0]
         self.times, self.cost, self.shortage = np.array(points).transpose(1, 2, 0)
+        self.best_values = (self.cost + prices * self.shortage).min(axis=0)
 
     def _at(self, curves: Ints, prices: Floats, times: Floats) -> Tuned:
         settle = self._space.evaluate if self._space.cycles.discrete else self._space.tune

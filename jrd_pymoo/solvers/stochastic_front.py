@@ -17,6 +17,7 @@ from .stochastic_search import PriceSearch
 from .stochastic_space import AT_CAP, Space
 
 _SMALL_CASE_GAP = 1e-4
+_USUAL_GAP = 1e-2
 _MAX_CURVES = 200
 _HAIR = 5e-4
 
@@ -52,10 +53,9 @@ class StochasticFront(Front[StochasticPlan]):
         self._certificate = Proof.relaxed(search)
         self._trace(k, times, prices, count)
         clock.reach(85)
-        if search.enumeration and self._prove_small_case(search, count):
-            # With a bound this tight, most of what is left of the gap lies between the points.
-            while not n_points and self.gap > _SMALL_CASE_GAP and count < 8 * N_POINTS and not clock.expired():
-                self._sample(count := 2 * count)
+        aim = _SMALL_CASE_GAP if search.enumeration and self._prove_small_case(search, count) else _USUAL_GAP
+        while not n_points and self._too_sparse(aim) and count < 8 * N_POINTS and not clock.expired():
+            self._sample(count := 2 * count)
         self.notes = self._notes(clock)
 
     def _price_grid(self, search: PriceSearch, count: int) -> Floats:
@@ -70,7 +70,9 @@ class StochasticFront(Front[StochasticPlan]):
             times = np.r_[times, cycles.around(times * (1 - 1e-6))[0], cycles.around(times * (1 + 1e-6))[1]]
             k = np.tile(k, (3, 1))
         reduced = map(self._space.without_common_factor, k, times)
-        distinct = {(row.tobytes(), time * cycles.discrete): (row, time) for row, time in reduced}
+        distinct = {
+            (row.tobytes(), time if cycles.discrete else round(np.log(time))): (row, time) for row, time in reduced
+        }
         k, times = map(np.array, zip(*distinct.values(), strict=True))
         self._curves = Curves(self._space, k, times, prices)
         self._sample(count)
@@ -91,10 +93,17 @@ class StochasticFront(Front[StochasticPlan]):
         self.gap, last_price = self._certificate.gap(self.F)
         self.price_range = (0.0, last_price)
 
+    def _too_sparse(self, aim: float) -> bool:
+        """Whether the gap misses its aim, with much of it lying between the points."""
+        curves = self._curves
+        covered = curves.prices <= self.price_range[1]
+        dense = (curves.best_values / self._certificate.lower_bound(curves.prices))[covered].max() - 1
+        return bool(self.gap > max(aim, 1.2 * dense))
+
     def _prove_small_case(self, search: PriceSearch, count: int) -> bool:
         assert search.enumeration
         curves = self._curves
-        on_hull = Proof(curves.prices, (curves.cost + curves.prices * curves.shortage).min(axis=0)[None])
+        on_hull = Proof(curves.prices, curves.best_values[None])
         # A wide margin also catches each k that is on the front where no weighted sum reaches.
         for margin in (1e-3 + max(0, on_hull.savings(self.F)[0]), 1e-7):
             if listing := prove_by_listing(search, search.enumeration, curves, margin):
@@ -110,6 +119,8 @@ class StochasticFront(Front[StochasticPlan]):
         notes = [CUT_SHORT] if clock.cut_short else []
         if not self._space.router.exact:
             notes.append("With this many suppliers the tours come from a heuristic; the gap allows for that.")
+        if (most := self.multipliers[-1]) > 60 and self.cheapest().k.max() == most:
+            notes.append(f"Some items are at the greatest multiplier, {most}; larger multipliers may be cheaper.")
         return tuple(notes)
 
     def lower_bound(self, shortage_price: float) -> float:

@@ -75,7 +75,7 @@ def prove_by_listing(
 
     Also gives each listed k and a cycle time for it. None where the list or the time runs out.
     """
-    values = (curves.cost + curves.prices * curves.shortage).min(axis=0)
+    values = curves.best_values
     columns = _telling_columns(curves.prices, values)
     prices, thresholds = curves.prices[columns], values[columns] * (1 + margin)
     discrete = search.space.cycles.discrete

@@ -69,3 +69,9 @@ def test_fuzzy_page(fuzzy, tmp_path, open_report, budget):
     assert page.is_visible("#budget polyline") and not page.is_visible("#map")
     assert page.is_visible("#front") == (budget is not None)
     assert "retailer holding" in page.inner_text("#costs")
+
+
+def test_another_plans_trips_do_not_linger(fuzzy, written, tmp_path):
+    shutil.copy(written[1] / "trips.csv", tmp_path)
+    jrd.write_report(jrd.solve(fuzzy, n_points=2), tmp_path)
+    assert (tmp_path / "trips.csv").read_text() == "date\n"

@@ -142,3 +142,11 @@ def test_bad_options(stochastic, options, message):
 def test_size_limit():
     with pytest.raises(ValueError, match="limit of 20,000"):
         jrd.solve(jrd.random_stochastic(20_001, 3))
+
+
+def test_very_noisy_demand_keeps_a_small_gap():
+    rng = np.random.default_rng(3)
+    instance = jrd.random_stochastic(12, 3)
+    demand = instance.demand * 10 ** rng.uniform(-3, 3, 12)
+    noisy = instance.replace(demand=demand, demand_std=demand, holding_cost=10 ** rng.uniform(-2, 3, 12))
+    assert jrd.solve(noisy).gap <= 0.01 < jrd.solve(noisy, n_points=20).gap
