@@ -49,6 +49,7 @@ def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> 
     made, panels = figure(2, size=(5.4, 4))
     for problem, ax in zip((USEFUL, PAPER), panels, strict=True):
         study.plot_fronts(problem, ax=ax)
+    panels[1].set(xscale="log", yscale="log")
     page.picture("fronts", made, "The median run of each algorithm")
 
 

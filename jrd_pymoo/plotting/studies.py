@@ -26,10 +26,11 @@ def overlay_fronts(
         if front is None:
             ax.scatter([], [], marker=MARKERS[number % len(MARKERS)], label=f"{literal(name)} (no feasible run)")
         else:
-            plot_front({name: front}, problem=problem, ax=ax)
+            # Those listed first are drawn on top.
+            plot_front({name: front}, problem=problem, ax=ax).collections[-1].set_zorder(2 - number / 100)
     if len(reference):
         sign = -1 if isinstance(instance_of(problem), FuzzyInstance) else 1
-        ax.plot(reference[:, 0], sign * reference[:, 1], "k.", markersize=1.5, label=f"reference ({source})")
+        ax.plot(reference[:, 0], sign * reference[:, 1], "o", color="0.85", zorder=0, label=f"reference ({source})")
     ax.set_title(literal(title))
     legend(ax)
     return ax
