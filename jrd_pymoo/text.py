@@ -1,5 +1,6 @@
 """Text for people: names that cannot drive a terminal, numbers and aligned tables."""
 
+import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -33,6 +34,11 @@ def listed(names: Iterable[object], most: int = 5) -> str:
 def amount(value: float) -> str:
     """Two decimals, or three significant digits for a value that those would hide."""
     return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
+
+
+def amount_up(value: float) -> str:
+    """Rounded up to the cent, for a figure that will be typed back as a limit."""
+    return f"{math.ceil(value * 100) / 100:,.2f}"
 
 
 def _width(text: str) -> int:

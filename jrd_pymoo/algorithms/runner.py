@@ -30,8 +30,6 @@ class FoundFront(Front[Plan]):
         self._criteria = ("credibility",) if self._fuzzy else ("max_shortage", "fill_rate", "shortage_price")  # type: ignore[misc]
 
     def _pick(self, criterion: str | None, value: Any, method: str | None) -> Plan:
-        if criterion in ("weights", "credibility") and self.F.shape[1] == 1:
-            raise ValueError(f"Choosing by {criterion} needs a budget: give the instance one")
         if self.F.shape[1] == 1 or (criterion is None and not self._fuzzy):
             return self._knee()
         cost, service = np.abs(self.F.T)

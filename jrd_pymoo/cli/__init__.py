@@ -2,13 +2,24 @@
 
 import io
 import os
+import re
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from ..text import printable
 from .parser import build_parser
+from .values import flag
 
 BAD_INPUT = 2
+_OPTIONS = {"n_points": "points", "cycle_times": "cycle", "days": "horizon", "cycle_time": "cycle_days"}
+
+
+def _with_flag(message: str, options: Namespace) -> str:
+    """Errors start with the Python argument's name; at the command line it has a flag's."""
+    name = re.match(r"\w+(?=(\[\d+\])? (is|has|does) )|", message)[0]  # type: ignore[index]
+    option = _OPTIONS.get(name, name)
+    return flag(option) + message.removeprefix(name) if option in vars(options) else message
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -29,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("jrd: interrupted", file=sys.stderr)
         return 130
     except (ValueError, OSError) as error:
-        message = str(error)
+        message = _with_flag(str(error), options)
         if isinstance(error, OSError) and error.filename:
             message = f"{error.filename}: {error.strerror}: check the path and its permissions"
         print("jrd: error:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)

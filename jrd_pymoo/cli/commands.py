@@ -9,8 +9,9 @@ from ..io import saved
 from ..models.fuzzy import FuzzyInstance
 from ..models.units import DAYS
 from ..solvers.solve import solve
-from ..text import amount, printable
+from ..text import amount_up, printable
 from . import inputs
+from .values import flag
 
 _CRITERIA = (
     "weights",
@@ -46,7 +47,7 @@ def _front(options: Namespace, instance: Any) -> Any:
     from ..algorithms.runner import run_algorithm
 
     for name in inputs.given(options, ("cycle", "points")):
-        raise ValueError(f"{inputs.flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out")
+        raise ValueError(f"{flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out")
     names = ("pop_size", "generations", "seed", "multipliers", "time_limit", "z_max", "weights", "method")
     shared = {name: getattr(options, name) for name in names}
     return run_algorithm(instance, options.algorithm, **shared, progress=not options.quiet)
@@ -62,7 +63,7 @@ def run_solve(options: Namespace) -> None:
 
         inputs.check_out(options, FILES)
     for name in () if options.out else inputs.given(options, ("start", "horizon")):
-        print(f"Note: {inputs.flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
+        print(f"Note: {flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
     with inputs.notices() as notices:
         instance = inputs.instance_from(options)
     criteria, found_budget = inputs.given(options, _CRITERIA), ""
@@ -70,7 +71,7 @@ def run_solve(options: Namespace) -> None:
         budget = solve(instance, **inputs.solve_options(options, instance)).budget_for(options.credibility)
         instance, found_budget = (
             instance.replace(budget=budget),
-            f", at the least budget that allows it, {amount(budget)}",
+            f", at the least budget that allows it, {amount_up(budget)}",
         )
     front = _front(options, instance)
     outcome = Outcome(front, front.pick(**criteria), describe_choice(front, criteria) + found_budget, notices)

@@ -14,6 +14,7 @@ from ..io.faults import InputNotice
 from ..io.instances import read_instance
 from ..models.units import DAYS
 from ..text import printable
+from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
 _FOR_FILES = ("suppliers", "distances", "history", "model", "time_unit", "lead_time_unit", "history_period")
@@ -22,10 +23,6 @@ SPELLING = ("encoding", "decimal", "date_order")
 
 def given(options: Namespace, names: Iterable[str]) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names if getattr(options, name, None) is not None}
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 @contextmanager

@@ -5,6 +5,10 @@ from argparse import ArgumentTypeError
 from typing import Any
 
 
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def _numbers(text: str, separators: str, example: str) -> list[float]:
     try:
         return [float(part) for part in re.split(f"[{separators}]", text)]

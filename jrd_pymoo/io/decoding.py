@@ -48,8 +48,9 @@ def _by_script(sample: bytes) -> str | None:
     cased = all(
         w.islower() or w.istitle() or w.isupper() for w in re.findall(r"[^\W\d]+", sample.decode("cp1251", "replace"))
     )
-    # Read as Greek, Russian has final sigmas in the middle of its words.
-    if cased and re.fullmatch("[\u0400-\u0491№]{10,}", letters("cp1251")) and re.search(rb"\xf2[\xe0-\xff]", sample):
+    # Read as Greek, Russian has final sigmas within words, and long words without an accent.
+    not_greek = re.search(rb"\xf2[\xe0-\xff]|(?<![\x80-\xff])[\xc0-\xd9]?[\xe0-\xfb]{6,}(?![\x80-\xff])", sample)
+    if cased and re.fullmatch("[\u0400-\u0491№]{10,}", letters("cp1251")) and not_greek:
         return "cp1251"
     return "gb18030" if not cased and re.fullmatch("[\u4e00-\u9fff]{6,}", letters("gb2312")) else None
 
@@ -57,6 +58,8 @@ def _by_script(sample: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
+    if b"\0\0" in data[:1000]:
+        raise UnreadableError("is not a text file or a workbook: give a CSV, TSV or .xlsx file")
     fields: dict[bytes, None] = dict.fromkeys(
         field for field in re.split(rb'[,;\t\r\n"]', data[:4_000_000]) if not field.isascii()
     )

@@ -35,15 +35,23 @@ def _picture(outcome: Outcome) -> bytes:
     return png(made)
 
 
+def _readable(columns: Columns) -> Columns:
+    """For tables that are worked from and never read back."""
+    return {
+        name: [round(value, 2 if value >= 1 else 6) if isinstance(value, float) else value for value in values]
+        for name, values in columns.items()
+    }
+
+
 def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
     plan = outcome.plan
     header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
     sheets: dict[str, Columns] = {
         "plan": plan.table(),
         "front": dict(zip(header, zip(*rows, strict=True), strict=True)),
-        "calendar": calendar.orders,
-        "deliveries": calendar.deliveries,
-        "trips": calendar.trips,
+        "calendar": _readable(calendar.orders),
+        "deliveries": _readable(calendar.deliveries),
+        "trips": _readable(calendar.trips),
     }
     # An earlier plan's trips or deliveries must not pass for this one's.
     outdated = [f"{name}.csv" for name, columns in sheets.items() if not columns and (folder / f"{name}.csv").exists()]

@@ -13,7 +13,7 @@ from ..solvers.front import Front
 from ..solvers.fuzzy_front import FuzzyFront
 from ..solvers.solve import solve
 from ..solvers.yardsticks import baseline_costs
-from ..text import amount
+from ..text import amount, amount_up
 
 _BASELINES = {"separate": "ordering every item on its own", "together": "ordering everything every time"}
 _CHOICES = {
@@ -21,7 +21,7 @@ _CHOICES = {
     "credibility": "the cheapest plan with a credibility of at least {:.10g}",
     "max_shortage": "the cheapest plan with a shortage of at most {:,.10g}",
     "fill_rate": "the cheapest plan with a fill rate of at least {:.10g}",
-    "shortage_price": "the least cost with each unit short priced at {:,.10g}",
+    "shortage_price": "the least cost with each unit short priced at {:,.10g}, within the useful range",
     "knee": "the knee of the front, past which more cost buys little service",
 }
 
@@ -75,8 +75,7 @@ class Outcome:
                 verdict = f"none; this plan costs {amount(-saving)} a {unit} more{share}"
             lines.append(f"Saving against {policy}{service}: {verdict}")
         if self.exact_front and self.plan.instance.major_cost.low < self.plan.instance.major_cost.high:
-            budget = np.ceil(self.exact_front.budget_for(0.95) * 100) / 100
-            lines.append(f"Budget for a credibility of 95%: {amount(budget)}")
+            lines.append(f"Budget for a credibility of 95%: {amount_up(self.exact_front.budget_for(0.95))}")
         return lines
 
     def summary(self) -> str:

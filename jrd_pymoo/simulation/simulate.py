@@ -44,10 +44,10 @@ class Simulation:
     method: str
 
     def __str__(self) -> str:
-        rows: list[Any] = [("", "model", "simulated", "95% interval", "model inside")]
+        rows: list[Any] = [("", "model", "simulated", "95% interval", "difference")]
         for name, show in (("cost", amount), ("shortage", amount), ("fill_rate", "{:.3%}".format)):
             value = getattr(self, name)
-            inside = value.low - 1e-9 * value.model <= value.model <= value.high + 1e-9 * value.model
+            difference = f"{round(value.mean / value.model - 1, 4) + 0:+.2%}" if value.model else "-"
             interval = f"{show(value.low)} to {show(value.high)}"
             rows.append(
                 (
@@ -55,7 +55,7 @@ class Simulation:
                     show(value.model),
                     show(value.mean),
                     interval,
-                    "yes" if inside else "no",
+                    difference,
                 )
             )
         return f"{self.method}\n\n{aligned(rows)}"

@@ -9,7 +9,7 @@ import numpy as np
 from ..models import checks
 from ..models.arrays import Floats
 from ..models.plans import Plan
-from ..text import amount
+from ..text import amount, amount_up
 from .search import non_dominated, unit_square
 
 P = TypeVar("P", bound=Plan)
@@ -98,13 +98,15 @@ class Front(ABC, Generic[P]):
                 f"{criterion} does not apply to this model: choose by weights, max_cost, knee "
                 f"or {', '.join(self._criteria)}"
             )
+        if criterion in ("weights", "credibility") and self.F.shape[1] == 1:
+            raise ValueError(f"budget is missing, and choosing by {criterion} needs one: give the cost to stay within")
         if method is not None:
             checks.one_of("method", method, ("inverse-weight", "additive"))
             if criterion not in ("weights", None):
                 raise ValueError(f"method is '{method}', which goes with weights, not with {criterion}")
         if criterion == "max_cost" and max_cost is not None and max_cost < self.F[0, 0]:
             raise ValueError(
-                f"max_cost is {max_cost:,.10g}, but the cheapest plan costs {amount(self.F[0, 0])}: allow more"
+                f"max_cost is {max_cost:,.10g}, but the cheapest plan costs {amount_up(self.F[0, 0])}: allow more"
             )
         return self._knee() if criterion == "knee" else self._pick(criterion, value, method)
 

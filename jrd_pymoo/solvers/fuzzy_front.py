@@ -10,7 +10,7 @@ from ..models import checks
 from ..models.arrays import Floats
 from ..models.goals import Limits
 from ..models.plans import FuzzyPlan
-from ..text import amount
+from ..text import amount, amount_up
 from .choices import CycleTimes
 from .clock import CUT_SHORT, Clock
 from .front import Front, percent_up
@@ -114,10 +114,6 @@ class FuzzyFront(Front[FuzzyPlan]):
         budget = self._envelope.instance.budget or 0.0
         return max(0.0, budget / self._envelope.least_cost(reached).bound - 1)
 
-    def _need_budget(self, what: str) -> None:
-        if self.instance.budget is None:
-            raise ValueError(f"{what} needs a budget: give the instance one (budget_for suggests a figure)")
-
     @cached_property
     def limits(self) -> Limits:
         """The membership limits: the least costs at the lowest and the highest major cost (eq. 6, 7)."""
@@ -137,8 +133,6 @@ class FuzzyFront(Front[FuzzyPlan]):
         return np.array([self.budget_for(level) for level in levels]), levels
 
     def _pick(self, criterion: str | None, value: Any, method: str | None) -> FuzzyPlan:
-        if criterion in ("weights", "credibility"):
-            self._need_budget(f"Choosing by {criterion}")
         if criterion == "credibility":
             return self._with_credibility(value)
         if len(self) == 1:
@@ -176,7 +170,7 @@ class FuzzyFront(Front[FuzzyPlan]):
             raise ValueError(
                 f"credibility is {credibility}, but a budget of {amount(self.instance.budget)} allows at most "
                 f"{np.floor(reachable * 1e4) / 1e4:.4f}: ask for less, or raise the budget to "
-                f"{amount(np.ceil(self.budget_for(credibility) * 100) / 100)}"
+                f"{amount_up(self.budget_for(credibility))}"
             )
         plans = (*self.plans, self._plan(self._cheapest_with(credibility, self._end)))
         meeting = (plan for plan in plans if -plan.objectives[1] >= min(credibility, reachable))
