@@ -46,6 +46,8 @@ def boxes(samples: dict[str, list[Any]], measure: str, title: str, ax: Axes | No
     drawn = ax.boxplot(list(present.values()), tick_labels=labels, patch_artist=True, medianprops={"color": "black"})
     for number, box in enumerate(drawn["boxes"]):
         box.set(facecolor=f"C{number}", alpha=0.7)
+    if ax.get_yscale() == "linear":
+        ax.ticklabel_format(axis="y", useOffset=False)
     for label in ax.get_xticklabels():
         label.set(rotation=35, ha="right")
     ax.set(ylabel=_MEASURE_NAMES.get(measure, measure.replace("_", " ").capitalize()), title=literal(title))
