@@ -130,7 +130,9 @@ class FuzzyFront(Front[FuzzyPlan]):
     def budget_curve(self, n_points: int = 41) -> tuple[Floats, Floats]:
         """Budgets, and the greatest credibility that each allows, from 0 to 1."""
         levels = np.linspace(0, 1, checks.whole("n_points", n_points, 2, 10_000))
-        return np.array([self.budget_for(level) for level in levels]), levels
+        # Levels that need the same major cost, as all do when it is crisp, share one search.
+        _, first, shared = np.unique(self._major.quantile(levels), return_index=True, return_inverse=True)
+        return np.array([self.budget_for(level) for level in levels[first]])[shared], levels
 
     def _pick(self, criterion: str | None, value: Any, method: str | None) -> FuzzyPlan:
         if criterion == "credibility":
