@@ -1,9 +1,13 @@
-"""Writing files so that a reader sees the old content or the new, and never half of either."""
+"""Writing files so that a reader never sees half of one, and reading versioned ones back."""
 
+import json
 import os
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
+
+from .text import shorten
 
 
 def refuse_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -34,3 +38,15 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
     return list(contents)
+
+
+def read_versioned(path: str | os.PathLike[str], version: int, complaint: str) -> dict[str, Any]:
+    """A JSON object with this `format_version`. `complaint` says what is wrong with a file that has none."""
+    try:
+        content = json.loads(Path(path).read_bytes())
+        found = content["format_version"]
+    except (ValueError, KeyError, TypeError, RecursionError):
+        raise ValueError(f"{path} {complaint}") from None
+    if found != version:
+        raise ValueError(f"{path} has format version {shorten(found)}, not {version}: upgrade jrd-pymoo to read it")
+    return content

@@ -94,7 +94,7 @@ class MemeticHDE(HDE):
         for row in np.flatnonzero(searched):
             nearby = time[row] * np.exp(self.random_state.normal(0, 0.15))
             k[row] = np.minimum(
-                moves.assign(nearby, prices[row], moves.rhythms_of(k[row])), encoding.high[: k.shape[1]]
+                moves.assign(nearby, prices[row], space.router.least_multipliers(k[row])), encoding.high[: k.shape[1]]
             )
         time = space.tune(k, space.router.mean_costs(k, estimate=True), prices, time).cycle_time
         time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]

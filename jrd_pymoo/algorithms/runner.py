@@ -17,6 +17,8 @@ from ..problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
 from ..problems.stochastic import StochasticJRD
 from ..progress import progress_bar
 from ..solvers.front import Front
+from ..solvers.fuzzy_front import FuzzyFront
+from ..solvers.stochastic_front import StochasticFront
 from .catalogue import make_algorithm
 
 
@@ -27,7 +29,7 @@ class FoundFront(Front[Plan]):
         super().__init__(plans)
         self.limits, self._algorithm = limits, algorithm
         self._fuzzy = isinstance(self.instance, FuzzyInstance)
-        self._criteria = ("credibility",) if self._fuzzy else ("max_shortage", "fill_rate", "shortage_price")  # type: ignore[misc]
+        self._criteria = (FuzzyFront if self._fuzzy else StochasticFront)._criteria
 
     def _pick(self, criterion: str | None, value: Any, method: str | None) -> Plan:
         if self.F.shape[1] == 1 or (criterion is None and not self._fuzzy):
@@ -35,7 +37,7 @@ class FoundFront(Front[Plan]):
         cost, service = np.abs(self.F.T)
         if criterion in ("weights", None):
             score = goals.inverse_weight_score if self._fuzzy and method != "additive" else goals.additive_score
-            return self.plans[score(self.limits.degrees(cost, service), value or (0.5, 0.5)).argmax()]
+            return self.plans[score(self.limits.degrees(cost, service), value or goals.EQUAL_WEIGHTS).argmax()]
         if criterion == "shortage_price":
             return self.plans[(cost + value * service).argmin()]
         if criterion == "max_cost":
@@ -74,7 +76,7 @@ def run_algorithm(
     else:
         model = StochasticJRD(instance, multipliers=multipliers, z_max=Z_MAX if z_max is None else z_max)
         scalarised = WeightedSum
-    problem = scalarised(model, weights or (0.5, 0.5)) if name == "ga" and model.n_obj > 1 else model
+    problem = scalarised(model, weights or goals.EQUAL_WEIGHTS) if name == "ga" and model.n_obj > 1 else model
     with progress_bar("Searching", generations, progress) as bar:
         result = minimize(
             problem,

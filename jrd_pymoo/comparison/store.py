@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..files import write_files
+from ..files import read_versioned, write_files
 from .runs import Key, Run
 from .settings import differences
 
@@ -14,14 +14,7 @@ FORMAT_VERSION = 1
 
 
 def _read(path: Path) -> dict[str, Any]:
-    try:
-        content = json.loads(path.read_bytes())
-        version = content["format_version"]
-    except (ValueError, KeyError, TypeError):
-        raise ValueError(f"{path} is damaged or no part of a study: delete it, or choose another folder") from None
-    if version != FORMAT_VERSION:
-        raise ValueError(f"{path} has format version {version}, not {FORMAT_VERSION}: upgrade jrd-pymoo to read it")
-    return content
+    return read_versioned(path, FORMAT_VERSION, "is damaged or no part of a study: delete it, or choose another folder")
 
 
 class Store:

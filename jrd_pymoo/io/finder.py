@@ -88,6 +88,7 @@ class Finder:
         max_rows: int,
         workbook: Any = None,
         needs: Collection[str] = (),
+        least: int = 2,
     ) -> Table | None:
         """As `table`, for one with named columns. A workbook's sheet is taken unasked only if it has one of `needs`."""
         vocabulary = Vocabulary(fields)
@@ -96,7 +97,7 @@ class Finder:
             named = {match[0] for cell in row if (match := vocabulary.match(cell))}
             return len(named) if source is not None or not needs or named & set(needs) else min(len(named), 1)
 
-        table = self.table(source, role, score, max_rows, workbook, least=3 if role == "history" else 2)
+        table = self.table(source, role, score, max_rows, workbook, least)
         if table:
             table.name_columns(vocabulary)
         return table

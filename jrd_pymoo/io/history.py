@@ -17,7 +17,7 @@ MAX_ROWS = 3_000_000
 
 
 def find_history(finder: Finder, source: Any, workbook: Any = None) -> Table | None:
-    return finder.named_table(source, "history", headers.HISTORY, MAX_ROWS, workbook)
+    return finder.named_table(source, "history", headers.HISTORY, MAX_ROWS, workbook, least=len(headers.HISTORY))
 
 
 def read_history(table: Table, names: Sequence[str]) -> History | None:

@@ -64,14 +64,14 @@ def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Any
     return ~idle
 
 
-def _check_options(model: str, major_cost: Any, budget: Any, routing: dict[str, Any]) -> None:
+def _check_options(model: str, fuzzy_options: bool, routing: dict[str, Any]) -> None:
     stray = [name for name, value in routing.items() if value is not None]
     if model == "fuzzy" and stray:
         raise ValueError(
             f"{stray[0]} is for the stochastic model, but the columns give the fuzzy one: "
             "leave it out, or give demand_std and no delivery columns"
         )
-    if model == "stochastic" and (budget is not None or np.ndim(major_cost) or isinstance(major_cost, FuzzyNumber)):
+    if model == "stochastic" and fuzzy_options:
         raise ValueError(
             "a budget or a fuzzy major cost is for the fuzzy model, but the columns give the stochastic one: "
             "give one major cost and use --max-cost, or pass --model fuzzy"
@@ -139,7 +139,7 @@ def read_instance(
     if not table.require("item") or model is None:
         findings.raise_faults()
     assert model
-    _check_options(model, major_cost, budget, routing)
+    _check_options(model, fuzzy_options, routing)
     table.drop_totals("item")
     names = table.labels("item", unique=True)
 

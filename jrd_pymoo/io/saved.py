@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..files import write_files
+from ..files import read_versioned, write_files
 from ..models import checks
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
@@ -84,15 +84,7 @@ def load_plan(path: str | PathLike[str]) -> Any:
     if (size := Path(path).stat().st_size) > MAX_BYTES:
         raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved plan")
     cure = "give the plan.json that jrd solve --out wrote"
-    try:
-        content = json.loads(Path(path).read_bytes())
-        version = content["format_version"]
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise ValueError(f"{path} is not a saved plan: {cure}") from None
-    if version != FORMAT_VERSION:
-        raise ValueError(
-            f"{path} has format version {shorten(version)}, not {FORMAT_VERSION}: upgrade jrd-pymoo to read it"
-        )
+    content = read_versioned(path, FORMAT_VERSION, f"is not a saved plan: {cure}")
     try:
         return _from_document(content)
     except (ValueError, KeyError, TypeError, AttributeError) as error:

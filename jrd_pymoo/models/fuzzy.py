@@ -133,6 +133,12 @@ def cheapest_cycle(fixed: Any, holding: Any) -> Any:
     return np.sqrt(2 * np.maximum(fixed, 0) / holding)
 
 
+def least_cost(fixed: Any, holding: Any, low: Any, high: Any) -> tuple[Any, Any]:
+    """The least `cost` for T from `low` to `high`, and that T."""
+    cycle_time = np.clip(cheapest_cycle(fixed, holding), low, high)
+    return cost(fixed, holding, cycle_time), cycle_time
+
+
 def cycles_within(limit: Any, fixed: Any, holding: Any) -> tuple[Any, Any]:
     """The least and the greatest T at which `cost` is within `limit`; (inf, 0) where there is none."""
     room = limit**2 - 2 * fixed * holding

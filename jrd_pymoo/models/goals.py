@@ -7,6 +7,8 @@ import numpy as np
 
 from . import checks
 
+EQUAL_WEIGHTS = (0.5, 0.5)
+
 
 @dataclass(frozen=True)
 class Limits:

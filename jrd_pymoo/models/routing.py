@@ -142,20 +142,28 @@ class Router:
         visited[rows, (self.stop if stops is None else stops)[items]] = True
         return visited
 
-    def _key(self, k: Ints) -> bytes:
-        """The (stop, multiplier) pairs that matter: a multiple of a stop's least k adds no visit."""
+    def least_multipliers(self, k: Ints) -> Ints:
+        """The least k among each stop's items."""
         least = np.full(self.n_stops, _KEY_BASE)
         np.minimum.at(least, self.stop, k)
-        floor = least[self.stop]
+        return least
+
+    def count_classes(self, multipliers: Ints) -> float:
+        """How many kinds of period a mean over these multipliers has to tell apart."""
+        return periods.count_classes(multipliers // periods.lone_primes(multipliers) if self.exact else multipliers)
+
+    def _key(self, k: Ints) -> bytes:
+        """The (stop, multiplier) pairs that matter: a multiple of a stop's least k adds no visit."""
+        floor = self.least_multipliers(k)[self.stop]
         return np.unique(self.stop * _KEY_BASE + np.where(k % floor, k, floor)).tobytes()
 
     def _classes(self, stops: Ints, multipliers: Ints) -> tuple[Floats, Bools]:
-        self._check_classes(multipliers)
+        self._check_classes(periods.count_classes(multipliers))
         shares, due = periods.period_classes(multipliers)
         return shares, self.visited(due, stops)
 
-    def _check_classes(self, multipliers: Ints) -> None:
-        if (count := periods.count_classes(multipliers)) > MAX_CLASSES:
+    def _check_classes(self, count: float) -> None:
+        if count > MAX_CLASSES:
             raise ValueError(
                 f"k makes {count:,.0f} kinds of period to route, past the limit of {MAX_CLASSES:,}: "
                 "keep k to the divisors of one horizon, such as 360"
@@ -164,7 +172,7 @@ class Router:
     def _mean(self, key: bytes, estimate: bool) -> float:
         stops, multipliers = np.divmod(np.frombuffer(key, dtype=np.int64), _KEY_BASE)
         if self.exact and periods.count_classes(multipliers) > 1000:
-            self._check_classes(multipliers // periods.lone_primes(multipliers))
+            self._check_classes(self.count_classes(multipliers))
             return float(periods.chance_within(multipliers, 1 << stops, self.n_stops) @ self._set_increments)
         shares, visited = self._classes(stops, multipliers)
         return float(shares @ (self.estimated_costs if estimate else self.trip_costs)(visited))

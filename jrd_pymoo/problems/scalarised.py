@@ -33,7 +33,9 @@ def _given_limits(limits: Any, fuzzy: bool) -> Limits:
 class Scalarised(JRDProblem):
     """One objective: minus a score of the memberships of cost and service."""
 
-    def __init__(self, problem: FuzzyJRD | StochasticJRD, weights: Any = (0.5, 0.5), limits: Any = None) -> None:
+    def __init__(
+        self, problem: FuzzyJRD | StochasticJRD, weights: Any = goals.EQUAL_WEIGHTS, limits: Any = None
+    ) -> None:
         """
         Parameters
         ----------

@@ -84,7 +84,7 @@ class StochasticJRD(JRDProblem):
             allowed = default_multipliers(router, cap)
         elif k_max is not None:
             allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
-        if periods.count_classes(allowed // (periods.lone_primes(allowed) if router.exact else 1)) > MAX_CLASSES:
+        if router.count_classes(allowed) > MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
         self._space = Space(instance, router, allowed, CycleTimes(), z_max)
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..io import saved
+from ..models.goals import EQUAL_WEIGHTS
 from ..models.plans import FuzzyPlan, Plan
 from ..solvers.front import Front
 from ..solvers.fuzzy_front import FuzzyFront
@@ -37,7 +38,7 @@ def describe_choice(front: Front[Any], criteria: dict[str, Any]) -> str:
     if not is_fuzzy and "weights" not in criteria:
         return _CHOICES["knee"] + " (the default)"
     method = criteria.get("method", "inverse-weight") if is_fuzzy else "weighted-sum"
-    first, second = criteria.get("weights", (0.5, 0.5))
+    first, second = criteria.get("weights", EQUAL_WEIGHTS)
     weights = f"{first:g} on cost and {second:g} on {'credibility' if is_fuzzy else 'shortage'}"
     return f"the best {method} score with weights {weights}" + ("" if criteria else " (the default)")
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Front(ABC, Generic[P]):
         What to know about the result, in sentences.
     """
 
-    _criteria: ClassVar[tuple[str, ...]]
+    _criteria: tuple[str, ...]
 
     def __init__(self, plans: list[P]) -> None:
         objectives = np.array([plan.objectives for plan in plans])

@@ -66,9 +66,7 @@ class Optimum(NamedTuple):
 
 
 def least_cost_along(major_cost: float, lines: Lines) -> tuple[Any, Any]:
-    fixed = major_cost + lines.ordering
-    time = np.clip(fuzzy.cheapest_cycle(fixed, lines.holding), lines.low, lines.high)
-    return fuzzy.cost(fixed, lines.holding, time), time
+    return fuzzy.least_cost(major_cost + lines.ordering, lines.holding, lines.low, lines.high)
 
 
 class Envelope:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import checks
 from ..models.arrays import Floats
-from ..models.goals import Limits
+from ..models.goals import EQUAL_WEIGHTS, Limits
 from ..models.plans import FuzzyPlan
 from ..text import amount, amount_up
 from .choices import CycleTimes
@@ -141,7 +141,7 @@ class FuzzyFront(Front[FuzzyPlan]):
             return self.cheapest()
         if criterion == "max_cost":
             return self._within_cost(value)
-        return self._best_score(value or (0.5, 0.5), self.limits, additive=method == "additive")
+        return self._best_score(value or EQUAL_WEIGHTS, self.limits, additive=method == "additive")
 
     def _best_score(self, weights: tuple[float, float], limits: Limits, additive: bool) -> FuzzyPlan:
         if len(self) == 1:

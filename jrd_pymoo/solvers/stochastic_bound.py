@@ -5,7 +5,7 @@ share of the trip each time. At fixed T and p the problem then separates by stop
 T (cost + p * shortage) is concave in T^2, hence so is its minimum, and chords bound it between knots.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -75,9 +75,8 @@ class Relaxation:
         values, choices = self._at(times, price)
         while True:
             low, high, height = times[:-1], times[1:], values * times
-            fixed, holding = chord(low, high, height[:-1], height[1:])
             middles = cycles.inside(low, high)
-            least: Any = fuzzy.cost(fixed, holding, np.clip(fuzzy.cheapest_cycle(fixed, holding), low, high))
+            least, _ = fuzzy.least_cost(*chord(low, high, height[:-1], height[1:]), low, high)
             between = np.where(np.isnan(middles), np.inf, least)
             loose = (between < values.min() * (1 - tolerance)) | ((between < keep_below) & (high > 1.1 * low))
             if not loose.any() or ((high < 1.3 * low)[loose].all() and self._clock.expired()):

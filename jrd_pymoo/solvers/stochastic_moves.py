@@ -36,13 +36,7 @@ class LocalSearch:
         self._shares, self._due = periods.period_classes(self._rhythms)
         self._fits = space.multipliers[:, None] % self._rhythms == 0
         # Unless some item keeps to the rhythm itself, its multiples could make too many kinds of period to route.
-        classes = space.multipliers // (periods.lone_primes(space.multipliers) if space.router.exact else 1)
-        self._anchored = periods.count_classes(classes) > (400 if space.router.exact else _MAX_CLASSES)
-
-    def rhythms_of(self, k: Ints) -> Ints:
-        least = np.full(self._space.router.n_stops, k.max())
-        np.minimum.at(least, self._space.router.stop, k)
-        return least
+        self._anchored = space.router.count_classes(space.multipliers) > (400 if space.router.exact else _MAX_CLASSES)
 
     def _move_suppliers(self, own_costs: Floats, cycle_time: float, start: Ints) -> Ints:
         router = self._space.router
@@ -109,7 +103,7 @@ class LocalSearch:
         """Alternate between the multipliers and the cycle time while that helps."""
         best = self.settle(self.assign(cycle_time, price, rhythms), price, cycle_time)
         for _ in range(rounds - 1):
-            k = self.assign(best.cycle_time, price, self.rhythms_of(best.k))
+            k = self.assign(best.cycle_time, price, self._space.router.least_multipliers(best.k))
             if np.array_equal(k, best.k) or (found := self.settle(k, price, best.cycle_time)).value >= best.value:
                 break
             best = found

@@ -51,7 +51,7 @@ class PriceSearch:
                 break
             scan = max(scan, relaxation.scan(price, best.value, _BOUND_TOLERANCE), key=lambda s: s.bound)
         starts = moves.starts(scan, best.value, 4 if thorough else 1)
-        found.append(moves.descend(price, best.cycle_time, moves.rhythms_of(best.k)))
+        found.append(moves.descend(price, best.cycle_time, self.space.router.least_multipliers(best.k)))
         for start in starts if thorough else starts[:1]:
             if self.clock.expired(0.6):
                 break
