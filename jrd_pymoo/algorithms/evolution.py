@@ -123,7 +123,7 @@ class Evolution(Algorithm):
     def _draw(self, count: int) -> Floats:
         return self._unrounded(encoding_of(self.problem).sample(count, self.random_state))
 
-    def _start(self) -> Any:
+    def _initialize_infill(self) -> Any:
         """The given or sampled start. Members that are already evaluated stay as they are."""
         start = self.sampling
         if not isinstance(start, np.ndarray):
@@ -138,9 +138,6 @@ class Evolution(Algorithm):
             if member.evaluated:
                 population[row] = member.copy()
         return population
-
-    def _initialize_infill(self) -> Any:
-        return self._start()
 
     def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
         if len(infills) > self.pop_size:

@@ -11,7 +11,6 @@ from ..problems.base import JRDProblem
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.scalarised import Scalarised, WeightedSum
 from ..problems.stochastic import StochasticJRD
-from ..solvers.stochastic_moves import LocalSearch
 from .de import HDE
 
 _FIRST_SEARCH_RATE = 0.3
@@ -37,8 +36,8 @@ class MemeticHDE(HDE):
         if not isinstance(problem, JRDProblem):
             warnings.warn(f"{problem.name()} is no JRD problem, so MemeticHDE runs as HDE", stacklevel=2)
 
-    def _start(self) -> Any:
-        start = super()._start()
+    def _initialize_infill(self) -> Any:
+        start = super()._initialize_infill()
         if isinstance(self.sampling, np.ndarray):
             return start
         return self._offspring(self._improved(start.get("X"), max(self.search_rate, _FIRST_SEARCH_RATE)))
@@ -90,11 +89,11 @@ class MemeticHDE(HDE):
         space, encoding = problem._space, problem._encoding
         k, time = genes[:, : encoding.n_items].astype(np.int64), genes[:, -1]
         prices = self._prices(problem, k * time[:, None])
-        moves = LocalSearch(space)
         for row in np.flatnonzero(searched):
             nearby = time[row] * np.exp(self.random_state.normal(0, 0.15))
             k[row] = np.minimum(
-                moves.assign(nearby, prices[row], space.router.least_multipliers(k[row])), encoding.high[: k.shape[1]]
+                problem._moves.assign(nearby, prices[row], space.router.least_multipliers(k[row])),
+                encoding.high[: k.shape[1]],
             )
         time = space.tune(k, space.router.mean_costs(k, estimate=True), prices, time).cycle_time
         time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]

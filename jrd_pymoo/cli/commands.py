@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
@@ -25,9 +26,10 @@ _CRITERIA = (
 )
 
 
-def _show(options: Namespace, text: object, content: dict[str, Any]) -> None:
+def _show(options: Namespace, text: object, content: Callable[[], dict[str, Any]]) -> None:
+    """`content` is built only for --json, as it holds every item."""
     sys.stdout.write(
-        saved.to_json({"format_version": saved.FORMAT_VERSION, **content}) if options.json else f"{text}\n"
+        saved.to_json({"format_version": saved.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
     )
 
 
@@ -81,7 +83,7 @@ def run_solve(options: Namespace) -> None:
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
         text += f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
         text += f"\nThe calendar covers {calendar.days} days from {calendar.start}."
-    _show(options, text, outcome.document() if options.json else {})
+    _show(options, text, lambda: outcome.document)
 
 
 def run_evaluate(options: Namespace) -> None:
@@ -96,8 +98,11 @@ def run_evaluate(options: Namespace) -> None:
         plan = read_policy(source, instance, cycle_time=cycle_time, **inputs.given(options, ("encoding", "decimal")))
     front = solve(instance, **inputs.solve_options(options, instance))
     result = assess(plan, front)
-    others = {name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")}
-    content = saved.document(plan) | others | {"saving": result.saving, "gap": front.gap}
+
+    def content() -> dict[str, Any]:
+        others = {name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")}
+        return saved.document(plan) | others | {"saving": result.saving, "gap": front.gap}
+
     _show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
 
 
@@ -108,7 +113,7 @@ def run_simulate(options: Namespace) -> None:
     settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
     with inputs.notices():
         result = simulate(plan, **settings, progress=not options.quiet)
-    _show(options, result, asdict(result))
+    _show(options, result, lambda: asdict(result))
 
 
 def _study_problems(options: Namespace) -> dict[str, Any]:
@@ -149,4 +154,4 @@ def run_compare(options: Namespace) -> None:
     names = ("seeds", "evaluations", "seconds", "generations", "tolerance", "workers", "scheduler", "out")
     study = compare(_study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet)
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
-    _show(options, f"{study}{where}", {"runs": study.runs, "summary": study.summary, "tests": study.tests})
+    _show(options, f"{study}{where}", lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests})

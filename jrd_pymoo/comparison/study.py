@@ -1,6 +1,5 @@
 """`compare`: from what a researcher passes in to a finished study."""
 
-import copy
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from itertools import product
@@ -59,7 +58,7 @@ def _algorithm(name: str, given: Any) -> Any:
         raise TypeError(f"algorithms['{name}'] is {shorten(repr(given))}: give a pymoo algorithm or the name of one")
     if algorithm.problem is not None:
         raise ValueError(f"algorithms['{name}'] is already set up on a problem: give a new one")
-    return copy.deepcopy(algorithm)
+    return algorithm
 
 
 def _seeds(seeds: Any) -> list[int]:

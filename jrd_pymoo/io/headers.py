@@ -94,7 +94,6 @@ def _keys(name: str) -> tuple[str, str, str | None]:
 
 class Vocabulary:
     def __init__(self, fields: Mapping[str, str]) -> None:
-        self.fields = tuple(fields)
         self._spellings: dict[str, tuple[str, int]] = {}
         for field, spellings in fields.items():
             for rank, spelling in enumerate(spellings.split(", ")):

@@ -52,7 +52,7 @@ class History:
         """
         period = period or ("week" if self.grain == "day" and self.n_periods >= 7 * _MIN_WEEKS else self.grain)
         length = round(DAYS[period] / DAYS[self.grain])
-        if length < 1 or DAYS[period] < DAYS[self.grain]:
+        if DAYS[period] < DAYS[self.grain]:
             raise ValueError(
                 f"history_period is '{period}', but the sales come by the {self.grain}: give that or longer"
             )

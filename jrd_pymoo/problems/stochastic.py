@@ -15,6 +15,7 @@ from ..solvers.choices import CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.stochastic_front import StochasticFront, range_limits
+from ..solvers.stochastic_moves import LocalSearch
 from ..solvers.stochastic_search import PriceSearch
 from ..solvers.stochastic_space import AT_CAP, K_MAX, Space, default_multipliers
 from .base import JRDProblem
@@ -135,6 +136,10 @@ class StochasticJRD(JRDProblem):
 
     def encode(self, plan: StochasticPlan) -> Floats:
         return np.r_[plan.k, plan.z, plan.cycle_time]
+
+    @cached_property
+    def _moves(self) -> LocalSearch:
+        return LocalSearch(self._space)
 
     @cached_property
     def _front(self) -> StochasticFront | None:

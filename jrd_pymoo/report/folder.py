@@ -60,7 +60,7 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
     texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
     contents: dict[str, str | bytes] = {f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()}
     overview: dict[str, Columns] = {
-        "summary": {"summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts(), *outcome.notices]},
+        "summary": {"summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts, *outcome.notices]},
         "costs": {
             "component": list(plan.costs),
             f"cost_per_{plan.instance.time_unit}": list(plan.costs.values()),
@@ -69,7 +69,7 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
     contents |= {
         **dict.fromkeys(outdated, "date\n"),
         "plan.xlsx": to_workbook(sheets | overview),
-        "plan.json": saved.to_json(outcome.document()),
+        "plan.json": saved.to_json(outcome.document),
         "front.png": _picture(outcome),
         "report.html": to_page(outcome, calendar),
     }

@@ -56,11 +56,12 @@ class Outcome:
 
     @cached_property
     def exact_front(self) -> FuzzyFront | None:
-        """What answers budget questions, where the major cost is fuzzy or there is a budget."""
+        """What answers budget questions in the fuzzy model."""
         if not isinstance(self.plan, FuzzyPlan):
             return None
         return self.front if isinstance(self.front, FuzzyFront) else solve(self.plan.instance, n_points=2)
 
+    @cached_property
     def verdicts(self) -> list[str]:
         """The proof, the savings and the budget advice."""
         lines = self.front.summary().splitlines()
@@ -80,8 +81,9 @@ class Outcome:
         return lines
 
     def summary(self) -> str:
-        return "\n\n".join([f"Chosen: {self.choice}\n{self.plan.summary()}", "\n".join(self.verdicts())])
+        return "\n\n".join([f"Chosen: {self.choice}\n{self.plan.summary()}", "\n".join(self.verdicts)])
 
+    @cached_property
     def document(self) -> dict[str, Any]:
         return saved.document(self.plan) | {
             "front": [saved.measures(plan) for plan in self.front],

@@ -61,7 +61,7 @@ def to_page(outcome: Outcome, calendar: Calendar) -> str:
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
     data = {
         "choice": outcome.choice,
-        "verdicts": [*outcome.verdicts(), *outcome.notices],
+        "verdicts": [*outcome.verdicts, *outcome.notices],
         "axes": [
             f"Cost a {unit}",
             "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage (units a {unit})",

@@ -32,7 +32,7 @@ class FuzzyFront(Front[FuzzyPlan]):
 
     def __init__(self, items: ItemSolver, cycles: CycleTimes, n_points: int, clock: Clock) -> None:
         instance = items.instance
-        self._major, self._cycles = instance.major_cost, cycles
+        self._major = instance.major_cost
         self._envelope = Envelope(items, cycles, clock)
         self._start = self._envelope.least_cost(self._major.signed_distance)
         self._gap = _gap(self._start)

@@ -19,8 +19,9 @@ from .stochastic_space import Space
 
 def _at_shortage(objectives: Callable[[float], tuple[Any, Any]], shortage: float) -> float:
     """The cost at the least price of shortage that serves as well."""
-    if objectives(0.0)[1] <= shortage:
-        return float(objectives(0.0)[0])
+    least_cost, its_shortage = objectives(0.0)
+    if its_shortage <= shortage:
+        return float(least_cost)
     log_price = bisect(lambda log_price: objectives(np.exp(log_price))[1] <= shortage, 40.0, -40.0, steps=32)
     return float(objectives(np.exp(log_price))[0])
 
