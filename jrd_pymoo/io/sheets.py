@@ -109,7 +109,8 @@ def _file_sheets(path: Path, encoding: str | None, findings: Findings) -> list[S
 
 def _frame_rows(frame: Any) -> Iterator[Row]:
     if isinstance(frame, Mapping):
-        if len({len(column) if hasattr(column, "__len__") else -1 for column in frame.values()} ^ {-1}) != 2:
+        lengths = {len(column) if hasattr(column, "__len__") else None for column in frame.values()}
+        if len(lengths) != 1 or None in lengths:
             raise UnreadableError("has columns of unequal length: give a list with one value a row for each")
         yield list(frame)
         yield from zip(*frame.values(), strict=True)

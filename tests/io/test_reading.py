@@ -303,3 +303,10 @@ def test_policy(stochastic):
         assert plan.objectives == pytest.approx(expected.objectives)
     with pytest.raises(jrd.InputError, match="(?s)no row for 'item 4'.*how often"):
         jrd.read_policy({"item": stochastic.names[:3], "z": [1, 1, 1]}, stochastic)
+
+
+@pytest.mark.parametrize(("demand", "minor_cost"), [([1], [1, 1]), ([1, 1], 1), ([1], 1)])
+def test_dictionary_columns_must_be_equally_long(demand, minor_cost):
+    columns = {"item": ["a", "b"], "demand": demand, "minor_cost": minor_cost, "holding_cost": [1, 1]}
+    with pytest.raises(jrd.InputError, match="unequal length"):
+        jrd.read_instance(columns, major_cost=1)
