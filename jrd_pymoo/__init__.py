@@ -19,7 +19,6 @@ if TYPE_CHECKING:
     from .io.policy import read_policy
     from .io.saved import load_plan, save_plan
     from .io.template import write_template
-    from .models.calendar import Calendar, order_calendar
     from .models.fuzzy import FuzzyInstance
     from .models.fuzzy_number import FuzzyNumber
     from .models.generator import random_fuzzy, random_stochastic
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
     from .models.plans import FuzzyPlan, StochasticPlan, Trip
     from .models.stochastic import StochasticInstance
     from .operators import JRDRepair, JRDSampling
+    from .ordering.calendar import Calendar, order_calendar
     from .plotting.convergence import plot_convergence
     from .plotting.fronts import plot_budget_curve, plot_front
     from .plotting.membership import plot_membership
@@ -36,10 +36,10 @@ if TYPE_CHECKING:
     from .report.folder import write_report
     from .simulation.simulate import Estimate, Simulation, simulate
     from .solvers.choices import divisors_of, powers_of_two
-    from .solvers.fuzzy_front import FuzzyFront
-    from .solvers.rand import rand_jrd
+    from .solvers.fuzzy.front import FuzzyFront
+    from .solvers.fuzzy.rand import rand_jrd
     from .solvers.solve import solve
-    from .solvers.stochastic_front import StochasticFront
+    from .solvers.stochastic.front import StochasticFront
     from .solvers.yardsticks import Assessment, assess, baseline_costs
 
 _HOMES = {
@@ -52,9 +52,9 @@ _HOMES = {
     "examples": ("load_example",),
     "solvers.solve": ("solve",),
     "solvers.choices": ("divisors_of", "powers_of_two"),
-    "solvers.fuzzy_front": ("FuzzyFront",),
-    "solvers.stochastic_front": ("StochasticFront",),
-    "solvers.rand": ("rand_jrd",),
+    "solvers.fuzzy.front": ("FuzzyFront",),
+    "solvers.stochastic.front": ("StochasticFront",),
+    "solvers.fuzzy.rand": ("rand_jrd",),
     "problems.fuzzy": ("FuzzyJRD",),
     "problems.stochastic": ("StochasticJRD",),
     "problems.scalarised": ("AdditiveGoal", "InverseWeight", "WeightedSum"),
@@ -73,7 +73,7 @@ _HOMES = {
     "io.faults": ("InputError", "InputNotice"),
     "io.saved": ("load_plan", "save_plan"),
     "io.template": ("write_template",),
-    "models.calendar": ("Calendar", "order_calendar"),
+    "ordering.calendar": ("Calendar", "order_calendar"),
     "solvers.yardsticks": ("Assessment", "assess", "baseline_costs"),
     "simulation.simulate": ("Estimate", "Simulation", "simulate"),
     "report.folder": ("write_report",),

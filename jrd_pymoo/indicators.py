@@ -7,7 +7,7 @@ from pymoo.indicators.hv import HV
 from pymoo.indicators.igd_plus import IGDPlus
 from scipy.spatial import KDTree
 
-from .models.arrays import Floats
+from .basics.arrays import Floats
 from .solvers.search import unit_square
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from pymoo.core.repair import Repair
 from pymoo.core.sampling import Sampling
 
-from .models.arrays import Floats
+from .basics.arrays import Floats
 from .problems.base import JRDProblem
 from .problems.encoding import Encoding
 

@@ -21,8 +21,8 @@ from pymoo.problems import get_problem
 
 import jrd_pymoo as jrd
 from jrd_pymoo.algorithms.catalogue import make_algorithm
+from jrd_pymoo.basics.tables import to_csv
 from jrd_pymoo.io.workbook import to_workbook
-from jrd_pymoo.tables import to_csv
 
 from .pages import Page
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from jrd_pymoo import Comparison
-from jrd_pymoo.files import write_files
+from jrd_pymoo.basics.files import write_files
+from jrd_pymoo.basics.tables import to_markdown
 from jrd_pymoo.plotting.canvas import png
-from jrd_pymoo.tables import to_markdown
 
 
 class Page:

@@ -10,7 +10,7 @@ from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from ..models import checks
+from ..basics import checks
 from ..operators import JRDRepair, JRDSampling
 from .options import check_options
 

@@ -25,7 +25,7 @@ def canonical_name(name: str) -> str:
 
 def make_algorithm(name: str, pop_size: int = 100) -> Any:
     """An algorithm with its defaults. "solve" stays a name, as it is no pymoo algorithm."""
-    from ..models import checks
+    from ..basics import checks
 
     if checks.one_of("algorithm", canonical_name(name), NAMES) == "solve":
         return "solve"

@@ -6,8 +6,8 @@ import numpy as np
 from pymoo.core.population import Population
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
-from ..models import checks
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
 from . import selection
 from .evolution import Evolution
 

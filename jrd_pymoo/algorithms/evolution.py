@@ -10,8 +10,8 @@ from pymoo.core.population import Population
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
-from ..models import checks
-from ..models.arrays import Floats, Ints
+from ..basics import checks
+from ..basics.arrays import Floats, Ints
 from ..operators import JRDSampling, encoding_of
 from . import selection
 from .options import check_options

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, fuzzy
-from ..models.arrays import Bools, Floats
+from ..basics import checks
+from ..basics.arrays import Bools, Floats
+from ..models import fuzzy
 from ..problems.base import JRDProblem
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.scalarised import Scalarised, WeightedSum

@@ -7,7 +7,9 @@ from pymoo.optimize import minimize
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 
-from ..models import checks, goals
+from ..basics import checks
+from ..basics.progress import progress_bar
+from ..models import goals
 from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
 from ..models.plans import Plan
@@ -15,10 +17,9 @@ from ..models.stochastic import Z_MAX
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
 from ..problems.stochastic import StochasticJRD
-from ..progress import progress_bar
 from ..solvers.front import Front
-from ..solvers.fuzzy_front import FuzzyFront
-from ..solvers.stochastic_front import StochasticFront
+from ..solvers.fuzzy.front import FuzzyFront
+from ..solvers.stochastic.front import StochasticFront
 from .catalogue import make_algorithm
 
 

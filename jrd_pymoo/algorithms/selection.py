@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
-from ..models.arrays import Bools, Floats, Ints
+from ..basics.arrays import Bools, Floats, Ints
 
 
 def scores(population: Any, constrained: bool) -> tuple[Floats, Floats]:

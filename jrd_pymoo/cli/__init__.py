@@ -7,7 +7,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..text import printable
+from ..basics.text import printable
 from .parser import build_parser
 from .values import flag
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
+from ..basics.text import amount_up, printable
+from ..basics.units import DAYS
 from ..io import saved
 from ..models.fuzzy import FuzzyInstance
-from ..models.units import DAYS
 from ..solvers.solve import solve
-from ..text import amount_up, printable
 from . import inputs
 from .values import flag
 
@@ -56,7 +56,7 @@ def _front(options: Namespace, instance: Any) -> Any:
 
 
 def run_solve(options: Namespace) -> None:
-    from ..models.calendar import order_calendar, start_date
+    from ..ordering.calendar import order_calendar, start_date
     from ..report.outcome import Outcome, describe_choice
 
     start = start_date(options.start)

@@ -8,12 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from ..basics.files import refuse_inputs
+from ..basics.text import printable
+from ..basics.units import DAYS
 from ..examples import load_example
-from ..files import refuse_inputs
 from ..io.faults import InputNotice
 from ..io.instances import read_instance
-from ..models.units import DAYS
-from ..text import printable
 from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")

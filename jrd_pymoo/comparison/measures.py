@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from ..algorithms.selection import best_rows
+from ..basics.arrays import Floats
 from ..indicators import Scale, spacing
-from ..models.arrays import Floats
 from ..problems.base import JRDProblem
 from .runs import INFEASIBLE, OK, Run
 

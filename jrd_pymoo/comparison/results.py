@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import tables
-from ..files import write_files
-from ..models import checks
-from ..models.arrays import Floats
-from ..text import aligned, shorten
+from ..basics import checks, tables
+from ..basics.arrays import Floats
+from ..basics.files import write_files
+from ..basics.text import aligned, shorten
 from .measures import Reference, measure
 from .runs import ERROR, LOST, OK, Budget, Key, Run
 from .statistics import TESTED, Row, grouped, rank_tests, summarise

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.text import shorten
 from ..problems.base import JRDProblem
-from ..text import shorten
 
 _MAX_DEPTH = 10
 

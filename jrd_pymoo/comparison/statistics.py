@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Floats
+from ..basics.arrays import Floats
 from .runs import INFEASIBLE, OK
 
 Row = dict[str, Any]

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..files import read_versioned, write_files
+from ..basics.files import read_versioned, write_files
 from .runs import Key, Run
 from .settings import differences
 

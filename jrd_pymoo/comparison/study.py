@@ -12,13 +12,13 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from ..algorithms.catalogue import make_algorithm
-from ..models import checks
+from ..basics import checks
+from ..basics.progress import progress_bar
+from ..basics.text import shorten
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.stochastic import StochasticJRD
-from ..progress import progress_bar
-from ..text import shorten
 from .results import Comparison
 from .runs import LOST, Budget, Key, Run
 from .settings import describe

@@ -4,7 +4,7 @@ import csv
 from importlib.resources import files
 from typing import Any
 
-from ..models import checks
+from ..basics import checks
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
 

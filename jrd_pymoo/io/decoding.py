@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from ..text import shorten
+from ..basics.text import shorten
 from .faults import UnreadableError
 
 _MARKS = (

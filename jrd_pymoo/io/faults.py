@@ -2,7 +2,7 @@
 
 import warnings
 
-from ..text import printable
+from ..basics.text import printable
 
 _SHOWN = 50
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from ..text import listed
+from ..basics.text import listed
 from .faults import Findings, UnreadableError
 from .headers import Vocabulary
 from .labels import loose

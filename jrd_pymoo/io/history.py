@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..models.history import History, grain_of
-from ..text import listed
+from ..basics.text import listed
+from ..demand.history import History, grain_of
 from . import headers
 from .finder import Finder
 from .labels import Directory

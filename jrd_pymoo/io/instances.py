@@ -4,14 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, fuzzy
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.text import listed
+from ..basics.units import DAYS, unit_name
+from ..demand.history import INTERMITTENT
+from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
-from ..models.history import INTERMITTENT
 from ..models.stochastic import StochasticInstance
-from ..models.units import DAYS, unit_name
-from ..text import listed
 from . import headers, time_units
 from .finder import Finder
 from .history import find_history, read_history

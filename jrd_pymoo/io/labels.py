@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
-from ..tables import FORMULA_STARTS
+from ..basics.tables import FORMULA_STARTS
 
 WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
 TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from ..models import geography
-from ..models.arrays import Floats
+from ..basics.arrays import Floats
+from ..basics.text import listed, shorten
+from ..models.routing import geography
 from ..models.stochastic import MAX_SUPPLIERS
-from ..text import listed, shorten
 from . import headers
 from .finder import Finder
 from .labels import WAREHOUSE_NAMES, Directory, label, loose

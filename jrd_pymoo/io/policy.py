@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, fuzzy, stochastic
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.text import amount, listed
+from ..basics.units import DAYS
+from ..models import fuzzy, stochastic
 from ..models.fuzzy import FuzzyInstance
 from ..models.plans import FuzzyPlan, StochasticPlan
-from ..models.units import DAYS
-from ..text import amount, listed
 from . import headers
 from .finder import Finder
 from .labels import Directory

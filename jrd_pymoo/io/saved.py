@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..files import read_versioned, write_files
-from ..models import checks
+from ..basics import checks
+from ..basics.files import read_versioned, write_files
+from ..basics.text import shorten
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.plans import FuzzyPlan, Plan, StochasticPlan, routed_plan
 from ..models.stochastic import StochasticInstance, make_router
-from ..text import shorten
 from .sheets import MAX_BYTES
 
 FORMAT_VERSION = 1

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks
-from ..models.arrays import Floats, Ints
-from ..text import listed, shorten
+from ..basics import checks
+from ..basics.arrays import Floats, Ints
+from ..basics.text import listed, shorten
 from .dates import ORDERS, likely_orders, read_date
 from .faults import Findings, UnreadableError
 from .headers import LABEL_FIELDS, Vocabulary, resembles

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..basics import checks
+from ..basics.files import write_files
+from ..basics.tables import to_csv
 from ..examples import load_example
-from ..files import write_files
-from ..models import checks
-from ..tables import to_csv
 from .workbook import Columns, to_workbook
 
 _MEANINGS = {

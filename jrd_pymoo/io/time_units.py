@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..models.arrays import Floats
-from ..models.units import DAYS
+from ..basics.arrays import Floats
+from ..basics.units import DAYS
 from .table import Table
 
 # The power of the time unit with which each rate grows.

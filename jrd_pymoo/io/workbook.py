@@ -4,7 +4,7 @@ import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..text import printable
+from ..basics.text import printable
 
 Columns = Mapping[str, Sequence[Any]]
 

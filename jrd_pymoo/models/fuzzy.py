@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.units import unit_name
 from .fuzzy_number import FuzzyNumber
 from .instance import Instance
-from .units import unit_name
 
 MAX_ITEMS = 200_000
 

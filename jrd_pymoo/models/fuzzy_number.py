@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import checks
-from .arrays import Floats, Frozen
+from ..basics import checks
+from ..basics.arrays import Floats, Frozen
 
 _GRADES = {1: (1.0,), 3: (0.0, 1.0, 0.0), 4: (0.0, 1.0, 1.0, 0.0)}
 

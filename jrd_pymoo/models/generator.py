@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from . import checks, fuzzy, stochastic
+from ..basics import checks
+from . import fuzzy, stochastic
 from .fuzzy import FuzzyInstance
-from .geography import straight_distances
+from .routing.geography import straight_distances
 from .stochastic import StochasticInstance
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import checks
+from ..basics import checks
 
 EQUAL_WEIGHTS = (0.5, 0.5)
 

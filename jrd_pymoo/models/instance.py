@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from .arrays import Floats, Frozen
+from ..basics.arrays import Floats, Frozen
 
 
 class Instance(Frozen):

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..text import aligned, amount
-from . import checks, fuzzy, stochastic
-from .arrays import Floats, Frozen, Ints
+from ..basics import checks
+from ..basics.arrays import Floats, Frozen, Ints
+from ..basics.text import aligned, amount
+from ..basics.units import DAYS
+from . import fuzzy, stochastic
 from .fuzzy import FuzzyInstance
-from .periods import MAX_MULTIPLIER
-from .routing import Router
+from .routing.periods import MAX_MULTIPLIER
+from .routing.router import Router
+from .routing.tours import tour_length
 from .stochastic import StochasticInstance
-from .tours import tour_length
-from .units import DAYS
 
 
 class Plan(Frozen, ABC):

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from ..text import listed, shorten
-from . import checks
-from .arrays import Floats, Ints
+from ..basics import checks
+from ..basics.arrays import Floats, Ints
+from ..basics.text import listed, shorten
+from ..basics.units import unit_name
 from .instance import Instance
-from .routing import Router
-from .units import unit_name
+from .routing.router import Router
 
 MAX_ITEMS = 200_000
 MAX_SUPPLIERS = 500

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..text import shorten
+from ..basics.text import shorten
 
 MARKERS = "osD^vP*X<>"
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ..indicators import objective_rows
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import Instance
-from ..solvers.fuzzy_front import FuzzyFront
+from ..solvers.fuzzy.front import FuzzyFront
 from .canvas import MARKERS, axes, labelled, legend
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..models.arrays import Floats
+from ..basics.arrays import Floats
 from ..models.fuzzy import FuzzyInstance
 from .canvas import MARKERS, axes, legend, literal
 from .fronts import instance_of, plot_front

@@ -4,7 +4,7 @@ from typing import Any
 
 from pymoo.core.problem import Problem
 
-from ..models.arrays import Floats
+from ..basics.arrays import Floats
 from .encoding import Encoding
 
 

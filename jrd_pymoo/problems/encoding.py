@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Floats, Ints
+from ..basics.arrays import Floats, Ints
 from ..solvers.choices import neighbours
 
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, fuzzy
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber, FuzzySimulation
 from ..models.goals import Limits
@@ -14,9 +15,9 @@ from ..models.plans import FuzzyPlan
 from ..solvers.choices import CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS, percent_up
-from ..solvers.fuzzy_front import FuzzyFront
-from ..solvers.fuzzy_items import ItemSolver
-from ..solvers.rand import rand_jrd
+from ..solvers.fuzzy.front import FuzzyFront
+from ..solvers.fuzzy.items import ItemSolver
+from ..solvers.fuzzy.rand import rand_jrd
 from .base import JRDProblem
 from .encoding import Encoding, multiplier_bounds
 

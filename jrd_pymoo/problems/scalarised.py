@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, goals
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.text import shorten
+from ..models import goals
 from ..models.goals import Limits
-from ..text import shorten
 from .base import JRDProblem
 from .encoding import Encoding
 from .fuzzy import FuzzyJRD

@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks, periods, stochastic
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..models import stochastic
 from ..models.goals import Limits
 from ..models.plans import StochasticPlan, routed_plan
-from ..models.routing import MAX_CLASSES
+from ..models.routing import periods
+from ..models.routing.router import MAX_CLASSES
 from ..models.stochastic import Z_MAX, StochasticInstance, make_router
 from ..solvers.choices import CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
-from ..solvers.stochastic_front import StochasticFront, range_limits
-from ..solvers.stochastic_moves import LocalSearch
-from ..solvers.stochastic_search import PriceSearch
-from ..solvers.stochastic_space import AT_CAP, K_MAX, Space, default_multipliers
+from ..solvers.stochastic.front import StochasticFront, range_limits
+from ..solvers.stochastic.moves import LocalSearch
+from ..solvers.stochastic.search import PriceSearch
+from ..solvers.stochastic.space import AT_CAP, K_MAX, Space, default_multipliers
 from .base import JRDProblem
 from .encoding import Encoding, multiplier_bounds
 

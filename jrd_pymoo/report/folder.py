@@ -6,12 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .. import tables
-from ..files import write_files
+from ..basics import tables
+from ..basics.files import write_files
 from ..io import saved
 from ..io.workbook import Columns, to_workbook
-from ..models.calendar import Calendar, order_calendar
 from ..models.plans import Plan
+from ..ordering.calendar import Calendar, order_calendar
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
 from ..solvers.front import Front

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.text import amount, amount_up
 from ..io import saved
 from ..models.goals import EQUAL_WEIGHTS
 from ..models.plans import FuzzyPlan, Plan
 from ..solvers.front import Front
-from ..solvers.fuzzy_front import FuzzyFront
+from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 from ..solvers.yardsticks import baseline_costs
-from ..text import amount, amount_up
 
 _BASELINES = {"separate": "ordering every item on its own", "together": "ordering everything every time"}
 _CHOICES = {

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.calendar import Calendar, dates_after, route_text
+from ..basics.text import amount, printable
 from ..models.plans import FuzzyPlan, Plan, StochasticPlan, column_title
-from ..text import amount, printable
+from ..ordering.calendar import Calendar, dates_after, route_text
 from .outcome import Outcome
 
 _MAX_PLANS = 100

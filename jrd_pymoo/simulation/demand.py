@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Floats
-from ..models.history import History
-from ..models.units import DAYS
+from ..basics.arrays import Floats
+from ..basics.units import DAYS
+from ..demand.history import History
 
 Demand = Callable[[Any, Any], Floats]
 _MAX_CELLS = 1e8

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Floats, Ints
+from ..basics.arrays import Floats, Ints
 from ..models.plans import FuzzyPlan, StochasticPlan
 from .demand import Demand
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.progress import progress_bar
+from ..basics.text import aligned, amount, listed
+from ..demand.history import History
 from ..io.finder import Finder
 from ..io.history import find_history, read_history
 from ..io.table import Spelling
-from ..models import checks
-from ..models.arrays import Floats
-from ..models.history import History
 from ..models.plans import FuzzyPlan, StochasticPlan
-from ..progress import progress_bar
-from ..text import aligned, amount, listed
 from . import replay
 from .demand import random_demand, recorded_demand
 

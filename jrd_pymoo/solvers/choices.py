@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models import checks
-from ..models.arrays import Floats, Ints
-from ..models.periods import MAX_MULTIPLIER
-from ..models.units import DAYS
-from ..text import shorten
+from ..basics import checks
+from ..basics.arrays import Floats, Ints
+from ..basics.text import shorten
+from ..basics.units import DAYS
+from ..models.routing.periods import MAX_MULTIPLIER
 
 MAX_CHOICES = 10_000
 

@@ -6,10 +6,10 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from ..models import checks
-from ..models.arrays import Floats
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.text import amount, amount_up
 from ..models.plans import Plan
-from ..text import amount, amount_up
 from .search import non_dominated, unit_square
 
 P = TypeVar("P", bound=Plan)

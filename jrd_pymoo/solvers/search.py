@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.arrays import Floats, Ints
+from ..basics.arrays import Floats, Ints
 
 
 def bisect(holds: Callable[[Any], Any], good: Any, bad: Any, steps: int = 52) -> Any:

@@ -2,17 +2,17 @@
 
 from typing import Any, overload
 
-from ..models import checks
+from ..basics import checks
+from ..basics.progress import progress_bar
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import Z_MAX, StochasticInstance, make_router
-from ..progress import progress_bar
 from .choices import allowed_cycle_times, allowed_multipliers
 from .clock import Clock
 from .front import N_POINTS
-from .fuzzy_front import FuzzyFront
-from .fuzzy_items import ItemSolver
-from .stochastic_front import StochasticFront
-from .stochastic_space import Space, default_multipliers
+from .fuzzy.front import FuzzyFront
+from .fuzzy.items import ItemSolver
+from .stochastic.front import StochasticFront
+from .stochastic.space import Space, default_multipliers
 
 MAX_POINTS = 2000
 _MAX_CELLS = 2e7

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from ..basics.text import amount
 from ..models import fuzzy, stochastic
 from ..models.plans import FuzzyPlan, Plan, StochasticPlan
-from ..text import amount
 from .choices import CycleTimes
 from .front import Front
-from .fuzzy_items import ItemSolver
+from .fuzzy.items import ItemSolver
 from .search import bisect
 from .solve import solve
-from .stochastic_space import Space
+from .stochastic.space import Space
 
 
 def _at_shortage(objectives: Callable[[float], tuple[Any, Any]], shortage: float) -> float:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.files import write_files
+from jrd_pymoo.basics.files import write_files
 
 STORED = Path(__file__).parent / "format-1"
 

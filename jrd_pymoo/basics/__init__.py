@@ -1,0 +1,1 @@
+"""Small helpers that every other package uses. They know nothing of either model."""

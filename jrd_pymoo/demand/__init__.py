@@ -1,0 +1,1 @@
+"""Sales history, and what it says about demand."""

@@ -1,0 +1,1 @@
+"""The cost of collecting from suppliers."""

@@ -1,0 +1,130 @@
+"""A plan laid out on dates."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from ..basics import checks
+from ..basics.arrays import Ints
+from ..basics.text import shorten
+from ..basics.units import DAYS
+from ..models.plans import FuzzyPlan, Plan, StochasticPlan
+
+MAX_ROWS = 1_000_000
+_USUAL_ROWS = 100_000
+_MAX_DAYS = 36_500
+Columns = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Tables as columns, which `pandas.DataFrame` takes. Those that a model lacks are empty.
+
+    Attributes
+    ----------
+    orders
+        What to order on which day.
+    deliveries
+        Fuzzy model: what to send to the retailers.
+    trips
+        Stochastic model with routing: the route of each order.
+    """
+
+    start: date
+    days: int
+    orders: Columns
+    deliveries: Columns
+    trips: Columns
+
+
+def start_date(start: Any) -> date:
+    if start is None:
+        return date.today()
+    try:
+        day = start.date() if isinstance(start, datetime) else date.fromisoformat(str(start))
+    except ValueError:
+        day = None
+    if day is None or not 1900 < day.year < 9000:
+        raise ValueError(f"start is '{shorten(start)}': give a date such as 2027-01-04")
+    return day
+
+
+def dates_after(start: date, days: Any) -> list[date]:
+    """A moment within a day belongs to that day, so nothing is ordered later than it is due."""
+    whole_days = np.floor(np.minimum(days, 3 * _MAX_DAYS) + 1e-6).astype("timedelta64[D]")
+    return (np.datetime64(start, "D") + whole_days).tolist()
+
+
+def _events(every: Any, days: float) -> tuple[Ints, Ints]:
+    """The item and the running number of each event before `days`, in order of time."""
+    counts = np.ceil((days - 1e-6) / every).astype(np.int64)
+    item = np.repeat(np.arange(len(every)), counts)
+    number = np.arange(len(item)) - np.repeat(np.cumsum(counts) - counts, counts)
+    order = np.lexsort((item, np.round(number * every[item], 7)))
+    return item[order], number[order]
+
+
+def route_text(plan: StochasticPlan, suppliers: tuple[int, ...]) -> str:
+    return " > ".join(["warehouse", *(plan.instance.supplier_names[s] for s in suppliers), "warehouse"])
+
+
+def _trips(plan: StochasticPlan, start: date, periods: Ints) -> Columns:
+    trips = [plan.trip(period) for period in periods.tolist()]
+    return {
+        "date": dates_after(start, periods * plan.cycle_days),
+        "period": periods.tolist(),
+        "route": [route_text(plan, trip.suppliers) for trip in trips],
+        "distance": [trip.distance for trip in trips],
+        "cost": [trip.cost for trip in trips],
+    }
+
+
+def order_calendar(plan: Plan, start: date | str | None = None, days: int | None = None) -> Calendar:
+    """The plan from `start` (by default today), when every item is ordered.
+
+    `days` is the horizon: by default a year, or less if that would pass about 100,000 rows.
+    """
+    first, instance = start_date(start), plan.instance
+    every = plan.k * plan.cycle_days
+    between_events = every / plan.f if isinstance(plan, FuzzyPlan) else every
+    rows_a_day = float((1 / between_events).sum())
+    horizon = (
+        int(np.clip(_USUAL_ROWS / rows_a_day, 1, 365)) if days is None else checks.whole("days", days, 1, _MAX_DAYS)
+    )
+    if (rows := len(every) + horizon * rows_a_day) > MAX_ROWS:
+        raise ValueError(
+            f"a calendar of {horizon:,} days would have {rows:,.0f} rows, past the limit of {MAX_ROWS:,}: "
+            "shorten the horizon, or keep the cycle to whole days"
+        )
+    names = np.array(instance.names, dtype=object)
+    item, number = _events(every, horizon)
+    period = number * plan.k[item]
+    orders = {
+        "date": dates_after(first, period * plan.cycle_days),
+        "period": period.tolist(),
+        "item": names[item].tolist(),
+    }
+    if isinstance(plan, StochasticPlan):
+        if len(instance.supplier_names) > 1:
+            orders["supplier"] = np.array(instance.supplier_names, dtype=object)[instance.supplier[item]].tolist()
+        orders["order_up_to"] = plan.order_up_to[item].tolist()
+        orders["expected_quantity"] = plan.order_quantity[item].tolist()
+        orders["arrival"] = dates_after(
+            first, period * plan.cycle_days + instance.lead_time[item] * DAYS[instance.time_unit]
+        )
+        return Calendar(
+            first, horizon, orders, {}, _trips(plan, first, np.unique(period)) if plan._router.routed else {}
+        )
+    assert isinstance(plan, FuzzyPlan)
+    orders["quantity"] = plan.order_quantity[item].tolist()
+    if not plan.delivers:
+        return Calendar(first, horizon, orders, {}, {})
+    item, number = _events(between_events, horizon)
+    deliveries = {
+        "date": dates_after(first, number * between_events[item]),
+        "item": names[item].tolist(),
+        "quantity": plan.delivery_quantity[item].tolist(),
+    }
+    return Calendar(first, horizon, orders, deliveries, {})

@@ -1,0 +1,1 @@
+"""The search and the proof for the fuzzy model."""
