@@ -4,27 +4,35 @@ The public interface is the names in `__all__`. They load on first use, which ke
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+# Importing it is what lets pickles of earlier releases load.
+from . import pickles  # noqa: F401
+
+__version__ = "0.2.0"
 
 if TYPE_CHECKING:
     from .algorithms.baselines import ga, nsga2
     from .algorithms.de import DE, HDE, IDE
     from .algorithms.memetic import MemeticHDE
+    from .basics.notices import InputNotice
     from .comparison.results import Comparison
     from .comparison.study import compare
     from .examples import load_example
     from .indicators import spacing
-    from .io.faults import InputError, InputNotice
+    from .io.faults import InputError
     from .io.instances import read_instance
     from .io.policy import read_policy
     from .io.saved import load_plan, save_plan
+    from .io.simulate import simulate
     from .io.template import write_template
     from .models.fuzzy import FuzzyInstance
     from .models.fuzzy_number import FuzzyNumber
+    from .models.fuzzy_plan import FuzzyPlan
     from .models.generator import random_fuzzy, random_stochastic
     from .models.goals import Limits
-    from .models.plans import FuzzyPlan, StochasticPlan, Trip
     from .models.stochastic import StochasticInstance
+    from .models.stochastic_plan import StochasticPlan, Trip
     from .operators import JRDRepair, JRDSampling
     from .ordering.calendar import Calendar, order_calendar
     from .plotting.convergence import plot_convergence
@@ -34,20 +42,22 @@ if TYPE_CHECKING:
     from .problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
     from .problems.stochastic import StochasticJRD
     from .report.folder import write_report
-    from .simulation.simulate import Estimate, Simulation, simulate
+    from .simulation.estimates import Estimate, Simulation
+    from .solvers.assessment import Assessment, assess
+    from .solvers.baselines import baseline_costs
     from .solvers.choices import divisors_of, powers_of_two
     from .solvers.fuzzy.front import FuzzyFront
     from .solvers.fuzzy.rand import rand_jrd
     from .solvers.solve import solve
     from .solvers.stochastic.front import StochasticFront
-    from .solvers.yardsticks import Assessment, assess, baseline_costs
 
 _HOMES = {
     "models.fuzzy": ("FuzzyInstance",),
     "models.stochastic": ("StochasticInstance",),
     "models.fuzzy_number": ("FuzzyNumber",),
     "models.goals": ("Limits",),
-    "models.plans": ("FuzzyPlan", "StochasticPlan", "Trip"),
+    "models.fuzzy_plan": ("FuzzyPlan",),
+    "models.stochastic_plan": ("StochasticPlan", "Trip"),
     "models.generator": ("random_fuzzy", "random_stochastic"),
     "examples": ("load_example",),
     "solvers.solve": ("solve",),
@@ -70,12 +80,15 @@ _HOMES = {
     "comparison.results": ("Comparison",),
     "io.instances": ("read_instance",),
     "io.policy": ("read_policy",),
-    "io.faults": ("InputError", "InputNotice"),
+    "io.faults": ("InputError",),
+    "basics.notices": ("InputNotice",),
     "io.saved": ("load_plan", "save_plan"),
     "io.template": ("write_template",),
     "ordering.calendar": ("Calendar", "order_calendar"),
-    "solvers.yardsticks": ("Assessment", "assess", "baseline_costs"),
-    "simulation.simulate": ("Estimate", "Simulation", "simulate"),
+    "solvers.assessment": ("Assessment", "assess"),
+    "solvers.baselines": ("baseline_costs",),
+    "simulation.estimates": ("Estimate", "Simulation"),
+    "io.simulate": ("simulate",),
     "report.folder": ("write_report",),
 }
 __all__ = [
@@ -134,7 +147,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = value = getattr(import_module(f".{home}", __name__), name)

@@ -1,8 +1,9 @@
 """Measures of a front: Schott's spacing, and pymoo's indicators on a shared scale."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd_plus import IGDPlus
 from scipy.spatial import KDTree
@@ -11,9 +12,19 @@ from .basics.arrays import Floats
 from .solvers.search import unit_square
 
 
-def objective_rows(front: Any) -> Floats:
+class HasObjectives(Protocol):
+    """A pymoo result or a front."""
+
+    @property
+    def F(self) -> Floats | None: ...
+
+
+Objectives = HasObjectives | ArrayLike
+
+
+def objective_rows(front: Objectives) -> Floats:
     """The objectives of a pymoo result, a front or an array, one row a point."""
-    values = getattr(front, "F", front)
+    values = front.F if hasattr(front, "F") else front
     if values is None:
         raise ValueError("F is None, as the run found no feasible point: run longer or loosen the constraint")
     points = np.array(values, dtype=float, ndmin=2)
@@ -24,7 +35,7 @@ def objective_rows(front: Any) -> Floats:
     return points
 
 
-def spacing(F: Any, *, normalise: bool = False) -> float:
+def spacing(F: Objectives, *, normalise: bool = False) -> float:
     """SP = sqrt(sum (mean d - d_i)^2 / (n - 1)), d_i being the Manhattan distance to the nearest point.
 
     Duplicates count once, and fewer than three distinct points have spacing 0. Spacing says nothing

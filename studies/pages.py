@@ -8,6 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from matplotlib.figure import Figure
+
 from jrd_pymoo import Comparison
 from jrd_pymoo.basics.files import write_files
 from jrd_pymoo.basics.tables import to_markdown
@@ -39,7 +41,7 @@ class Page:
     def table(self, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
         self._parts.append(to_markdown(header, rows).rstrip())
 
-    def picture(self, name: str, figure: Any, caption: str) -> None:
+    def picture(self, name: str, figure: Figure, caption: str) -> None:
         file = f"{self._name}-{name}.png"
         self._pictures[self._folder / file] = png(figure)
         self._parts.append(f"![{caption}]({file})")

@@ -19,7 +19,7 @@ KEEPS_BOTH = "DE keeping both"
 class KeepsBoth(jrd.DE):
     """DE that still meets its targets one to one, but keeps both where neither dominates, then truncates."""
 
-    def _survivors(self, trials: Any) -> Any:
+    def _survivors(self, trials: Population) -> Population:
         new, old = self._scores(trials), self._scores(self.pop)
         wins = selection.trial_wins(new, old)
         kept = Population.merge(trials[wins | ~selection.trial_wins(old, new)], self.pop[~wins])

@@ -21,7 +21,7 @@ def walked_route(instance, k, tours=None):
     masks, counts = np.unique(np.bitwise_or.reduce(due << instance.supplier, axis=1), return_counts=True)
     for mask in set(masks.tolist()) - set(tours):
         stops = [s for s in range(len(instance.stopover_cost)) if mask >> s & 1]
-        length = shortest_tour(instance.distances, stops)
+        length = 0 if instance.distances is None else shortest_tour(instance.distances, stops)
         tours[mask] = instance.cost_per_distance * length + instance.stopover_cost[stops].sum()
     return sum(tours[mask] * count for mask, count in zip(masks.tolist(), counts, strict=True)) / len(due)
 
@@ -90,3 +90,16 @@ def wild_stochastic(seed, n_items=3, n_suppliers=3):
         major_cost=10 ** rng.uniform(0.7, 2.5),
         cost_per_distance=10 ** rng.uniform(-1, 0.6),
     )
+
+
+def noisy_stochastic(seed):
+    """One to three items whose demand is noisy enough to dent the front, with or without a vehicle or a major cost."""
+    rng = np.random.default_rng(seed)
+    n_items = int(rng.integers(1, 4))
+    instance = wild_stochastic(seed, n_items, 2)
+    demand = 10 ** rng.uniform(2.5, 4.5, n_items)
+    instance = instance.replace(demand=demand, demand_std=demand * rng.uniform(0.02, 0.4, n_items))
+    if rng.random() < 0.5:
+        major_cost = instance.major_cost * (rng.random() < 0.6)
+        return instance.replace(distances=None, cost_per_distance=None, major_cost=major_cost)
+    return instance

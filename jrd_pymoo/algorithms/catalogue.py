@@ -1,7 +1,10 @@
 """Algorithms by name, for the command and for studies."""
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pymoo.core.algorithm import Algorithm
 
 _OWN = {
     "de": (".de", "DE"),
@@ -23,7 +26,7 @@ def canonical_name(name: str) -> str:
     return next((known for known in NAMES if known.replace("-", "") == plain), name)
 
 
-def make_algorithm(name: str, pop_size: int = 100) -> Any:
+def make_algorithm(name: str, pop_size: int = 100) -> "Algorithm | str":
     """An algorithm with its defaults. "solve" stays a name, as it is no pymoo algorithm."""
     from ..basics import checks
 

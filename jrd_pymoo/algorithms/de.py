@@ -1,19 +1,18 @@
 """DE, IDE and HDE as the papers define them. They know no inventory formula."""
 
-from typing import Any
-
 import numpy as np
 from pymoo.core.population import Population
+from pymoo.core.repair import Repair
 from pymoo.termination.max_gen import MaximumGenerationTermination
 
 from ..basics import checks
 from ..basics.arrays import Floats
 from . import selection
-from .evolution import Evolution
+from .evolution import Evolution, Start
 
 
 class _OneToOne(Evolution):
-    def _survivors(self, trials: Any) -> Any:
+    def _survivors(self, trials: Population) -> Population:
         targets = np.array([trial.data.get("index", row) for row, trial in enumerate(trials)])
         wins = selection.trial_wins(self._scores(trials), self._scores(self.pop[targets]))
         survivors = self.pop.copy()
@@ -31,15 +30,15 @@ class _FixedParameters(Evolution):
         *,
         F: float | None = None,
         CR: float | None = None,
-        sampling: Any = None,
-        repair: Any = None,
-        **options: Any,
+        sampling: Start = None,
+        repair: Repair | None = None,
+        **options: object,
     ) -> None:
         super().__init__(pop_size, sampling, repair, options)
         self.F = None if F is None else checks.number("F", F, positive=True)
         self.CR = None if CR is None else checks.fraction("CR", CR)
 
-    def _parameters(self) -> tuple[Any, float]:
+    def _parameters(self) -> tuple[Floats | float, float]:
         scale, crossover_rate = self._defaults[int(self.problem.n_obj > 1)]
         return scale if self.F is None else self.F, crossover_rate if self.CR is None else self.CR
 
@@ -71,7 +70,7 @@ class HDE(_FixedParameters):
 
     _defaults = ((0.6, 0.6), (0.3, 0.3))
 
-    def _survivors(self, trials: Any) -> Any:
+    def _survivors(self, trials: Population) -> Population:
         # Trials come first, so that they win ties and the population can cross a plateau.
         both = Population.merge(trials, self.pop)
         return both[selection.truncate(*self._scores(both), self.pop_size)]
@@ -103,9 +102,9 @@ class IDE(_OneToOne):
         *,
         CR_min: float = 0.4,
         CR_max: float = 0.9,
-        sampling: Any = None,
-        repair: Any = None,
-        **options: Any,
+        sampling: Start = None,
+        repair: Repair | None = None,
+        **options: object,
     ) -> None:
         super().__init__(pop_size, sampling, repair, options)
         self.CR_min, self.CR_max = checks.fraction("CR_min", CR_min), checks.fraction("CR_max", CR_max)
@@ -113,7 +112,7 @@ class IDE(_OneToOne):
             raise ValueError(f"CR_min is {CR_min}: give a rate above 0 and no more than CR_max, {CR_max}")
         self._progress = 0.0
 
-    def _parameters(self) -> tuple[Any, float]:
+    def _parameters(self) -> tuple[Floats | float, float]:
         self._progress = min(1.0, max(self._progress, self.termination.perc))
         growth = self._progress**2
         if isinstance(self.termination, MaximumGenerationTermination) and (self.termination.n_max_gen or 0) > 1:

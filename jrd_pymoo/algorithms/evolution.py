@@ -1,23 +1,31 @@
 """DE/rand/1/bin as a pymoo algorithm, with its parameters and its survival left to subclasses."""
 
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.core.sampling import Sampling
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
-from ..operators import JRDSampling, encoding_of
+from ..operators import JRDSampling
+from ..pickles import Portable
+from ..problems.base import encoding_of
 from . import selection
 from .options import check_options
 
 MIN_POP_SIZE = 4
 POP_SIZE = 100
+# How the first population is made: by a sampling, or as given.
+Start: TypeAlias = Sampling | Population | ArrayLike | None
 
 
 def distinct_donors(size: int, rng: np.random.Generator) -> Ints:
@@ -31,7 +39,7 @@ def distinct_donors(size: int, rng: np.random.Generator) -> Ints:
     return taken[:, 1:]
 
 
-def _population(genes: Floats) -> Any:
+def _population(genes: Floats) -> Population:
     # Several times quicker than Population.new, which sets each attribute by reflection.
     population, config = np.empty(len(genes), dtype=object), Individual.default_config()
     for row, x in enumerate(genes):
@@ -40,10 +48,10 @@ def _population(genes: Floats) -> Any:
     return population.view(Population)
 
 
-class _DirectEvaluator(Evaluator):
+class _DirectEvaluator(Portable, Evaluator):
     """pymoo's evaluator, less the reflection for each individual that takes most of a cheap generation."""
 
-    def _eval(self, problem: Any, pop: Any, evaluate_values_of: list[str], **kwargs: Any) -> None:
+    def _eval(self, problem: Problem, pop: Population, evaluate_values_of: list[str], **kwargs: object) -> None:
         genes = np.array([member.X for member in pop])
         out = problem.evaluate(genes, return_values_of=evaluate_values_of, return_as_dictionary=True, **kwargs)
         for key, values in out.items():
@@ -56,7 +64,7 @@ class _DirectEvaluator(Evaluator):
             member.evaluated.update(out)
 
 
-class Evolution(Algorithm):
+class Evolution(Portable, Algorithm):
     """
     Parameters
     ----------
@@ -71,7 +79,9 @@ class Evolution(Algorithm):
         Those of pymoo's `Algorithm`, such as `termination`, `callback` and `seed`.
     """
 
-    def __init__(self, pop_size: int | None, sampling: Any, repair: Any, options: dict[str, Any]) -> None:
+    def __init__(
+        self, pop_size: int | None, sampling: Start, repair: Repair | None, options: dict[str, object]
+    ) -> None:
         check_options(type(self).__name__, options, type(self))
         super().__init__(**{"evaluator": _DirectEvaluator(), **options})
         if isinstance(sampling, list | tuple):
@@ -84,7 +94,7 @@ class Evolution(Algorithm):
         self.sampling = JRDSampling() if sampling is None else sampling
         self.repair = repair
 
-    def setup(self, problem: Any, verbose: bool = False, progress: bool = False, **kwargs: Any) -> Any:
+    def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: object) -> Algorithm:
         check_options("minimize", kwargs, Algorithm, also=("progress", "repair"))
         bounds = [problem.xl, problem.xu]
         if not all(isinstance(bound, np.ndarray) and np.isfinite(bound).all() for bound in bounds):
@@ -93,17 +103,17 @@ class Evolution(Algorithm):
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         return super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
 
-    def _parameters(self) -> tuple[Any, float]:
+    def _parameters(self) -> tuple[Floats | float, float]:
         """F (one, or a column with one for each target) and CR for this generation."""
         raise NotImplementedError
 
-    def _survivors(self, trials: Any) -> Any:
+    def _survivors(self, trials: Population) -> Population:
         raise NotImplementedError
 
-    def _scores(self, population: Any) -> tuple[Floats, Floats]:
+    def _scores(self, population: Population) -> tuple[Floats, Floats]:
         return selection.scores(population, self.problem.has_constraints())
 
-    def _offspring(self, genes: Floats) -> Any:
+    def _offspring(self, genes: Floats) -> Population:
         encoding = encoding_of(self.problem)
         repaired = encoding.repair(genes)
         population = _population(repaired)
@@ -123,10 +133,10 @@ class Evolution(Algorithm):
     def _draw(self, count: int) -> Floats:
         return self._unrounded(encoding_of(self.problem).sample(count, self.random_state))
 
-    def _initialize_infill(self) -> Any:
+    def _initialize_infill(self) -> Population:
         """The given or sampled start. Members that are already evaluated stay as they are."""
         start = self.sampling
-        if not isinstance(start, np.ndarray):
+        if callable(start):
             start = start(self.problem, self.pop_size, random_state=self.random_state)
         genes = np.array(start.get("X") if isinstance(start, Population) else start, dtype=float)
         if genes.shape[1:] != (self.problem.n_var,) or not np.isfinite(genes).all():
@@ -139,8 +149,8 @@ class Evolution(Algorithm):
                 population[row] = member.copy()
         return population
 
-    def _initialize_advance(self, infills: Any = None, **kwargs: Any) -> None:
-        if len(infills) > self.pop_size:
+    def _initialize_advance(self, infills: Population | None = None, **kwargs: object) -> None:
+        if infills is not None and len(infills) > self.pop_size:
             self.pop = infills[selection.truncate(*self._scores(infills), self.pop_size)]
 
     def _trial_genes(self) -> Floats:
@@ -163,13 +173,13 @@ class Evolution(Algorithm):
         outside = (trials < encoding.low - encoding.margin) | (trials > encoding.high + encoding.margin)
         return np.where(outside, self._draw(size), trials)
 
-    def _infill(self) -> Any:
+    def _infill(self) -> Population:
         trials = self._offspring(self._trial_genes())
         for row, trial in enumerate(trials):
             trial.data["index"] = row
         return trials
 
-    def _advance(self, infills: Any = None, **kwargs: Any) -> None:
+    def _advance(self, infills: Population | None = None, **kwargs: object) -> None:
         if infills is None:
             raise ValueError("infills is missing: call tell(infills=...) with the evaluated trials from ask()")
         self.pop = self._survivors(infills)

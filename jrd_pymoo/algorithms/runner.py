@@ -1,6 +1,6 @@
 """A pymoo algorithm's result as a front, so that the command treats it as it does `solve`'s."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from pymoo.optimize import minimize
@@ -13,13 +13,12 @@ from ..models import goals
 from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
 from ..models.plans import Plan
-from ..models.stochastic import Z_MAX
+from ..models.stochastic import Z_MAX, StochasticInstance
 from ..problems.fuzzy import FuzzyJRD
-from ..problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
+from ..problems.scalarised import AdditiveGoal, InverseWeight, Scalarised, WeightedSum
 from ..problems.stochastic import StochasticJRD
-from ..solvers.front import Front
-from ..solvers.fuzzy.front import FuzzyFront
-from ..solvers.stochastic.front import StochasticFront
+from ..solvers.choices import Allowed
+from ..solvers.front import Criterion, Front
 from .catalogue import make_algorithm
 
 
@@ -30,40 +29,46 @@ class FoundFront(Front[Plan]):
         super().__init__(plans)
         self.limits, self._algorithm = limits, algorithm
         self._fuzzy = isinstance(self.instance, FuzzyInstance)
-        self._criteria = (FuzzyFront if self._fuzzy else StochasticFront)._criteria
+        self._criteria = ("credibility",) if self._fuzzy else ("max_shortage", "fill_rate", "shortage_price")
 
-    def _pick(self, criterion: str | None, value: Any, method: str | None) -> Plan:
-        if self.F.shape[1] == 1 or (criterion is None and not self._fuzzy):
+    def _pick(self, criterion: Criterion) -> Plan:
+        name, value = criterion.name, criterion.value
+        if self.F.shape[1] == 1 or name == "knee" or (name is None and not self._fuzzy):
             return self._knee()
         cost, service = np.abs(self.F.T)
-        if criterion in ("weights", None):
-            score = goals.inverse_weight_score if self._fuzzy and method != "additive" else goals.additive_score
-            return self.plans[score(self.limits.degrees(cost, service), value or goals.EQUAL_WEIGHTS).argmax()]
-        if criterion == "shortage_price":
+        if name is None or name == "weights":
+            score = (
+                goals.inverse_weight_score if self._fuzzy and criterion.method != "additive" else goals.additive_score
+            )
+            return self.plans[score(self.limits.degrees(cost, service), criterion.weights).argmax()]
+        if name == "shortage_price":
             return self.plans[(cost + value * service).argmin()]
-        if criterion == "max_cost":
+        if name == "max_cost":
             return self.plans[np.flatnonzero(cost <= value)[-1]]
-        reached = np.array([getattr(plan, str(criterion).removeprefix("max_")) for plan in self.plans])
-        meeting = np.flatnonzero(reached <= value if criterion == "max_shortage" else reached >= value)
+        reached = np.array([getattr(plan, name.removeprefix("max_")) for plan in self.plans])
+        meeting = np.flatnonzero(reached <= value if name == "max_shortage" else reached >= value)
         if not len(meeting):
-            raise ValueError(f"{criterion} is {value}, but {self._algorithm} reached {reached[-1]:.6g}: ask for less")
+            raise ValueError(f"{name} is {value}, but {self._algorithm} reached {reached[-1]:.6g}: ask for less")
         return self.plans[meeting[0]]
 
-    def _proof(self) -> str:
+    def _least_cost_like(self, plan: Plan) -> float:
+        return 0.0
+
+    def _proof_in_words(self) -> str:
         return f"Proven gap: none, as {self._algorithm} proves nothing"
 
 
 def run_algorithm(
-    instance: Any,
+    instance: FuzzyInstance | StochasticInstance,
     name: str,
     *,
     pop_size: int,
     generations: int,
     seed: int,
-    multipliers: Any,
+    multipliers: Allowed,
     time_limit: float | None,
     z_max: float | None,
-    weights: Any,
+    weights: Sequence[float] | None,
     method: str | None,
     progress: bool,
 ) -> FoundFront:
@@ -71,9 +76,11 @@ def run_algorithm(
     limits = [get_termination("n_gen", checks.whole("generations", generations))]
     if time_limit is not None:
         limits.append(get_termination("time", checks.number("time_limit", time_limit, positive=True)))
+    model: FuzzyJRD | StochasticJRD
+    scalarised: type[Scalarised]
     if isinstance(instance, FuzzyInstance):
-        model: Any = FuzzyJRD(instance, multipliers=multipliers)
-        scalarised: Any = AdditiveGoal if method == "additive" else InverseWeight
+        model = FuzzyJRD(instance, multipliers=multipliers)
+        scalarised = AdditiveGoal if method == "additive" else InverseWeight
     else:
         model = StochasticJRD(instance, multipliers=multipliers, z_max=Z_MAX if z_max is None else z_max)
         scalarised = WeightedSum

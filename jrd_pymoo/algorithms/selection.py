@@ -1,15 +1,14 @@
 """Who survives, on arrays of objectives and constraint violations. Feasible always beats infeasible."""
 
-from typing import Any
-
 import numpy as np
+from pymoo.core.population import Population
 from pymoo.operators.survival.rank_and_crowding.metrics import get_crowding_function
 from pymoo.util.nds.non_dominated_sorting import NonDominatedSorting
 
 from ..basics.arrays import Bools, Floats, Ints
 
 
-def scores(population: Any, constrained: bool) -> tuple[Floats, Floats]:
+def scores(population: Population, constrained: bool) -> tuple[Floats, Floats]:
     """Objectives and violations. A point that evaluates to NaN counts as the most infeasible."""
     objectives = np.array([individual.F for individual in population], dtype=float)
     violations = np.zeros(len(population))

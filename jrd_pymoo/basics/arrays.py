@@ -1,49 +1,45 @@
-"""Array types, and the base of the immutable objects that hold arrays."""
+"""Array types, and helpers for arrays whose rows come in groups."""
 
-from typing import Any, ClassVar, Self
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Dates = NDArray[np.datetime64]
+# What a formula takes: one number, or an array that broadcasts.
+Numbers = float | Floats | Ints
+# Some of the items, by position.
+Selection = slice | Ints
+ALL = slice(None)
 
 
-class Frozen:
-    """Immutable, compared by value, and pickled without its caches."""
+def starts_of(sizes: Ints) -> Ints:
+    """Where each group begins, when groups of these sizes stand one after another."""
+    return np.cumsum(sizes) - sizes
 
-    _fields: ClassVar[tuple[str, ...]] = ()
 
-    def _freeze(self, **values: Any) -> None:
-        for value in values.values():
-            if isinstance(value, np.ndarray):
-                value.flags.writeable = False
-        self.__dict__.update(values)
+def expand(sizes: Ints) -> tuple[Ints, Ints]:
+    """For each member of groups of these sizes, its group and its place in that group.
 
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"{type(self).__name__} is immutable: build a new one to change {name}")
+    >>> expand(np.array([2, 0, 3]))
+    (array([0, 0, 2, 2, 2]), array([0, 1, 0, 1, 2]))
+    """
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    return group, np.arange(len(group)) - np.repeat(starts_of(sizes), sizes)
 
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self._fields}
+def group_argmin(values: Floats, sizes: Ints) -> Ints:
+    """The position in `values` of each group's first least value. No group may be empty."""
+    starts = starts_of(sizes)
+    least = np.repeat(np.minimum.reduceat(values, starts), sizes)
+    return np.minimum.reduceat(np.where(values == least, np.arange(len(values)), len(values)), starts)
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._freeze(**state)
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
-        return self
-
-    def __eq__(self, other: object) -> bool:
-        if type(other) is not type(self):
-            return NotImplemented
-        pairs = ((getattr(self, name), getattr(other, name)) for name in self._fields)
-        return all(
-            np.array_equal(a, b) if isinstance(a, np.ndarray) or isinstance(b, np.ndarray) else a == b for a, b in pairs
-        )
-
-    def __hash__(self) -> int:
-        values = (getattr(self, name) for name in self._fields)
-        return hash(tuple((v + 0).tobytes() if isinstance(v, np.ndarray) else v for v in values))
+def blocks(sizes: Ints, most: int) -> Iterator[slice]:
+    """Runs of consecutive groups with about `most` members together, to keep working arrays small."""
+    cuts = np.flatnonzero(np.diff(starts_of(sizes) // most)) + 1
+    edges = [0, *cuts.tolist(), len(sizes)] if len(sizes) else []
+    return map(slice, edges[:-1], edges[1:])

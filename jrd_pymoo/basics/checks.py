@@ -1,9 +1,8 @@
 """Checks of what users pass in. Each error names the field, the item and the value."""
 
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -13,10 +12,13 @@ from .text import listed, shorten
 # Inside these magnitudes no formula overflows.
 LARGEST = 1e15
 SMALLEST = 1e-12
+# A name for each item or supplier; None numbers them.
+Names = Iterable[object] | None
 
 
-def complaint(value: float, positive: bool = False) -> str | None:
+def complaint(value: float, positive: bool = False, signed: bool = False) -> str | None:
     """What is wrong with a quantity, or None."""
+    value = abs(value) if signed else value
     if not np.isfinite(value):
         return "give a finite number"
     if value < 0 or (positive and value == 0):
@@ -26,28 +28,29 @@ def complaint(value: float, positive: bool = False) -> str | None:
     return None
 
 
-def suspect(values: Floats, positive: bool = False) -> Ints:
+def suspect(values: Floats, positive: bool = False, signed: bool = False) -> Ints:
     """The flat positions of the values that `complaint` objects to."""
+    values = np.abs(values) if signed else values
     fine = ((values >= SMALLEST) & (values <= LARGEST)) | ((values == 0) & (not positive))
     return np.flatnonzero(~fine)
 
 
-def number(field: str, value: Any, *, positive: bool = False) -> float:
+def number(field: str, value: object, *, positive: bool = False, signed: bool = False) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ValueError(f"{field} is {shorten(repr(value))}: give one number")
-    if cure := complaint(float(value), positive):
+    if cure := complaint(float(value), positive, signed):
         raise ValueError(f"{field} is {value}: {cure}")
     return float(value)
 
 
-def whole(field: str, value: Any, least: int = 1, most: float = LARGEST) -> int:
-    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most or value % 1:
+def whole(field: str, value: object, least: int = 1, most: float = LARGEST) -> int:
+    if isinstance(value, bool) or not isinstance(value, Real) or not least <= float(value) <= most or float(value) % 1:
         span = f"of {least} or more" if most >= LARGEST else f"from {least} to {most:,}"
         raise ValueError(f"{field} is {shorten(repr(value))}: give a whole number {span}")
     return int(float(value))
 
 
-def fraction(field: str, value: Any) -> float:
+def fraction(field: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) <= 1:
         raise ValueError(f"{field} is {shorten(value)}: give a fraction from 0 to 1, such as 0.95")
     return float(value)
@@ -59,20 +62,20 @@ def one_of(field: str, value: object, options: Collection[str]) -> str:
     return value
 
 
-def weight_pair(weights: Any) -> tuple[float, float]:
+def weight_pair(weights: object) -> tuple[float, float]:
     """Two positive weights, scaled to add up to 1."""
-    if np.ndim(weights) != 1 or len(weights) != 2:
+    if not isinstance(weights, Collection) or np.array(weights, dtype=object).shape != (2,):
         raise ValueError(f"weights is {shorten(repr(weights))}: give two numbers, such as (0.44, 0.56)")
     first, second = (number(f"weights[{i}]", w, positive=True) for i, w in enumerate(weights))
     return first / (first + second), second / (first + second)
 
 
-def common_length(fields: Mapping[str, Any], kind: str, most: int) -> int:
+def common_length(fields: Mapping[str, object], kind: str, most: int) -> int:
     """The length that the fields share; a single number fits any length."""
     lengths = {
         field: len(value)
         for field, value in fields.items()
-        if hasattr(value, "__len__") and not isinstance(value, str) and getattr(value, "ndim", None) != 0
+        if isinstance(value, Sized) and not isinstance(value, str) and getattr(value, "ndim", None) != 0
     }
     first, size = next(iter(lengths.items()), ("", 1))
     for field, length in lengths.items():
@@ -83,7 +86,7 @@ def common_length(fields: Mapping[str, Any], kind: str, most: int) -> int:
     return size
 
 
-def labels(field: str, names: Any, size: int, kind: str) -> tuple[str, ...]:
+def labels(field: str, names: Names, size: int, kind: str) -> tuple[str, ...]:
     if names is None:
         return tuple(f"{kind} {i + 1}" for i in range(size))
     found = (names,) if isinstance(names, str) else tuple(map(str, names))
@@ -99,25 +102,26 @@ def place(field: str, index: int, names: Sequence[str]) -> str:
     return f"{field}[{index}] ('{shorten(names[index])}')"
 
 
-def column(field: str, value: Any, names: Sequence[str], *, positive: bool = False) -> Floats:
+def column(field: str, value: object, names: Sequence[str], *, positive: bool = False, signed: bool = False) -> Floats:
     """One checked number for each name, from a sequence or from one number for all."""
     try:
         values = np.array(value, dtype=float)
     except (TypeError, ValueError, OverflowError):
         if isinstance(value, Collection) and not isinstance(value, str) and len(value) == len(names):
             for index, cell in enumerate(value):
-                number(place(field, index, names), cell)
+                number(place(field, index, names), cell, signed=signed)
         raise ValueError(f"{field} is {shorten(repr(value))}: give a number or a list of numbers") from None
     if values.ndim == 0:
-        return np.full(len(names), number(field, None if value is None else float(values), positive=positive))
+        single = None if value is None else float(values)
+        return np.full(len(names), number(field, single, positive=positive, signed=signed))
     if values.shape != (len(names),):
         raise ValueError(f"{field} has shape {values.shape}: give a flat list of {len(names)} numbers")
-    for index in suspect(values, positive)[:1]:
-        number(place(field, index, names), float(values[index]), positive=positive)
+    for index in suspect(values, positive, signed)[:1]:
+        number(place(field, index, names), float(values[index]), positive=positive, signed=signed)
     return values
 
 
-def counts(field: str, value: Any, names: Sequence[str], most: float = LARGEST) -> Ints:
+def counts(field: str, value: object, names: Sequence[str], most: float = LARGEST) -> Ints:
     """As `column`, for whole numbers of 1 or more."""
     values = column(field, value, names, positive=True)
     for index in np.flatnonzero((values != np.floor(values)) | (values > most))[:1]:

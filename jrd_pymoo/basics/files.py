@@ -5,7 +5,6 @@ import os
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 from .text import shorten
 
@@ -40,7 +39,7 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
     return list(contents)
 
 
-def read_versioned(path: str | os.PathLike[str], version: int, complaint: str) -> dict[str, Any]:
+def read_versioned(path: str | os.PathLike[str], version: int, complaint: str) -> dict[str, object]:
     """A JSON object with this `format_version`. `complaint` says what is wrong with a file that has none."""
     try:
         content = json.loads(Path(path).read_bytes())

@@ -55,3 +55,13 @@ def aligned(rows: Sequence[Sequence[object]]) -> str:
         right = (pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True))
         lines.append("  ".join([row[0] + pads[0], *right]).rstrip())
     return "\n".join(lines)
+
+
+def percent_up(share: float) -> str:
+    """A gap as a percentage with two significant digits, rounded up so that it stays a bound."""
+    if not 0 < share < math.inf:
+        return f"{share:.0%}"
+    places = 1 - math.floor(math.log10(100 * share))
+    rounded = math.ceil(100 * share * 10**places) / 10**places
+    digits = f"{rounded:.{max(places, 0)}f}"
+    return (digits.rstrip("0").rstrip(".") if "." in digits else digits) + "%"

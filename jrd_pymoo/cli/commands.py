@@ -4,15 +4,20 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from ..basics.text import amount_up, printable
 from ..basics.units import DAYS
 from ..io import saved
 from ..models.fuzzy import FuzzyInstance
-from ..solvers.solve import solve
+from ..models.plans import Plan
+from ..solvers.front import Front
+from ..solvers.fuzzy.front import FuzzyFront
 from . import inputs
 from .values import flag
+
+if TYPE_CHECKING:
+    from ..comparison.study import GivenProblem
 
 _CRITERIA = (
     "weights",
@@ -26,7 +31,7 @@ _CRITERIA = (
 )
 
 
-def _show(options: Namespace, text: object, content: Callable[[], dict[str, Any]]) -> None:
+def _show(options: Namespace, text: object, content: Callable[[], dict[str, object]]) -> None:
     """`content` is built only for --json, as it holds every item."""
     sys.stdout.write(
         saved.to_json({"format_version": saved.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
@@ -42,10 +47,9 @@ def run_template(options: Namespace) -> None:
     print(f"README.txt explains the columns. To try them, run there:\n  {solve_command(options.model, options.excel)}")
 
 
-def _front(options: Namespace, instance: Any) -> Any:
-    settings = inputs.solve_options(options, instance)
+def _front(options: Namespace, instance: inputs.EitherInstance) -> Front[Plan]:
     if options.algorithm == "solve":
-        return solve(instance, **settings)
+        return cast(Front[Plan], inputs.solved(options, instance))
     from ..algorithms.runner import run_algorithm
 
     for name in inputs.given(options, ("cycle", "points")):
@@ -70,14 +74,16 @@ def run_solve(options: Namespace) -> None:
         instance = inputs.instance_from(options)
     criteria, found_budget = inputs.given(options, _CRITERIA), ""
     if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
-        budget = solve(instance, **inputs.solve_options(options, instance)).budget_for(options.credibility)
+        budget = cast(FuzzyFront, inputs.solved(options, instance)).budget_for(options.credibility)
         instance, found_budget = (
             instance.replace(budget=budget),
             f", at the least budget that allows it, {amount_up(budget)}",
         )
     front = _front(options, instance)
-    outcome = Outcome(front, front.pick(**criteria), describe_choice(front, criteria) + found_budget, notices)
-    text = outcome.summary()
+    with inputs.notices(tell=False) as remarks:
+        plan = inputs.call(front.pick, **criteria)
+    outcome = Outcome(front, plan, describe_choice(front, criteria) + found_budget, [*remarks, *notices])
+    text = "\n".join([outcome.summary(), *remarks])
     if options.out:
         calendar = order_calendar(outcome.plan, start, options.horizon)
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
@@ -88,49 +94,53 @@ def run_solve(options: Namespace) -> None:
 
 def run_evaluate(options: Namespace) -> None:
     from ..io.policy import read_policy
-    from ..solvers.yardsticks import assess
+    from ..solvers.assessment import assess
 
     with inputs.notices():
         instance = inputs.instance_from(options)
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
         cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
-        plan = read_policy(source, instance, cycle_time=cycle_time, **inputs.given(options, ("encoding", "decimal")))
-    front = solve(instance, **inputs.solve_options(options, instance))
+        plan = read_policy(source, instance, cycle_time=cycle_time, encoding=options.encoding, decimal=options.decimal)
+    front = cast(Front[Plan], inputs.solved(options, instance))
     result = assess(plan, front)
 
-    def content() -> dict[str, Any]:
+    def content() -> dict[str, object]:
         others = {name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")}
-        return saved.document(plan) | others | {"saving": result.saving, "gap": front.gap}
+        return (
+            saved.document(plan) | others | {"saving": result.saving, "gap": front.gap, "plan_gap": front.gap_of(plan)}
+        )
 
     _show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
 
 
 def run_simulate(options: Namespace) -> None:
-    from ..simulation.simulate import simulate
+    from ..io.simulate import simulate
 
     plan = saved.load_plan(options.plan / "plan.json" if options.plan.is_dir() else options.plan)
     settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
     with inputs.notices():
-        result = simulate(plan, **settings, progress=not options.quiet)
+        result = inputs.call(simulate, plan, **settings, progress=not options.quiet)
     _show(options, result, lambda: asdict(result))
 
 
-def _study_problems(options: Namespace) -> dict[str, Any]:
+def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
     from pymoo.problems import get_problem
 
     from ..problems.fuzzy import FuzzyJRD
     from ..problems.scalarised import InverseWeight, WeightedSum
     from ..problems.stochastic import StochasticJRD
 
-    problems = {name: inputs.example(name, options) for name in options.example or ()}
+    instances = {name: inputs.example(name, options) for name in options.example or ()}
     if options.items:
         with inputs.notices():
-            problems[options.items.stem] = inputs.from_files(options)
-    for name, instance in problems.items() if options.weights else ():
-        is_fuzzy = isinstance(instance, FuzzyInstance)
-        scalarised, model = (InverseWeight, FuzzyJRD) if is_fuzzy else (WeightedSum, StochasticJRD)
-        problems[name] = scalarised(model(instance), options.weights)
+            instances[options.items.stem] = inputs.from_files(options)
+    problems: dict[str, GivenProblem] = dict(instances)
+    for name, instance in instances.items() if options.weights else ():
+        if isinstance(instance, FuzzyInstance):
+            problems[name] = InverseWeight(FuzzyJRD(instance), options.weights)
+        else:
+            problems[name] = WeightedSum(StochasticJRD(instance), options.weights)
     for name in options.problem:
         try:
             problems[name] = get_problem(name)
@@ -152,6 +162,8 @@ def run_compare(options: Namespace) -> None:
         name: make_algorithm(name, options.pop_size) for name in map(str.strip, options.algorithms.split(","))
     }
     names = ("seeds", "evaluations", "seconds", "generations", "tolerance", "workers", "scheduler", "out")
-    study = compare(_study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet)
+    study = inputs.call(
+        compare, _study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet
+    )
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
     _show(options, f"{study}{where}", lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests})

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser
 from pathlib import Path
-from typing import Any
 
+from .. import __version__
 from ..algorithms.catalogue import NAMES, canonical_name
 from . import values
 
@@ -28,10 +28,12 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
         "--major-cost",
         type=values.major_cost,
         metavar="COST",
-        help="per joint order: 100, or 175:185:255 if unsure",
+        help="per joint order: 100, or 175:185:255 if unsure; leave it out if each supplier has its own order_cost",
     )
     add("--budget", type=float, help="money per time unit to stay within (fuzzy model)")
-    add("--suppliers", type=Path, metavar="FILE", help="stopover costs, and perhaps coordinates")
+    add(
+        "--suppliers", type=Path, metavar="FILE", help="each supplier's order or stopover cost, and perhaps coordinates"
+    )
     add("--distances", type=Path, metavar="FILE", help="a labelled distance matrix")
     add("--cost-per-distance", type=float, metavar="COST", help="money per unit of distance")
     add(
@@ -47,7 +49,7 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
     _spelling(parser)
 
 
-def _search(parser: ArgumentParser) -> Any:
+def _search(parser: ArgumentParser, with_algorithm: bool = False) -> None:
     add = parser.add_argument_group("search").add_argument
     add(
         "--cycle",
@@ -65,7 +67,18 @@ def _search(parser: ArgumentParser) -> Any:
     add("--points", type=int, metavar="N", help="plans on the front (default: 100 or more)")
     add("--z-max", type=float, metavar="Z", help="the cap on safety factors (default: 3)")
     add("--seed", type=int, default=0, help="for heuristic tours and --algorithm (default: 0)")
-    return add
+    if not with_algorithm:
+        return
+    add(
+        "--algorithm",
+        type=canonical_name,
+        choices=NAMES,
+        default="solve",
+        metavar="NAME",
+        help=f"{', '.join(NAMES)} (default: solve, the only one with a proof)",
+    )
+    add("--pop-size", type=int, default=100, metavar="N", help="with --algorithm (default: 100)")
+    add("--generations", type=int, default=200, metavar="N", help="with --algorithm (default: 200)")
 
 
 def _solve(parser: ArgumentParser) -> None:
@@ -90,17 +103,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--shortage-price", type=float, metavar="COST", help="what one unit short costs you")
     add("--knee", action="store_const", const=True, help="the bend of the front")
     group.add_argument("--method", choices=("inverse-weight", "additive"), help="how the fuzzy model uses the weights")
-    add = _search(parser)
-    add(
-        "--algorithm",
-        type=canonical_name,
-        choices=NAMES,
-        default="solve",
-        metavar="NAME",
-        help=f"{', '.join(NAMES)} (default: solve, the only one with a proof)",
-    )
-    add("--pop-size", type=int, default=100, metavar="N", help="with --algorithm (default: 100)")
-    add("--generations", type=int, default=200, metavar="N", help="with --algorithm (default: 200)")
+    _search(parser, with_algorithm=True)
     add = parser.add_argument_group("output").add_argument
     add("--out", type=Path, metavar="DIR", help="write the plan, the calendar, a workbook and a report")
     add("--start", metavar="DATE", help="the calendar's first day, as 2027-01-04 (default: today)")
@@ -183,6 +186,7 @@ _COMMANDS = {
 
 def build_parser() -> ArgumentParser:
     parser = ArgumentParser(prog="jrd", description="Plan joint replenishment and delivery.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"jrd {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, (add_flags, purpose) in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False)

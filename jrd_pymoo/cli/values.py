@@ -2,7 +2,7 @@
 
 import re
 from argparse import ArgumentTypeError
-from typing import Any
+from collections.abc import Sequence
 
 
 def flag(name: str) -> str:
@@ -31,7 +31,7 @@ def share(text: str) -> float:
     return value / 100 if text.endswith("%") else value
 
 
-def multipliers(text: str) -> Any:
+def multipliers(text: str) -> str | Sequence[float]:
     if text == "powers-of-two":
         return text
     example = "powers-of-two, divisors:52, or a list such as 1,2,4"

@@ -2,15 +2,17 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pymoo.core.problem import Problem
 
 from ..algorithms.selection import best_rows
 from ..basics.arrays import Floats
 from ..indicators import Scale, spacing
-from ..problems.base import JRDProblem
-from .runs import INFEASIBLE, OK, Run
+from ..problems.base import front_source
+from .runs import INFEASIBLE, OK, Run, spent
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Reference:
     source: str
 
     @classmethod
-    def of(cls, problem: Any, runs: list[Run]) -> Self:
+    def of(cls, problem: Problem, runs: list[Run]) -> Self:
         try:
             known = problem.pareto_front()
         except Exception:  # some of pymoo's problems fetch theirs from the network, or need arguments
@@ -33,7 +35,7 @@ class Reference:
         if known is not None:
             return cls(
                 np.array(known, dtype=float),
-                problem._front_source() if isinstance(problem, JRDProblem) else "given by the problem",
+                front_source(problem),
             )
         found = [run.F for run in runs if run.status == OK]
         if not found:
@@ -45,17 +47,16 @@ class Reference:
     def scale(self) -> Scale:
         return Scale(self.F)
 
-    def progress(self, points: Any) -> float:
+    def progress(self, points: ArrayLike) -> float:
         """What convergence curves show: the hypervolume, or the best value (infinite while there is none)."""
         if self.F.shape[1] == 1:
             return float(np.min(points, initial=np.inf))
-        return self.scale.hypervolume(np.array(points)) if len(points) else 0.0
+        return self.scale.hypervolume(np.array(points)) if np.size(points) else 0.0
 
 
-def measure(run: Run, reference: Reference, tolerance: float) -> dict[str, Any]:
+def measure(run: Run, reference: Reference, tolerance: float) -> dict[str, float | None]:
     """None stands for a measure that the run does not have."""
-    last = run.trace[-1] if run.trace else {}
-    effort = {name: last.get(name) for name in ("evaluations", "seconds")}
+    effort = {unit: spent(run.trace[-1], unit) if run.trace else None for unit in ("evaluations", "seconds")}
     feasible = run.status == OK
     if reference.F.shape[1] == 1:
         goal = reference.F.min(initial=np.inf)

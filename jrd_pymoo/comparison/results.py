@@ -4,17 +4,21 @@ import re
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
+from pymoo.core.problem import Problem
 
 from ..basics import checks, tables
 from ..basics.arrays import Floats
 from ..basics.files import write_files
 from ..basics.text import aligned, shorten
 from .measures import Reference, measure
-from .runs import ERROR, LOST, OK, Budget, Key, Run
-from .statistics import TESTED, Row, grouped, rank_tests, summarise
+from .runs import ERROR, LOST, OK, Budget, Key, Run, spent
+from .statistics import TESTED, Row, grouped, measured, rank_tests, summarise
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _TABLES = ("runs", "summary", "tests")
 _SUFFIXES = {"csv": "csv", "markdown": "md", "latex": "tex"}
@@ -32,7 +36,7 @@ class Comparison:
         For each problem, its reference front `.F` and that front's `.source`.
     """
 
-    def __init__(self, problems: Mapping[str, Any], runs: dict[Key, Run], budget: Budget, tolerance: float) -> None:
+    def __init__(self, problems: Mapping[str, Problem], runs: dict[Key, Run], budget: Budget, tolerance: float) -> None:
         self._problems, self._runs, self._budget = problems, runs, budget
         self.references = {
             name: Reference.of(problem, [run for key, run in runs.items() if key.problem == name])
@@ -66,28 +70,32 @@ class Comparison:
         name = next(iter(self._problems)) if problem is None else checks.one_of("problem", problem, self._problems)
         return name, grouped(grouped(self.runs, "problem")[name], "algorithm")
 
-    def plot_fronts(self, problem: str | None = None, *, ax: Any = None) -> Any:
+    def plot_fronts(self, problem: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Each algorithm's run of median hypervolume, over the reference front."""
         from ..plotting.studies import overlay_fronts
 
         name, groups = self._rows(problem)
         fronts = {}
         for algorithm, rows in groups.items():
-            ranked = sorted((row for row in rows if row["status"] == OK), key=lambda row: row.get("hypervolume", 0))
-            fronts[algorithm] = self.front(name, algorithm, ranked[len(ranked) // 2]["seed"]) if ranked else None
+            ranked = sorted(
+                (row for row in rows if row["status"] == OK), key=lambda row: cast(float, row.get("hypervolume", 0))
+            )
+            fronts[algorithm] = (
+                self.front(name, algorithm, cast(int, ranked[len(ranked) // 2]["seed"])) if ranked else None
+            )
         reference = self.references[name]
         return overlay_fronts(fronts, reference.F, reference.source, self._problems[name], name, ax)
 
-    def plot_boxes(self, problem: str | None = None, measure: str | None = None, *, ax: Any = None) -> Any:
+    def plot_boxes(self, problem: str | None = None, measure: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """Box plots of one measure: by default the hypervolume, or the best value."""
         from ..plotting.studies import boxes
 
         name, groups = self._rows(problem)
         offered = [key for key in next(iter(groups.values()))[0] if key in (*TESTED, "front_size", "seconds")]
         shown = offered[0] if measure is None else checks.one_of("measure", measure, offered)
-        return boxes({algorithm: [row[shown] for row in rows] for algorithm, rows in groups.items()}, shown, name, ax)
+        return boxes({algorithm: measured(rows, shown) for algorithm, rows in groups.items()}, shown, name, ax)
 
-    def plot_convergence(self, problem: str | None = None, *, ax: Any = None) -> Any:
+    def plot_convergence(self, problem: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
         """The median, and the band between the quartiles, of the hypervolume or of the best value."""
         from ..plotting.studies import bands
 
@@ -96,10 +104,10 @@ class Comparison:
         grid = np.linspace(0, self._budget.amount, 501)
         curves = {}
         for algorithm, rows in groups.items():
-            traces = [self._runs[Key(name, algorithm, row["seed"])].trace for row in rows]
+            traces = [self._runs[Key(name, algorithm, cast(int, row["seed"]))].trace for row in rows]
             values = []
             for trace in filter(None, traces):
-                reached = np.searchsorted([min(step[unit] or 0, grid[-1]) for step in trace], grid, side="right")
+                reached = np.searchsorted([min(spent(step, unit) or 0, grid[-1]) for step in trace], grid, side="right")
                 levels = [reference.progress([]), *(reference.progress(step["F"]) for step in trace)]
                 values.append(np.array(levels)[reached])
             curves[algorithm] = np.array(values)
@@ -110,7 +118,7 @@ class Comparison:
 
         for number, (name, problem) in enumerate(self._problems.items(), 1):
             stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name).strip('-')[:40]}"
-            plots: dict[str, Any] = {"convergence": self.plot_convergence}
+            plots = {"convergence": self.plot_convergence}
             for kind, plot in (plots | ({"fronts": self.plot_fronts} if problem.n_obj > 1 else {})).items():
                 made, (ax,) = figure()
                 plot(name, ax=ax)
@@ -133,10 +141,12 @@ class Comparison:
     def __str__(self) -> str:
         blocks = []
         for problem, rows in grouped(self.summary, "problem").items():
-            lines: list[list[Any]] = []
+            lines: list[list[object]] = []
             for algorithm, measures in grouped(rows, "algorithm").items():
                 # A success rate is a mean; of the others the median says more.
-                shown = {row["measure"]: row["mean" if row["measure"] == "success" else "median"] for row in measures}
+                shown = {
+                    str(row["measure"]): row["mean" if row["measure"] == "success" else "median"] for row in measures
+                }
                 counts = {name: measures[0][name] for name in ("runs", "infeasible", "failed")}
                 lines = lines or [["medians", *counts, *shown]]
                 lines.append([algorithm, *counts.values(), *map(tables.cell_text, shown.values())])

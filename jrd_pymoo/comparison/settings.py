@@ -5,12 +5,12 @@ import hashlib
 import inspect
 import sys
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
 from ..basics.text import shorten
-from ..problems.base import JRDProblem
+from ..pickles import Portable
+from ..problems.base import JRDProblem, settings_of
 
 _MAX_DEPTH = 10
 
@@ -19,14 +19,14 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
 
 
-def _scalar(value: Any) -> str:
+def _scalar(value: object) -> str:
     # Ten digits, because limits computed on another machine may differ in the last few.
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _parts(value: Any) -> Mapping[str, Any]:
+def _parts(value: object) -> Mapping[str, object]:
     if isinstance(value, JRDProblem):
-        return value._settings
+        return settings_of(value)
     if isinstance(value, Mapping):
         return {"(keys)": sorted(map(str, value)), **{str(key): part for key, part in value.items()}}
     if isinstance(value, list | tuple):
@@ -50,7 +50,7 @@ def _parts(value: Any) -> Mapping[str, Any]:
     }
 
 
-def describe(path: str, value: Any, above: tuple[int, ...] = ()) -> Iterator[tuple[str, str]]:
+def describe(path: str, value: object, above: tuple[int, ...] = ()) -> Iterator[tuple[str, str]]:
     """(path, text) for an object and everything that it holds."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.ravel().tolist() if value.ndim else value.item()
@@ -64,7 +64,9 @@ def describe(path: str, value: Any, above: tuple[int, ...] = ()) -> Iterator[tup
         text = ", ".join(map(_scalar, value))
         yield path, f"[{text}]" if len(text) <= 60 else f"{len(value)} values, digest {_digest(text)}"
     else:
-        public_type = next(cls.__name__ for cls in type(value).__mro__ if not cls.__name__.startswith("_"))
+        public_type = next(
+            cls.__name__ for cls in type(value).__mro__ if cls is not Portable and cls.__name__[0] != "_"
+        )
         yield path, getattr(value, "__qualname__", public_type)
         if id(value) not in above and len(above) < _MAX_DEPTH:
             for name, part in _parts(value).items():

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ..basics.arrays import Floats
 from .runs import INFEASIBLE, OK
 
-Row = dict[str, Any]
+Row = dict[str, str | float | None]
 # The measures that are tested, each with the sign that makes less better.
 TESTED = {
     "hypervolume": -1,
@@ -26,8 +26,13 @@ _ALPHA = 0.05
 def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
     groups: dict[str, list[Row]] = {}
     for row in rows:
-        groups.setdefault(row[key], []).append(row)
+        groups.setdefault(str(row[key]), []).append(row)
     return groups
+
+
+def measured(rows: list[Row], name: str) -> list[float | None]:
+    """One measure of each run; None where a run lacks it."""
+    return [cast(float | None, row[name]) for row in rows]
 
 
 def _describe(values: list[float]) -> Row:
@@ -56,8 +61,8 @@ def summarise(runs: list[Row]) -> Iterator[Row]:
                 "failed": len(rows) - infeasible - statuses.count(OK),
             }
             for name in (name for name in _MEASURES if name in rows[0]):
-                values = [row[name] for row in rows if row[name] is not None]
-                head = {
+                values = [value for value in measured(rows, name) if value is not None]
+                head: Row = {
                     "problem": problem,
                     "algorithm": algorithm,
                     "measure": name,
@@ -77,7 +82,7 @@ def holm(p_values: list[float]) -> list[float]:
 
 def _losses(rows: list[Row], name: str) -> Floats:
     """A run without the measure ranks last; it is never left out. Rounding noise counts as a tie."""
-    return np.array([np.inf if row[name] is None else TESTED[name] * float(f"{row[name]:.10g}") for row in rows])
+    return np.array([np.inf if v is None else TESTED[name] * float(f"{v:.10g}") for v in measured(rows, name)])
 
 
 def rank_tests(runs: list[Row]) -> Iterator[Row]:

@@ -4,16 +4,23 @@ import hashlib
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, cast
 
 from ..basics.files import read_versioned, write_files
-from .runs import Key, Run
+from .runs import Key, Run, Snapshot
 from .settings import differences
 
 FORMAT_VERSION = 1
 
 
-def _read(path: Path) -> dict[str, Any]:
+class StoredRun(TypedDict):
+    status: str
+    error: str
+    trace: list[Snapshot]
+    X: list[list[float]]
+
+
+def _read(path: Path) -> dict[str, object]:
     return read_versioned(path, FORMAT_VERSION, "is damaged or no part of a study: delete it, or choose another folder")
 
 
@@ -25,7 +32,7 @@ class Store:
             if any((folder / "runs").glob("*.json")):
                 raise ValueError(f"{folder} holds runs but no study.json to say of what: choose another folder")
             write_files({path: json.dumps({"format_version": FORMAT_VERSION, "settings": settings}, indent=0)})
-        elif changed := differences(_read(path).get("settings", {}), settings):
+        elif changed := differences(cast(dict[str, str], _read(path).get("settings", {})), settings):
             raise ValueError(
                 f"{folder} holds a study with other settings: {'; '.join(changed[:4])}. "
                 "Restore them, or choose another folder"
@@ -39,7 +46,7 @@ class Store:
             return None
         content = _read(path)
         try:
-            return Run(**content["run"])
+            return Run(**cast(StoredRun, content["run"]))
         except (KeyError, TypeError):
             raise ValueError(f"{path} is damaged: delete it, and that run is made again") from None
 

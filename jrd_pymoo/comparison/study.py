@@ -1,11 +1,11 @@
 """`compare`: from what a researcher passes in to a finished study."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from itertools import product
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TypeAlias
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -26,9 +26,12 @@ from .store import Store
 from .workers import Dispatcher
 
 MAX_RUNS = 100_000
+_USUAL_EVALUATIONS = 10_000
+GivenProblem: TypeAlias = Problem | FuzzyInstance | StochasticInstance
+GivenAlgorithm: TypeAlias = Algorithm | Callable[[], Algorithm] | str
 
 
-def _named(field: str, given: Any) -> dict[str, Any]:
+def _named(field: str, given: object) -> dict[str, object]:
     if isinstance(given, Mapping):
         pairs = [(str(name), value) for name, value in given.items()]
     else:
@@ -40,7 +43,7 @@ def _named(field: str, given: Any) -> dict[str, Any]:
     return dict(pairs)
 
 
-def _problem(name: str, given: Any) -> Any:
+def _problem(name: str, given: object) -> Problem:
     if isinstance(given, FuzzyInstance):
         return FuzzyJRD(given)
     if isinstance(given, StochasticInstance):
@@ -50,7 +53,7 @@ def _problem(name: str, given: Any) -> Any:
     return given
 
 
-def _algorithm(name: str, given: Any) -> Any:
+def _algorithm(name: str, given: object) -> Algorithm | str:
     if isinstance(given, str):
         return make_algorithm(given)
     algorithm = given() if callable(given) else given
@@ -61,7 +64,7 @@ def _algorithm(name: str, given: Any) -> Any:
     return algorithm
 
 
-def _seeds(seeds: Any) -> list[int]:
+def _seeds(seeds: int | Iterable[int]) -> list[int]:
     if not np.iterable(seeds):
         return list(range(1, checks.whole("seeds", seeds, 1, MAX_RUNS) + 1))
     listed = [checks.whole("each of seeds", seed, 0) for seed in seeds]
@@ -70,17 +73,17 @@ def _seeds(seeds: Any) -> list[int]:
     return listed
 
 
-def _budget(**amounts: Any) -> Budget:
+def _budget(**amounts: float | None) -> Budget:
     given = [(unit, amount) for unit, amount in amounts.items() if amount is not None]
     if len(given) > 1:
         raise ValueError(f"{' and '.join(unit for unit, _ in given)} were given together: give one budget")
-    unit, amount = given[0] if given else ("evaluations", 10_000)
+    unit, amount = given[0] if given else ("evaluations", _USUAL_EVALUATIONS)
     return Budget(unit, checks.number(unit, amount, positive=True) if unit == "seconds" else checks.whole(unit, amount))
 
 
 def compare(
-    problems: Any,
-    algorithms: Any,
+    problems: GivenProblem | Sequence[GivenProblem] | Mapping[str, GivenProblem],
+    algorithms: GivenAlgorithm | Sequence[GivenAlgorithm] | Mapping[str, GivenAlgorithm],
     *,
     seeds: int | Iterable[int] = 10,
     evaluations: int | None = None,

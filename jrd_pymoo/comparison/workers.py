@@ -5,12 +5,14 @@ import pickle
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor, as_completed
-from typing import Any
 
 import cloudpickle
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.problem import Problem
 
 from .runs import LOST, Budget, Key, Run, execute
 
+_IDLE_SECONDS, _CONNECT_SECONDS = 20, 10
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
@@ -23,7 +25,7 @@ def _execute_packed(problem: bytes, algorithm: bytes, seed: int, budget: Budget)
     return execute(*unpacked, seed, budget)
 
 
-def _pack(objects: Mapping[str, Any]) -> dict[str, bytes]:
+def _pack(objects: Mapping[str, object]) -> dict[str, bytes]:
     packed = {}
     for name, value in objects.items():
         try:
@@ -38,8 +40,8 @@ class Dispatcher:
 
     def __init__(
         self,
-        problems: Mapping[str, Any],
-        algorithms: Mapping[str, Any],
+        problems: Mapping[str, Problem],
+        algorithms: Mapping[str, Algorithm | str],
         budget: Budget,
         record: Callable[[Key, Run], None],
     ) -> None:
@@ -92,7 +94,7 @@ class Dispatcher:
         import loky
 
         # The timeout ends workers that a killed study leaves behind.
-        pool = loky.ProcessPoolExecutor(workers, timeout=20, env=_ONE_THREAD)
+        pool = loky.ProcessPoolExecutor(workers, timeout=_IDLE_SECONDS, env=_ONE_THREAD)
         try:
             return self._submit(pool, keys)
         finally:
@@ -120,7 +122,7 @@ class Dispatcher:
         except ImportError:
             raise ValueError("scheduler needs Dask: install this package with its 'dask' extra") from None
         try:
-            client = Client(address, timeout=10, set_as_default=False)
+            client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except OSError:
             raise ValueError(f"scheduler is '{address}', where none answers: start it or correct the address") from None
         with client:

@@ -1,11 +1,11 @@
 """Sales history, and the demand that it suggests."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Dates, Floats, Ints
 from ..basics.units import DAYS
 
 INTERMITTENT = 0.25
@@ -22,7 +22,7 @@ class DemandEstimate(NamedTuple):
     n_periods: int
 
 
-def grain_of(dates: Any) -> tuple[str, Ints]:
+def grain_of(dates: Dates) -> tuple[str, Ints]:
     """The period that each row stands for, judged from the dates, and each row's period counted from 0."""
     distinct = np.unique(dates)
     months = distinct.astype("datetime64[M]")

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from datetime import date, datetime
-from typing import Any
 
 import numpy as np
 
@@ -63,7 +62,7 @@ def _plain(text: str, parts: list[str]) -> int | None:
     return _day(*map(int, parts)) if len(parts) == 3 and len(parts[0]) == 4 else None
 
 
-def read_date(cell: Any) -> dict[str, int]:
+def read_date(cell: object) -> dict[str, int]:
     """A cell's day number under each order of day, month and year in which it is a date."""
     if isinstance(cell, np.datetime64):
         cell = cell.astype("datetime64[D]").item()

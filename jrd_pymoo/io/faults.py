@@ -2,6 +2,7 @@
 
 import warnings
 
+from ..basics.notices import InputNotice
 from ..basics.text import printable
 
 _SHOWN = 50
@@ -19,10 +20,6 @@ class InputError(ValueError):
             return self.faults[0]
         more = [f"... and {len(self.faults) - _SHOWN:,} more"] * (len(self.faults) > _SHOWN)
         return "\n  ".join([f"{len(self.faults):,} faults in the input:", *self.faults[:_SHOWN], *more])
-
-
-class InputNotice(UserWarning):
-    """Something that was assumed, set aside or found doubtful while reading."""
 
 
 class Findings:

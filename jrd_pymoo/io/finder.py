@@ -1,13 +1,12 @@
 """Finding each table in the sources, which may all be one workbook."""
 
 from collections.abc import Callable, Collection
-from typing import Any
 
 from ..basics.text import listed
 from .faults import Findings, UnreadableError
 from .headers import Vocabulary
 from .labels import loose
-from .sheets import Row, Sheet, sheets_of, source_name
+from .sheets import Row, Sheet, Source, sheets_of, source_name
 from .table import Spelling, Table, find_header
 
 _TITLES = {
@@ -22,17 +21,19 @@ _TITLES = {
 class Finder:
     def __init__(self, spelling: Spelling) -> None:
         self.spelling, self.findings = spelling, Findings()
-        self._opened: dict[Any, list[Sheet]] = {}
+        self._opened: dict[str, list[Sheet]] = {}
         self._taken: set[str] = set()
 
-    def _sheets(self, source: Any, role: str) -> list[Sheet]:
+    def _sheets(self, source: Source, role: str) -> list[Sheet]:
         name = source_name(source, role)
         if name not in self._opened:
             self._opened[name] = []
             self._opened[name] = sheets_of(source, role, self.spelling.encoding, self.findings)
         return self._opened[name]
 
-    def _choose(self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool) -> Any:
+    def _choose(
+        self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool
+    ) -> tuple[Sheet, int] | None:
         """The sheet with the role's title, or else the one whose header fits best."""
         titled = [sheet for sheet in sheets if loose(sheet.title) in _TITLES[role]]
         others = {title for other, titles in _TITLES.items() if other != role for title in titles}
@@ -55,11 +56,11 @@ class Finder:
 
     def table(
         self,
-        source: Any,
+        source: Source | None,
         role: str,
         score: Callable[[Row], int],
         max_rows: int,
-        workbook: Any = None,
+        workbook: Source | None = None,
         least: int = 2,
     ) -> Table | None:
         """The table in `source`; without one, a sheet of `workbook` that scores at least `least`."""
@@ -82,11 +83,11 @@ class Finder:
 
     def named_table(
         self,
-        source: Any,
+        source: Source | None,
         role: str,
         fields: dict[str, str],
         max_rows: int,
-        workbook: Any = None,
+        workbook: Source | None = None,
         needs: Collection[str] = (),
         least: int = 2,
     ) -> Table | None:

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
 
 TIME_WORDS = {
     **dict.fromkeys(("day", "days", "daily"), "day"),
@@ -54,7 +53,9 @@ ITEMS = {
 }
 SUPPLIERS = {
     "supplier": _SUPPLIER + ", name, location, site, place, id, index",
-    "stopover_cost": "stopover cost, stopover, stop cost, visit cost, pickup cost, cost per stop, cost per visit",
+    "stopover_cost": "stopover cost, stopover, stop cost, visit cost, pickup cost, cost per stop, cost per visit, "
+    "order cost, ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, "
+    "delivery fee, delivery charge",
     "x": "x, easting, x coordinate, x km",
     "y": "y, northing, y coordinate, y km",
     "latitude": "latitude, lat",
@@ -99,7 +100,7 @@ class Vocabulary:
             for rank, spelling in enumerate(spellings.split(", ")):
                 self._spellings |= {key: (field, rank) for key in _keys(spelling)[:2] if key}
 
-    def match(self, cell: Any) -> tuple[str, int, str | None] | None:
+    def match(self, cell: object) -> tuple[str, int, str | None] | None:
         """The field that a header names, the rank of that spelling, and its time unit."""
         if not isinstance(cell, str) or len(cell) > 200:
             return None

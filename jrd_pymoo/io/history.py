@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -11,12 +10,13 @@ from ..demand.history import History, grain_of
 from . import headers
 from .finder import Finder
 from .labels import Directory
-from .table import Table
+from .sheets import Source
+from .table import Spelling, Table
 
 MAX_ROWS = 3_000_000
 
 
-def find_history(finder: Finder, source: Any, workbook: Any = None) -> Table | None:
+def find_history(finder: Finder, source: Source | None, workbook: Source | None = None) -> Table | None:
     return finder.named_table(source, "history", headers.HISTORY, MAX_ROWS, workbook, least=len(headers.HISTORY))
 
 
@@ -52,3 +52,19 @@ def read_history(table: Table, names: Sequence[str]) -> History | None:
     grain, period = grain_of(np.datetime64("0001-01-01") + (days - 1).astype("timedelta64[D]"))
     known = item >= 0
     return History(tuple(names), item[known], period[known], quantity[known], grain, int(period.max()) + 1)
+
+
+def read_sales(source: Source, names: Sequence[str], spelling: Spelling) -> History:
+    """The sales of a plan's items, from a table of their own."""
+    finder = Finder(spelling)
+    table = find_history(finder, source)
+    history = read_history(table, names) if table else None
+    if table and history:
+        if history.quantity.sum() <= 0:
+            table.fault("its sales add up to nothing: give a history with demand")
+        if len(unsold := np.setdiff1d(np.arange(len(names)), history.item)):
+            table.notice(f"no sales of {listed(names[i] for i in unsold)}")
+    finder.findings.raise_faults()
+    finder.findings.warn()
+    assert history
+    return history

@@ -1,22 +1,25 @@
 """From a planner's tables to an instance."""
 
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats
+from ..basics.arrays import Bools, Floats
 from ..basics.text import listed
 from ..basics.units import DAYS, unit_name
 from ..demand.history import INTERMITTENT
 from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
+from ..models.instance import build
 from ..models.stochastic import StochasticInstance
 from . import headers, time_units
 from .finder import Finder
 from .history import find_history, read_history
-from .network import read_network
+from .network import Network, read_network
+from .sheets import Source
 from .table import Spelling, Table
 
 _DELIVERY = ("delivery_cost", "retailer_holding_cost")
@@ -43,7 +46,7 @@ def _estimate_demand(sales: Table, names: list[str], unit: str, period: str | No
         sales.fault(str(error))
         return {}
     sales.notice(f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero")
-    columns = {"demand": np.maximum(estimate.mean, 0) * DAYS[unit]}
+    columns: dict[str, Floats] = {"demand": np.maximum(estimate.mean, 0) * DAYS[unit]}
     if not normal:
         return columns
     if len(lumpy := np.flatnonzero((estimate.empty_share > INTERMITTENT) & (estimate.mean > 0))):
@@ -54,7 +57,7 @@ def _estimate_demand(sales: Table, names: list[str], unit: str, period: str | No
     return columns | {"demand_std": estimate.deviation * np.sqrt(DAYS[unit])}
 
 
-def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Any:
+def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Bools:
     """Their other cells are not read, so they may be empty."""
     idle = demand == 0
     if idle.all() and len(idle):
@@ -65,7 +68,7 @@ def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Any
     return ~idle
 
 
-def _check_options(model: str, fuzzy_options: bool, routing: dict[str, Any]) -> None:
+def _check_options(model: str, fuzzy_options: bool, routing: Mapping[str, object]) -> None:
     stray = [name for name, value in routing.items() if value is not None]
     if model == "fuzzy" and stray:
         raise ValueError(
@@ -80,14 +83,14 @@ def _check_options(model: str, fuzzy_options: bool, routing: dict[str, Any]) -> 
 
 
 def read_instance(
-    items: Any,
+    items: Source,
     *,
-    major_cost: Any,
+    major_cost: ArrayLike | FuzzyNumber | None = None,
     budget: float | None = None,
-    suppliers: Any = None,
-    distances: Any = None,
+    suppliers: Source | None = None,
+    distances: Source | None = None,
     cost_per_distance: float | None = None,
-    history: Any = None,
+    history: Source | None = None,
     model: str | None = None,
     time_unit: str | None = None,
     lead_time_unit: str | None = None,
@@ -95,7 +98,7 @@ def read_instance(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
-) -> Any:
+) -> FuzzyInstance | StochasticInstance:
     """An instance from tables: CSV, TSV or Excel files, data frames, or dictionaries of columns.
 
     The columns decide the model. Faults raise one `InputError` that lists them all; what was assumed
@@ -105,6 +108,8 @@ def read_instance(
     ----------
     items
         The items, or one workbook with all the tables.
+    major_cost
+        The cost of one joint order. It may be left out where suppliers have their own order costs and no distances.
     history
         Dated sales rows, from which demand and its deviation are estimated.
     model
@@ -135,7 +140,7 @@ def read_instance(
     sales = find_history(finder, history, None if "demand" in table else items)
     estimated = sales is not None or history is not None
     routing = {"suppliers": suppliers, "distances": distances, "cost_per_distance": cost_per_distance}
-    fuzzy_options = budget is not None or isinstance(major_cost, FuzzyNumber) or np.ndim(major_cost) > 0
+    fuzzy_options = budget is not None or isinstance(major_cost, FuzzyNumber) or np.iterable(major_cost)
     model = model or _model_of(table, fuzzy_options, estimated or any(v is not None for v in routing.values()))
     if not table.require("item") or model is None:
         findings.raise_faults()
@@ -147,7 +152,7 @@ def read_instance(
     wanted = ["minor_cost", "holding_cost"]
     if model == "fuzzy" and any([table.expect(field) for field in _DELIVERY]):
         wanted += _DELIVERY
-    columns: dict[str, Any] = {}
+    columns: dict[str, Floats] = {}
     if sales:
         columns = _estimate_demand(sales, names, unit, history_period, model == "stochastic")
     if not estimated:
@@ -163,13 +168,14 @@ def read_instance(
     columns |= typed
     used = {"item", *typed}
 
+    network: Network = {}
     if model == "stochastic":
         used |= {"lead_time", "supplier"}
         if table.expect("lead_time"):
             columns["lead_time"] = time_units.lead_times(table, unit, lead_time_unit)
         else:
             table.notice("no lead_time column, so orders are taken to arrive at once")
-        columns |= read_network(finder, table, suppliers, distances, items)
+        network = read_network(finder, table, suppliers, distances, items)
     elif all(field in columns for field in ("holding_cost", *_DELIVERY)):
         premium = columns["retailer_holding_cost"] - columns["holding_cost"]
         for index in np.flatnonzero(fuzzy.free_deliveries(columns["delivery_cost"], premium)).tolist():
@@ -177,9 +183,20 @@ def read_instance(
     if ignored := table.unread + [table.header[i] for field, i in table.columns.items() if field not in used]:
         table.notice(f"columns not used: {listed(ignored, 10)}")
     findings.raise_faults()
+    if major_cost is None and ("stopover_cost" not in network or "distances" in network):
+        raise ValueError(
+            "major_cost is missing: give the cost of one joint order, such as 100. If instead each supplier delivers "
+            "for a cost of its own, give a suppliers table with the column order_cost and no distances"
+        )
     findings.warn()
 
-    shared = {"names": names, "major_cost": major_cost, "time_unit": unit}
+    fields = {
+        **columns,
+        **network,
+        "names": names,
+        "major_cost": 0 if major_cost is None else major_cost,
+        "time_unit": unit,
+    }
     if model == "fuzzy":
-        return FuzzyInstance(**columns, **shared, budget=budget)
-    return StochasticInstance(**columns, **shared, cost_per_distance=cost_per_distance)
+        return build(FuzzyInstance, fields | {"budget": budget})
+    return build(StochasticInstance, fields | {"cost_per_distance": cost_per_distance})

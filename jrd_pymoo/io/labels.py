@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 from ..basics.tables import FORMULA_STARTS
 
@@ -11,7 +10,7 @@ WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
 TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 
 
-def label(cell: Any) -> str:
+def label(cell: object) -> str:
     """A cell as a name. Text stays as it is typed, so codes keep their leading zeros."""
     if cell is None or cell != cell:
         return ""

@@ -1,18 +1,31 @@
 """Reading suppliers and the distances between them."""
 
-from typing import Any
+import re
+from typing import TypedDict
 
 import numpy as np
 
-from ..basics.arrays import Floats
+from ..basics.arrays import Floats, Ints
 from ..basics.text import listed, shorten
 from ..models.routing import geography
-from ..models.stochastic import MAX_SUPPLIERS
+from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
 from . import headers
 from .finder import Finder
 from .labels import WAREHOUSE_NAMES, Directory, label, loose
-from .sheets import Row
+from .sheets import Row, Source
 from .table import Table
+
+_NO_ROAD = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
+
+
+class Network(TypedDict, total=False):
+    """The fields of a stochastic instance that concern suppliers."""
+
+    supplier: Ints | list[str]
+    supplier_names: list[str]
+    stopover_cost: Floats
+    distances: Floats
+    coordinates: Floats
 
 
 def _is_warehouse(name: str) -> bool:
@@ -38,12 +51,15 @@ def _coordinates(table: Table, order: list[int]) -> tuple[Floats, Floats] | None
     return None
 
 
-def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> dict[str, Any]:
+def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Network:
     names = table.labels("supplier", unique=True)
     homes = [row for row, name in enumerate(names) if _is_warehouse(name) and in_use.find(name) < 0][:1]
     rows = [row for row in range(len(names)) if row not in homes]
-    fields: dict[str, Any] = {"supplier_names": [names[row] for row in rows]}
-    if any(field in table for field in ("x", "y", "latitude", "longitude")):
+    fields: Network = {"supplier_names": [names[row] for row in rows]}
+    has_places = any(field in table for field in ("x", "y", "latitude", "longitude"))
+    if has_places and len(rows) > MAX_SUPPLIERS:
+        table.fault(f"places {len(rows):,} suppliers, and one vehicle may serve {MAX_SUPPLIERS}: drop the coordinates")
+    elif has_places:
         placed = _coordinates(table, homes + rows)
         if not homes and not has_matrix:
             table.fault("has coordinates but none for the warehouse: add a row named 'warehouse'")
@@ -57,7 +73,7 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> dict[s
     if table.expect("stopover_cost"):
         return fields | {"stopover_cost": table.numbers("stopover_cost")}
     table.notice(
-        f"no stopover_cost column{f' among {listed(table.unread)}' if table.unread else ''}, so stops are free"
+        f"no order_cost or stopover_cost column{f' among {listed(table.unread)}' if table.unread else ''}, so stops are free"
     )
     return fields
 
@@ -100,13 +116,17 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
     order = [rows.find(place) for place in wanted]
     for field, row in zip(table.numeric, order, strict=True):
         table.default(row, field, 0)
-    return wanted[1:], np.column_stack([table.numbers(field)[order] for field in table.numeric])
+    no_road = np.column_stack([table.take_out(field, _NO_ROAD)[order] for field in table.numeric])
+    return wanted[1:], np.where(
+        no_road, np.inf, np.column_stack([table.numbers(field)[order] for field in table.numeric])
+    )
 
 
-def read_network(finder: Finder, items: Table, suppliers: Any, distances: Any, workbook: Any) -> dict[str, Any]:
-    """The fields of a stochastic instance that concern suppliers."""
+def read_network(
+    finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None
+) -> Network:
     needs = [field for field in headers.SUPPLIERS if field != "supplier"]
-    table = finder.named_table(suppliers, "suppliers", headers.SUPPLIERS, MAX_SUPPLIERS + 1, workbook, needs)
+    table = finder.named_table(suppliers, "suppliers", headers.SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
     if table and not table.require("supplier"):
         return {}
     if table:
@@ -143,7 +163,7 @@ def read_network(finder: Finder, items: Table, suppliers: Any, distances: Any, w
         if read := _read_matrix(matrix, list(filter(None, listed_names)), closed=bool(table)):
             fields["supplier_names"], fields["distances"] = read
     elif table and distances is None and "distances" not in fields:
-        table.notice("there are no distances or coordinates, so driving costs nothing")
+        table.notice("there are no distances or coordinates, so each supplier is taken to deliver for itself")
     directory = Directory(fields["supplier_names"])
     positions = {name: directory.find(name) for name in in_use}
     for index, name in enumerate(items.labels("supplier")):

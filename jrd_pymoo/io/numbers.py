@@ -5,7 +5,7 @@ import unicodedata
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .headers import CURRENCY_CODES, TIME_WORDS
 
@@ -60,7 +60,7 @@ def _dressed(cell: str) -> Reading:
     return Reading(point, comma, currency and currency.upper(), TIME_WORDS.get((parts["unit"] or "").lower()))
 
 
-def read_number(cell: Any) -> Reading:
+def read_number(cell: object) -> Reading:
     if isinstance(cell, str):
         if _SIMPLE.fullmatch(cell):
             return Reading(float(cell), None if "." in cell else float(cell))

@@ -1,7 +1,5 @@
 """Reading the policy that a planner follows today."""
 
-from typing import Any
-
 import numpy as np
 
 from ..basics import checks
@@ -10,13 +8,17 @@ from ..basics.text import amount, listed
 from ..basics.units import DAYS
 from ..models import fuzzy, stochastic
 from ..models.fuzzy import FuzzyInstance
-from ..models.plans import FuzzyPlan, StochasticPlan
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.stochastic import StochasticInstance
+from ..models.stochastic_plan import StochasticPlan
 from . import headers
 from .finder import Finder
 from .labels import Directory
+from .sheets import Source
 from .table import Spelling, Table
 
-_ROUNDING = 0.02
+# How far from a whole number of basic cycles an interval may be, and what share of a level counts as no safety stock.
+_ROUNDING, _NO_STOCK = 0.02, 1e-6
 
 
 def _counts(table: Table, field: str) -> Floats:
@@ -26,16 +28,16 @@ def _counts(table: Table, field: str) -> Floats:
     return values
 
 
-def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, Any]:
+def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[float, Floats] | None:
     """The basic cycle and k, from any two of k, the order intervals and the cycle, or from the intervals alone."""
     if not table.rows:
-        return None, None
+        return None
     k = _counts(table, "k") if "k" in table else None
     if k is not None and cycle_time is not None:
         return cycle_time, k
     if "order_interval" not in table:
         table.fault("does not say how often to order: give a column 'order_interval_days', or 'k' with --cycle-days")
-        return None, None
+        return None
     intervals = table.numbers("order_interval", positive=True, timed=True)
     if (given_in := table.units["order_interval"]) is None:
         table.fault(
@@ -43,7 +45,7 @@ def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, A
             field="order_interval",
         )
     if given_in is None or np.isnan(intervals).any() or (k is not None and np.isnan(k).any()):
-        return None, None
+        return None
     if cycle_time is not None:
         cycle = cycle_time * DAYS[unit] / DAYS[given_in]
     elif k is not None:
@@ -61,32 +63,34 @@ def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[Any, A
     return cycle * DAYS[given_in] / DAYS[unit], k
 
 
-def _safety_factors(table: Table, field: str, instance: Any, interval: Floats, rows: Any) -> Floats:
-    values = table.numbers(field)[rows]
-    if field == "z":
-        return values
-    stock = values - instance.demand * (interval + instance.lead_time) * (field == "order_up_to")
-    for item in np.flatnonzero(stock < -1e-6 * values).tolist():
-        expected = amount(values[item] - stock[item])
-        table.fault(
-            f"is under the {expected} sold in a cycle and a lead time, which the model cannot price: raise it",
-            rows[item],
-            field,
+def _safety_factors(
+    table: Table, field: str, instance: StochasticInstance, interval: Floats, rows: list[int]
+) -> Floats:
+    z = values = table.numbers(field, signed=field != "order_up_to")[rows]
+    if field != "z":
+        stock = values - instance.demand * (interval + instance.lead_time) * (field == "order_up_to")
+        stock = np.where(np.abs(stock) > _NO_STOCK * np.abs(values), stock, 0)
+        spread = stochastic.spread(instance, interval)
+        if len(certain := np.flatnonzero((spread == 0) & (stock != 0))):
+            names = listed(instance.names[i] for i in certain)
+            table.notice(f"demand_std is 0 for {names}, so stock above or below their demand is not priced")
+        z = stock / np.where(spread > 0, spread, np.inf)
+    if len(low := np.flatnonzero(z < 0)):
+        table.notice(
+            f"the safety stock of {listed(instance.names[i] for i in low)} is negative: they are stocked under what "
+            "sells in a cycle and a lead time. The model understates the cost of holding; jrd simulate does not"
         )
-    spread = stochastic.spread(instance, interval)
-    if len(certain := np.flatnonzero((spread == 0) & (stock > 1e-6 * values))):
-        table.notice(f"the safety stock of {listed(instance.names[i] for i in certain)} is not priced: demand_std is 0")
-    return np.maximum(stock, 0) / np.where(spread > 0, spread, np.inf)
+    return z
 
 
 def read_policy(
-    policy: Any,
-    instance: Any,
+    policy: Source,
+    instance: FuzzyInstance | StochasticInstance,
     *,
     cycle_time: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Any:
+) -> FuzzyPlan | StochasticPlan:
     """A plan from a table with a row for each item. A plan.csv that `write_report` wrote is one.
 
     It needs `order_interval_days` (or weeks), or `k` with `cycle_time` in the instance's time unit. The
@@ -108,9 +112,10 @@ def read_policy(
     rows = [listed_items.find(name) for name in instance.names]
     if missing := [name for name, row in zip(instance.names, rows, strict=True) if row < 0]:
         table.fault(f"has no row for {listed(missing)}: add one for each item")
-    cycle, k = _schedule(table, instance.time_unit, cycle_time)
-    usable = k is not None and not missing
-    extra: Any = 1
+    schedule = _schedule(table, instance.time_unit, cycle_time)
+    cycle, k = schedule or (np.nan, np.empty(0))
+    usable = schedule is not None and not missing
+    extra: Floats = np.ones(instance.n_items)
     if isinstance(instance, FuzzyInstance):
         if "f" in table:
             extra = _counts(table, "f")[rows if usable else []]
@@ -122,4 +127,6 @@ def read_policy(
         extra = _safety_factors(table, field, instance, k[rows] * cycle, rows)
     finder.findings.raise_faults()
     finder.findings.warn()
-    return (FuzzyPlan if isinstance(instance, FuzzyInstance) else StochasticPlan)(instance, cycle, k[rows], extra)
+    if isinstance(instance, FuzzyInstance):
+        return FuzzyPlan(instance, cycle, k[rows], extra)
+    return StochasticPlan(instance, cycle, k[rows], extra)

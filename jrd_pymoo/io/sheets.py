@@ -5,12 +5,12 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from .decoding import decode
 from .faults import Findings, UnreadableError
@@ -18,7 +18,23 @@ from .faults import Findings, UnreadableError
 MAX_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 600_000_000
 MAX_COLUMNS = 1000
-Row = Sequence[Any]
+Row = Sequence[object]
+
+if TYPE_CHECKING:
+    from openpyxl.cell import ReadOnlyCell
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
+    from pandas import DataFrame
+
+
+@runtime_checkable
+class Frame(Protocol):
+    """A pandas data frame, known by its shape so that pandas need not be installed."""
+
+    def itertuples(self) -> Iterable[Row]: ...
+
+
+# Where a table comes from: a file, a data frame, or columns by name.
+Source = str | PathLike[str] | Frame | Mapping[str, Collection[object]]
 
 
 @dataclass(frozen=True)
@@ -42,7 +58,7 @@ def _text_rows(text: str, separator: str) -> Iterator[Row]:
         ) from None
 
 
-def _cell_value(cell: Any) -> Any:
+def _cell_value(cell: "ReadOnlyCell") -> object:
     value = cell.value
     if type(value) in (int, float) and (style := cell.number_format) != "General":
         # A code shown as 00123 is stored as 123, and a rate shown as 20% as 0.2.
@@ -56,7 +72,7 @@ def _cell_value(cell: Any) -> Any:
 _DAMAGED = "cannot be read as an Excel workbook ({}): open it and save it again as .xlsx or CSV"
 
 
-def _worksheet_rows(worksheet: Any) -> Iterator[Row]:
+def _worksheet_rows(worksheet: "ReadOnlyWorksheet") -> Iterator[Row]:
     # Some programs write a wrong size into the sheet, which would hide rows.
     worksheet.reset_dimensions()
     try:
@@ -107,7 +123,7 @@ def _file_sheets(path: Path, encoding: str | None, findings: Findings) -> list[S
     return [Sheet(str(path), partial(_text_rows, text, separator), separator) for separator in ",;\t|"]
 
 
-def _frame_rows(frame: Any) -> Iterator[Row]:
+def _frame_rows(frame: "DataFrame | Mapping[str, Collection[object]]") -> Iterator[Row]:
     if isinstance(frame, Mapping):
         lengths = {len(column) if hasattr(column, "__len__") else None for column in frame.values()}
         if len(lengths) != 1 or None in lengths:
@@ -126,13 +142,13 @@ def _frame_rows(frame: Any) -> Iterator[Row]:
         yield from cells.itertuples(name=None)
 
 
-def source_name(source: Any, role: str) -> str:
+def source_name(source: Source, role: str) -> str:
     return str(source) if isinstance(source, str | PathLike) else f"the {role} table"
 
 
-def sheets_of(source: Any, role: str, encoding: str | None, findings: Findings) -> list[Sheet]:
+def sheets_of(source: Source, role: str, encoding: str | None, findings: Findings) -> list[Sheet]:
     if isinstance(source, str | PathLike):
         return _file_sheets(Path(source), encoding, findings)
-    if isinstance(source, Mapping) or hasattr(source, "itertuples"):
+    if isinstance(source, Mapping | Frame):
         return [Sheet(source_name(source, role), partial(_frame_rows, source), first_row=0)]
     raise TypeError(f"{role} is a {type(source).__name__}: give a path, a data frame or a dictionary of columns")

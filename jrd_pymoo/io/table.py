@@ -1,16 +1,16 @@
 """A table found in a sheet, whose columns are read with every fault placed by row and column."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Bools, Floats, Ints
 from ..basics.text import listed, shorten
 from .dates import ORDERS, likely_orders, read_date
 from .faults import Findings, UnreadableError
@@ -80,7 +80,7 @@ class Table:
         self.columns: dict[str, int] = {}
         self.units: dict[str, str | None] = {}
         self.numeric: Sequence[str] = ()
-        self._readings: dict[str, dict[Any, Reading]] = {}
+        self._readings: dict[str, dict[object, Reading]] = {}
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -137,9 +137,17 @@ class Table:
                 self.fault(f"column '{name}' looks like {field}, but its unit or wording is unknown: rename it")
         return field in self
 
-    def cells(self, field: str) -> list[Any]:
+    def cells(self, field: str) -> list[object]:
         position = self.columns[field]
         return [row[position] if position < len(row) else None for row in self._cells]
+
+    def take_out(self, field: str, pattern: re.Pattern[str]) -> Bools:
+        """Which cells are text of this pattern. They then read as zero."""
+        found = np.array([bool(pattern.fullmatch(label(cell))) for cell in self.cells(field)])
+        for index in np.flatnonzero(found).tolist():
+            row = self._cells[index] = list(self._cells[index])
+            row[self.columns[field]] = 0
+        return found
 
     def default(self, index: int, field: str, value: float) -> None:
         """Fill in a cell that is empty or a dash."""
@@ -183,7 +191,7 @@ class Table:
                 )
         return names
 
-    def _read(self, field: str) -> dict[Any, Reading]:
+    def _read(self, field: str) -> dict[object, Reading]:
         if field not in self._readings:
             self._readings[field] = {cell: read_number(cell) for cell in set(self.cells(field))}
         return self._readings[field]
@@ -203,7 +211,7 @@ class Table:
             return "." if self._spelling.decimal in ("point", ".") else ","
         return next(iter(self._table_marks)) if len(self._table_marks) == 1 else None
 
-    def _settle(self, field: str, cell: Any, reading: Reading, mark: str | None) -> float | str:
+    def _settle(self, field: str, cell: object, reading: Reading, mark: str | None) -> float | str:
         """The cell's value, or what is wrong with it."""
         if reading.point is None or reading.comma is None or reading.point == reading.comma:
             value = reading.comma if reading.point is None else reading.point
@@ -214,7 +222,7 @@ class Table:
             return f"'{shorten(cell)}' is not a number: give a plain amount, with any unit in the header"
         if field in ("latitude", "longitude"):
             return min(reading.point, reading.comma, key=abs)
-        if mark is None and self._separator == "," and "," not in cell and "," not in self._table_marks:
+        if mark is None and self._separator == "," and "," not in str(cell) and "," not in self._table_marks:
             mark = "."
         if mark is None:
             return f"'{cell}' may be {reading.point:g} or {reading.comma:g}: pass --decimal point or --decimal comma"

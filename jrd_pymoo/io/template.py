@@ -3,15 +3,15 @@
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ..basics import checks
 from ..basics.files import write_files
-from ..basics.tables import to_csv
+from ..basics.tables import Columns, to_csv
 from ..examples import load_example
-from .workbook import Columns, to_workbook
+from ..models.fuzzy import FuzzyInstance
+from .workbook import to_workbook
 
 _MEANINGS = {
     "item": "The item's name or code, once each in the items table.",
@@ -25,9 +25,12 @@ _MEANINGS = {
     "Without retailers, leave it out.",
     "lead_time_days": "Calendar days from ordering to having the item in stock.",
     "supplier": "The supplier's name, the same in every table.",
-    "stopover_cost": "Money for one stop at this supplier. Instead of a distances table, you may add the columns "
+    "stopover_cost": "Money for one stop at this supplier. If each supplier delivers, name the column order_cost, and "
+    "leave out the distances, --major-cost and --cost-per-distance. "
+    "Instead of a distances table, you may add the columns "
     "x and y, or latitude and longitude (giving kilometres), and a row named warehouse.",
-    "from": "Where a drive starts. Each other column is where it ends, and holds the distance in any one unit.",
+    "from": "Where a drive starts. Each other column is where it ends, and holds the distance in any one unit, "
+    "or inf for no direct road.",
     "date": "The day of the sale, best as 2025-03-31.",
     "quantity": "Units sold; negative for a return.",
     "order_interval_days": "Days between two orders of this item today.",
@@ -48,14 +51,14 @@ _OPTION_MEANINGS = {
 
 def _tables(model: str) -> dict[str, Columns]:
     instance = load_example(model)
-    items: dict[str, Any] = {
+    items: Columns = {
         "item": instance.names,
         "demand_per_year": instance.demand.tolist(),
         "minor_cost": instance.minor_cost.tolist(),
         "holding_cost_per_year": instance.holding_cost.tolist(),
     }
-    policy: dict[str, Any] = {"item": instance.names, "order_interval_days": [28] * instance.n_items}
-    if model == "fuzzy":
+    policy: Columns = {"item": instance.names, "order_interval_days": [28] * instance.n_items}
+    if isinstance(instance, FuzzyInstance):
         items["delivery_cost"] = instance.delivery_cost.tolist()
         items["retailer_holding_cost_per_year"] = instance.retailer_holding_cost.tolist()
         return {"items": items, "policy": policy | {"f": [2] * instance.n_items}}
@@ -69,7 +72,10 @@ def _tables(model: str) -> dict[str, Columns]:
     return {
         "items": items,
         "suppliers": {"supplier": instance.supplier_names, "stopover_cost": instance.stopover_cost.tolist()},
-        "distances": {"from": places, **dict(zip(places, instance.distances.T.tolist(), strict=True))},
+        "distances": {
+            "from": places,
+            **dict(zip(places, np.transpose(np.asarray(instance.distances)).tolist(), strict=True)),
+        },
         "history": {
             "item": instance.names * weeks,
             "date": [date(2024, 1, 1) + timedelta(weeks=week) for week in range(weeks) for _ in instance.names],
@@ -106,7 +112,7 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
         ]
     contents: dict[str, str | bytes] = {"README.txt": "\n".join(lines) + "\n"}
     if excel:
-        explained = dict(zip(("table", "column", "meaning"), zip(*guide, strict=True), strict=True))
+        explained: Columns = dict(zip(("table", "column", "meaning"), zip(*guide, strict=True), strict=True))
         contents["tables.xlsx"] = to_workbook(tables | {"guide": explained})
     else:
         contents |= {f"{name}.csv": to_csv(list(t), zip(*t.values(), strict=True)) for name, t in tables.items()}

@@ -1,12 +1,10 @@
 """Writing an Excel workbook in which text stays text."""
 
 import io
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
 
+from ..basics.tables import Columns
 from ..basics.text import printable
-
-Columns = Mapping[str, Sequence[Any]]
 
 
 def to_workbook(sheets: Mapping[str, Columns]) -> bytes:
@@ -20,7 +18,7 @@ def to_workbook(sheets: Mapping[str, Columns]) -> bytes:
         sheet = book.create_sheet(title)
         sheet.freeze_panes = "A2"
 
-        def as_text(value: str, sheet: Any = sheet) -> Any:
+        def as_text(value: str, sheet: object = sheet) -> WriteOnlyCell:
             cell = WriteOnlyCell(sheet, printable(value))
             # openpyxl takes "=1+1" for a formula and "#N/A" for an error.
             cell.data_type = "s"

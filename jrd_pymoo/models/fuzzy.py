@@ -1,12 +1,10 @@
 """The fuzzy model of Zeng, Wang, Xu and Fu (2014): its data and its formulas."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats
+from ..basics.arrays import ALL, Bools, Floats, Numbers, Selection
 from ..basics.units import unit_name
 from .fuzzy_number import FuzzyNumber
 from .instance import Instance
@@ -63,7 +61,7 @@ class FuzzyInstance(Instance):
         delivery_cost: ArrayLike | None = None,
         retailer_holding_cost: ArrayLike | None = None,
         budget: float | None = None,
-        names: Any = None,
+        names: checks.Names = None,
         time_unit: str = "year",
     ) -> None:
         if (delivery_cost is None) != (retailer_holding_cost is None):
@@ -98,48 +96,47 @@ FREE_DELIVERIES = (
     "as the retailer's holding cost is above the warehouse's, more deliveries would always be better; "
     "give a delivery cost above zero"
 )
-ALL = slice(None)
 
 
-def free_deliveries(delivery_cost: Floats, premium: Floats) -> Any:
+def free_deliveries(delivery_cost: Floats, premium: Floats) -> Bools:
     return (delivery_cost == 0) & (premium > 0)
 
 
-def holding_premium(instance: FuzzyInstance, items: Any = ALL) -> Floats:
+def holding_premium(instance: FuzzyInstance, items: Selection = ALL) -> Floats:
     """hR - hW."""
     return instance.retailer_holding_cost[items] - instance.holding_cost[items]
 
 
-def item_rates(instance: FuzzyInstance, k: Any, f: Any, items: Any = ALL) -> tuple[Floats, Floats]:
+def item_rates(instance: FuzzyInstance, k: Numbers, f: Numbers, items: Selection = ALL) -> tuple[Floats, Floats]:
     """Each item's part of A = sum (sW + f sR) / k and of H = sum k D (hW + (hR - hW) / f)."""
     ordering = (instance.minor_cost[items] + f * instance.delivery_cost[items]) / k
     unit_holding = (instance.holding_cost[items] * (f - 1) + instance.retailer_holding_cost[items]) / f
     return ordering, k * instance.demand[items] * unit_holding
 
 
-def rates(instance: FuzzyInstance, k: Any, f: Any) -> tuple[Floats, Floats]:
+def rates(instance: FuzzyInstance, k: Numbers, f: Numbers) -> tuple[Floats, Floats]:
     """A and H of one plan or of a population."""
     ordering, holding = item_rates(instance, k, f)
     return ordering.sum(axis=-1), holding.sum(axis=-1)
 
 
-def cost(fixed: Any, holding: Any, cycle_time: Any) -> Any:
+def cost(fixed: Numbers, holding: Numbers, cycle_time: Numbers) -> Floats:
     """C = (S + A) / T + H T / 2, where `fixed` is S + A."""
-    return fixed / cycle_time + holding * cycle_time / 2
+    return np.divide(fixed, cycle_time) + holding * cycle_time / 2
 
 
-def cheapest_cycle(fixed: Any, holding: Any) -> Any:
+def cheapest_cycle(fixed: Numbers, holding: Numbers) -> Floats:
     """The T at which `cost` is least."""
     return np.sqrt(2 * np.maximum(fixed, 0) / holding)
 
 
-def least_cost(fixed: Any, holding: Any, low: Any, high: Any) -> tuple[Any, Any]:
+def least_cost(fixed: Numbers, holding: Numbers, low: Numbers, high: Numbers) -> tuple[Floats, Floats]:
     """The least `cost` for T from `low` to `high`, and that T."""
     cycle_time = np.clip(cheapest_cycle(fixed, holding), low, high)
     return cost(fixed, holding, cycle_time), cycle_time
 
 
-def cycles_within(limit: Any, fixed: Any, holding: Any) -> tuple[Any, Any]:
+def cycles_within(limit: Numbers, fixed: Numbers, holding: Numbers) -> tuple[Floats, Floats]:
     """The least and the greatest T at which `cost` is within `limit`; (inf, 0) where there is none."""
     room = limit**2 - 2 * fixed * holding
     reachable = (room >= 0) & (limit > 0)
@@ -147,6 +144,6 @@ def cycles_within(limit: Any, fixed: Any, holding: Any) -> tuple[Any, Any]:
     return np.where(reachable, 2 * fixed / far, np.inf), np.where(reachable, far / holding, 0)
 
 
-def affordable_major_cost(budget: float, ordering: Any, holding: Any, cycle_time: Any) -> Any:
+def affordable_major_cost(budget: float, ordering: Numbers, holding: Numbers, cycle_time: Numbers) -> Floats:
     """s = B T - A - H T^2 / 2: the greatest major cost at which a plan stays within the budget."""
     return cycle_time * (budget - cost(ordering, holding, cycle_time))

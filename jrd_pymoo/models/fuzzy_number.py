@@ -1,19 +1,20 @@
 """Fuzzy numbers: membership, credibility, signed distance and fuzzy simulation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import Any, Self
+from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats, Frozen
+from ..basics.arrays import Floats
+from ..basics.frozen import Frozen
 
 _GRADES = {1: (1.0,), 3: (0.0, 1.0, 0.0), 4: (0.0, 1.0, 1.0, 0.0)}
 
 
-def _polyline(x: ArrayLike, xs: Floats, ys: Floats, side: Any) -> Floats:
+def _polyline(x: ArrayLike, xs: Floats, ys: Floats, side: Literal["left", "right"]) -> Floats:
     """As `np.interp`, but `side` says which end of a vertical step holds."""
     points = np.asarray(x, dtype=float)
     after = np.searchsorted(xs, points, side=side)
@@ -55,7 +56,7 @@ class FuzzyNumber(Frozen):
     values: Floats
     grades: Floats
 
-    def __init__(self, values: Any, grades: Any = None) -> None:
+    def __init__(self, values: ArrayLike | Iterable[float], grades: ArrayLike | None = None) -> None:
         given = list(values) if np.iterable(values) and not isinstance(values, str) else [values]
         points = np.array([checks.number("major_cost", value) for value in given])
         if grades is None and len(points) not in _GRADES:
@@ -104,7 +105,10 @@ class FuzzyNumber(Frozen):
 
     def membership(self, value: ArrayLike) -> Floats:
         points = np.asarray(value, dtype=float)
-        sides = [_polyline(points, self.values, self.grades, side) for side in ("left", "right")]
+        sides = (
+            _polyline(points, self.values, self.grades, "left"),
+            _polyline(points, self.values, self.grades, "right"),
+        )
         return np.maximum(*sides) * ((points >= self.values[0]) & (points <= self.values[-1]))
 
     def credibility(self, limit: ArrayLike) -> Floats:
@@ -122,6 +126,11 @@ class FuzzyNumber(Frozen):
         if tuple(self.grades) == _GRADES.get(len(self.values)):
             return f"FuzzyNumber({tuple(self)})"
         return f"<FuzzyNumber of {len(self.values)} points from {self.low:g} to {self.high:g}>"
+
+
+def credibility_corners(number: FuzzyNumber) -> tuple[Floats, Floats]:
+    """The limits at which the credibility bends, and its value at each."""
+    return number._corners
 
 
 class FuzzySimulation:

@@ -1,8 +1,10 @@
 """What the instances of both models share."""
 
-from typing import Any, Self
+from collections.abc import Mapping
+from typing import Self, TypeVar
 
-from ..basics.arrays import Floats, Frozen
+from ..basics.arrays import Floats
+from ..basics.frozen import Frozen, fields_of
 
 
 class Instance(Frozen):
@@ -16,9 +18,17 @@ class Instance(Frozen):
     def n_items(self) -> int:
         return len(self.names)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: object) -> Self:
         """A checked copy with some fields changed."""
-        return type(self)(**{**self.__getstate__(), **changes})
+        return build(type(self), fields_of(self) | changes)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.n_items:,} items>"
+
+
+Model = TypeVar("Model", bound=Instance)
+
+
+def build(model: type[Model], fields: Mapping[str, object]) -> Model:
+    """An instance from fields of any kind, which its own checks then vet."""
+    return model(**fields)

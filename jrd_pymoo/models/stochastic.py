@@ -3,26 +3,27 @@
 from collections.abc import Sized
 from functools import cached_property
 from numbers import Real
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import ALL, Floats, Ints, Numbers, Selection
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
 from .instance import Instance
-from .routing.router import Router
+from .routing import MilkRun, Router, Routing
+from .routing.geography import with_ways_round
 
 MAX_ITEMS = 200_000
+# For one vehicle. Suppliers that deliver for themselves may be as many as the items.
 MAX_SUPPLIERS = 500
 Z_MAX = 3.0
 
 
 class StochasticInstance(Instance):
-    """A warehouse with normal demand that collects its orders from suppliers.
+    """A warehouse with normal demand, which collects its orders from suppliers or has them delivered.
 
     Per-item fields take a sequence, or one number for all items.
 
@@ -35,15 +36,16 @@ class StochasticInstance(Instance):
     holding_cost
         h, per unit and time unit.
     major_cost
-        S, paid in every basic period.
+        S, paid in every basic period. Leave it out if only the suppliers' own order costs are paid.
     lead_time
         L, in the time unit.
     supplier
         Each item's supplier: a position counted from 0, or one of `supplier_names`.
     stopover_cost
-        Paid at each visit to a supplier.
+        Paid at each visit to a supplier; without `distances`, the cost of one order from it.
     distances
-        A square matrix, from row to column, with the warehouse first. It may be asymmetric.
+        A square matrix, from row to column, with the warehouse first. It may be asymmetric. `inf` marks a
+        missing road, and is replaced by the shortest way round. Without distances, each supplier delivers.
     cost_per_distance
         Needed with `distances`.
     names, supplier_names
@@ -81,14 +83,14 @@ class StochasticInstance(Instance):
         demand_std: ArrayLike,
         minor_cost: ArrayLike,
         holding_cost: ArrayLike,
-        major_cost: float,
+        major_cost: float = 0,
         lead_time: ArrayLike = 0,
         supplier: ArrayLike = 0,
         stopover_cost: ArrayLike = 0,
         distances: ArrayLike | None = None,
         cost_per_distance: float | None = None,
-        names: Any = None,
-        supplier_names: Any = None,
+        names: checks.Names = None,
+        supplier_names: checks.Names = None,
         coordinates: ArrayLike | None = None,
         time_unit: str = "year",
     ) -> None:
@@ -126,35 +128,44 @@ class StochasticInstance(Instance):
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 
     @cached_property
-    def _router(self) -> Router:
-        return make_router(self)
+    def _routers(self) -> dict[Routing, Router]:
+        return {}
 
 
-def make_router(instance: StochasticInstance, **options: Any) -> Router:
-    return Router(instance.supplier, instance.distances, instance.stopover_cost, instance.cost_per_distance, **options)
+def router_of(instance: StochasticInstance, routing: Routing | None = None) -> Router:
+    """The router that all plans of an instance share, so that each tour is found once."""
+    routing = routing or Routing()
+    if routing not in instance._routers:
+        common = instance.supplier, instance.stopover_cost, routing
+        instance._routers[routing] = (
+            Router(*common)
+            if instance.distances is None
+            else MilkRun(*common, instance.distances, instance.cost_per_distance)
+        )
+    return instance._routers[routing]
 
 
 def least_order_cost(instance: StochasticInstance) -> float:
     """No more than it costs, beside the major cost, to order every item once in any number of trips."""
-    router = instance._router
-    there_and_back = router.distances[0, 1:].min() + router.distances[1:, 0].min()
-    trip = router.stopover_cost.sum() + instance.cost_per_distance * there_and_back
-    return float(instance.minor_cost.sum() + trip)
+    router = router_of(instance)
+    return float(instance.minor_cost.sum() + router.stopover_cost.sum() + router.least_driving_cost())
 
 
-def _count_suppliers(supplier: Any, stopover_cost: Any, supplier_names: Any, distances: Any) -> int:
+def _count_suppliers(
+    supplier: ArrayLike, stopover_cost: ArrayLike, supplier_names: checks.Names, distances: ArrayLike | None
+) -> int:
+    most = MAX_ITEMS if distances is None else MAX_SUPPLIERS
     if np.iterable(stopover_cost) or supplier_names is not None:
         fields = {"stopover_cost": stopover_cost, "supplier_names": supplier_names}
-        routed = distances is not None or np.any(stopover_cost)
-        return checks.common_length(fields, "supplier", MAX_SUPPLIERS if routed else MAX_ITEMS)
+        return checks.common_length(fields, "supplier", most)
     if isinstance(distances, Sized) and getattr(distances, "ndim", None) != 0:
-        return checks.whole("the number of suppliers in distances", len(distances) - 1, 1, MAX_SUPPLIERS)
-    positions = [p for p in np.ravel(supplier).tolist() if isinstance(p, Real) and 0 <= float(p) < MAX_SUPPLIERS]
+        return checks.whole("the number of suppliers in distances", len(distances) - 1, 1, most)
+    positions = [p for p in np.ravel(supplier).tolist() if isinstance(p, Real) and 0 <= float(p) < most]
     return int(max(map(float, positions), default=0)) + 1
 
 
-def _positions(supplier: Any, items: tuple[str, ...], suppliers: tuple[str, ...]) -> Ints:
-    known: dict[Any, int] = {key: i for i, name in enumerate(suppliers) for key in (name, i)}
+def _positions(supplier: ArrayLike, items: tuple[str, ...], suppliers: tuple[str, ...]) -> Ints:
+    known: dict[object, int] = {key: i for i, name in enumerate(suppliers) for key in (name, i)}
     given = np.broadcast_to(np.array(supplier, dtype=object).ravel(), len(items)).tolist()
     for index, key in enumerate(given):
         if not isinstance(key, str | Real) or key not in known:
@@ -165,7 +176,7 @@ def _positions(supplier: Any, items: tuple[str, ...], suppliers: tuple[str, ...]
     return np.array([known[key] for key in given])
 
 
-def _matrix(field: str, value: Any, shape: tuple[int, int]) -> Floats:
+def _matrix(field: str, value: ArrayLike, shape: tuple[int, int]) -> Floats:
     cure = f"give {shape[0]} rows of {shape[1]} numbers: the warehouse first, then each supplier"
     try:
         matrix = np.array(value, dtype=float)
@@ -176,56 +187,67 @@ def _matrix(field: str, value: Any, shape: tuple[int, int]) -> Floats:
     return matrix
 
 
-def _distance_matrix(distances: Any, suppliers: tuple[str, ...]) -> Floats:
+def _distance_matrix(distances: ArrayLike, suppliers: tuple[str, ...]) -> Floats:
     places = ("warehouse", *suppliers)
     matrix = _matrix("distances", distances, (len(places),) * 2)
-    for index in checks.suspect(matrix)[:1]:
-        row, column = divmod(int(index), len(places))
-        where = f"distances[{row}, {column}] ('{shorten(places[row])}' to '{shorten(places[column])}')"
-        checks.number(where, float(matrix[row, column]))
+
+    def entry(row: int, column: int) -> str:
+        return f"distances[{row}, {column}] ('{shorten(places[row])}' to '{shorten(places[column])}')"
+
+    for index in checks.suspect(np.where(matrix == np.inf, 0, matrix))[:1]:
+        checks.number(entry(*divmod(int(index), len(places))), float(matrix.flat[index]))
     np.fill_diagonal(matrix, 0)
+    matrix = with_ways_round(matrix)
+    for row, column in np.argwhere(np.isinf(matrix))[:1]:
+        raise ValueError(f"{entry(row, column)} is inf, and no other roads lead there: give a distance")
     return matrix
 
 
-def _points(coordinates: Any, n_suppliers: int) -> Floats:
+def _points(coordinates: ArrayLike, n_suppliers: int) -> Floats:
     points = _matrix("coordinates", coordinates, (n_suppliers + 1, 2))
     for row in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:
         raise ValueError(f"coordinates[{row}] is {points[row].tolist()}: give finite numbers")
     return points
 
 
-def normal_loss(z: Any) -> Any:
+def normal_loss(z: Numbers) -> Floats:
     """pdf(z) - z (1 - cdf(z)): the mean excess of a standard normal variable over z."""
     return np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * ndtr(-z)
 
 
-def spread(instance: StochasticInstance, interval: Any) -> Floats:
+def spread(instance: StochasticInstance, interval: Numbers, items: Selection = ALL) -> Floats:
     """w = sigma sqrt(t + L): the deviation of demand over an order interval t and the lead time."""
-    return instance.demand_std * np.sqrt(interval + instance.lead_time)
+    return instance.demand_std[items] * np.sqrt(interval + instance.lead_time[items])
 
 
-def best_safety_factor(holding_per_order: Any, price: Any, z_max: float) -> Floats:
+def best_safety_factor(holding_per_order: Numbers, price: Numbers, z_max: float) -> Floats:
     """The z in [0, z_max] that solves 1 - cdf(z) = h t / p, where `holding_per_order` is h t."""
     risk = holding_per_order / np.maximum(price, 2 * holding_per_order)
     return np.minimum(np.abs(ndtri(risk)), z_max)
 
 
-def item_costs(instance: StochasticInstance, interval: Any, z: Any) -> dict[str, Floats]:
-    """Each item's own costs per time unit when it is ordered every `interval`."""
-    return {
-        "minor ordering": instance.minor_cost / interval,
-        "cycle stock": instance.holding_cost * instance.demand / 2 * interval,
-        "safety stock": instance.holding_cost * z * spread(instance, interval),
-    }
+def item_costs(
+    instance: StochasticInstance, interval: Numbers, z: Numbers, items: Selection = ALL
+) -> tuple[Floats, Floats, Floats]:
+    """Each item's minor ordering, cycle stock and safety stock costs per time unit when it is ordered every `interval`.
+
+    A negative safety stock saves no more than the cycle stock costs, since stock on hand is never below zero.
+    """
+    holding_cost, cycle_stock = instance.holding_cost[items], instance.demand[items] * interval / 2
+    safety_stock = np.maximum(z * spread(instance, interval, items), -cycle_stock)
+    return instance.minor_cost[items] / interval, holding_cost * cycle_stock, holding_cost * safety_stock
 
 
-def item_shortages(instance: StochasticInstance, interval: Any, z: Any) -> Floats:
+def item_shortages(instance: StochasticInstance, interval: Numbers, z: Numbers, items: Selection = ALL) -> Floats:
     """Each item's units short per time unit."""
-    return spread(instance, interval) * normal_loss(z) / interval
+    return spread(instance, interval, items) * normal_loss(z) / interval
 
 
-def objectives(instance: StochasticInstance, k: Any, z: Any, cycle_time: Any, route: Any) -> tuple[Any, Any]:
+def objectives(
+    instance: StochasticInstance, k: Ints, z: Numbers, cycle_time: Numbers, route: Numbers
+) -> tuple[Floats, Floats]:
     """Cost and shortage of one plan or of a population. `route` is the mean trip cost per basic period."""
     interval = k * np.asarray(cycle_time)[..., None]
-    own = sum(part.sum(axis=-1) for part in item_costs(instance, interval, z).values())
-    return own + (instance.major_cost + route) / cycle_time, item_shortages(instance, interval, z).sum(axis=-1)
+    minor, cycle, safety = (part.sum(axis=-1) for part in item_costs(instance, interval, z))
+    shortage = item_shortages(instance, interval, z).sum(axis=-1)
+    return minor + cycle + safety + (instance.major_cost + route) / cycle_time, shortage

@@ -2,24 +2,26 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
-from typing import Any
 
 import numpy as np
 
 from ..basics import checks
-from ..basics.arrays import Ints
+from ..basics.arrays import Floats, Ints, expand
+from ..basics.tables import Columns
 from ..basics.text import shorten
 from ..basics.units import DAYS
-from ..models.plans import FuzzyPlan, Plan, StochasticPlan
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.plans import Plan
+from ..models.stochastic_plan import StochasticPlan, router_for
+from ..pickles import Portable
 
 MAX_ROWS = 1_000_000
 _USUAL_ROWS = 100_000
 _MAX_DAYS = 36_500
-Columns = dict[str, list[Any]]
 
 
 @dataclass(frozen=True)
-class Calendar:
+class Calendar(Portable):
     """Tables as columns, which `pandas.DataFrame` takes. Those that a model lacks are empty.
 
     Attributes
@@ -29,7 +31,7 @@ class Calendar:
     deliveries
         Fuzzy model: what to send to the retailers.
     trips
-        Stochastic model with routing: the route of each order.
+        Stochastic model with routing: the route of each order, or the suppliers that deliver.
     """
 
     start: date
@@ -39,7 +41,7 @@ class Calendar:
     trips: Columns
 
 
-def start_date(start: Any) -> date:
+def start_date(start: date | str | None) -> date:
     if start is None:
         return date.today()
     try:
@@ -51,23 +53,24 @@ def start_date(start: Any) -> date:
     return day
 
 
-def dates_after(start: date, days: Any) -> list[date]:
+def dates_after(start: date, days: Floats) -> list[date]:
     """A moment within a day belongs to that day, so nothing is ordered later than it is due."""
     whole_days = np.floor(np.minimum(days, 3 * _MAX_DAYS) + 1e-6).astype("timedelta64[D]")
     return (np.datetime64(start, "D") + whole_days).tolist()
 
 
-def _events(every: Any, days: float) -> tuple[Ints, Ints]:
+def _events(every: Floats, days: float) -> tuple[Ints, Ints]:
     """The item and the running number of each event before `days`, in order of time."""
     counts = np.ceil((days - 1e-6) / every).astype(np.int64)
-    item = np.repeat(np.arange(len(every)), counts)
-    number = np.arange(len(item)) - np.repeat(np.cumsum(counts) - counts, counts)
+    item, number = expand(counts)
     order = np.lexsort((item, np.round(number * every[item], 7)))
     return item[order], number[order]
 
 
 def route_text(plan: StochasticPlan, suppliers: tuple[int, ...]) -> str:
-    return " > ".join(["warehouse", *(plan.instance.supplier_names[s] for s in suppliers), "warehouse"])
+    """The round of the vehicle, or without one the suppliers that deliver."""
+    names = [plan.instance.supplier_names[supplier] for supplier in suppliers]
+    return " > ".join(["warehouse", *names, "warehouse"]) if router_for(plan).shared else ", ".join(names)
 
 
 def _trips(plan: StochasticPlan, start: date, periods: Ints) -> Columns:
@@ -107,15 +110,17 @@ def order_calendar(plan: Plan, start: date | str | None = None, days: int | None
         "item": names[item].tolist(),
     }
     if isinstance(plan, StochasticPlan):
-        if len(instance.supplier_names) > 1:
-            orders["supplier"] = np.array(instance.supplier_names, dtype=object)[instance.supplier[item]].tolist()
+        if len(plan.instance.supplier_names) > 1:
+            orders["supplier"] = np.array(plan.instance.supplier_names, dtype=object)[
+                plan.instance.supplier[item]
+            ].tolist()
         orders["order_up_to"] = plan.order_up_to[item].tolist()
         orders["expected_quantity"] = plan.order_quantity[item].tolist()
         orders["arrival"] = dates_after(
-            first, period * plan.cycle_days + instance.lead_time[item] * DAYS[instance.time_unit]
+            first, period * plan.cycle_days + plan.instance.lead_time[item] * DAYS[instance.time_unit]
         )
         return Calendar(
-            first, horizon, orders, {}, _trips(plan, first, np.unique(period)) if plan._router.routed else {}
+            first, horizon, orders, {}, _trips(plan, first, np.unique(period)) if router_for(plan).routed else {}
         )
     assert isinstance(plan, FuzzyPlan)
     orders["quantity"] = plan.order_quantity[item].tolist()

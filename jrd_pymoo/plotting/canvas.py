@@ -3,7 +3,7 @@
 import io
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TypeVar, cast
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ..basics.text import shorten
 
 MARKERS = "osD^vP*X<>"
+One = TypeVar("One")
 
 
 def axes(ax: Axes | None) -> Axes:
@@ -28,15 +29,19 @@ def literal(text: object) -> str:
     return " " + shown if shown.startswith("_") else shown
 
 
-def labelled(series: Any, labels: Sequence[str] | None) -> list[tuple[str | None, Any]]:
+def labelled(
+    series: One | Sequence[One] | Mapping[str, One], labels: Sequence[str] | None
+) -> list[tuple[str | None, One]]:
     """One result, a list of them or a mapping from names, as (label, result) pairs."""
     if isinstance(series, Mapping):
-        series, labels = list(series.values()), labels or list(series)
-    elif not (isinstance(series, list | tuple) and all(hasattr(s, "F") or getattr(s, "ndim", 0) == 2 for s in series)):
-        series = [series]
-    if labels is not None and len(labels) != len(series):
-        raise ValueError(f"labels has {len(labels)} values for {len(series)} results: give one for each")
-    return [(None if labels is None else literal(labels[i]), one) for i, one in enumerate(series)]
+        results, labels = list(series.values()), labels or list(series)
+    elif isinstance(series, list | tuple) and all(hasattr(s, "F") or getattr(s, "ndim", 0) == 2 for s in series):
+        results = list(series)
+    else:
+        results = [cast(One, series)]
+    if labels is not None and len(labels) != len(results):
+        raise ValueError(f"labels has {len(labels)} values for {len(results)} results: give one for each")
+    return [(None if labels is None else literal(labels[i]), one) for i, one in enumerate(results)]
 
 
 def legend(ax: Axes) -> None:

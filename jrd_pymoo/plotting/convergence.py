@@ -1,22 +1,27 @@
 """How runs improve."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from pymoo.core.result import Result
 
 from ..indicators import Scale
 from ..problems.scalarised import Scalarised
 from .canvas import axes, labelled, legend
 
 
-def plot_convergence(results: Any, *, labels: Sequence[str] | None = None, ax: Axes | None = None) -> Axes:
+def plot_convergence(
+    results: Result | Sequence[Result] | Mapping[str, Result],
+    *,
+    labels: Sequence[str] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """The best value, or the hypervolume, by generation, of runs made with `save_history=True`.
 
     Scores such as lambda are shown positive. Hypervolumes share one scale, from the runs' last fronts.
     """
-    series = labelled(results, labels)
+    series: list[tuple[str | None, Result]] = labelled(results, labels)
     if not all(getattr(result, "history", None) for _, result in series):
         raise ValueError("history is empty: pass save_history=True to minimize")
     problem = series[0][1].problem

@@ -1,18 +1,18 @@
 """Fronts, and the curve of budget against credibility."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 from matplotlib.axes import Axes
 
-from ..indicators import objective_rows
+from ..indicators import Objectives, objective_rows
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import Instance
+from ..models.plans import Plan
 from ..solvers.fuzzy.front import FuzzyFront
 from .canvas import MARKERS, axes, labelled, legend
 
 
-def instance_of(source: Any) -> Any:
+def instance_of(source: object) -> Instance | None:
     """The JRD instance behind a result, a problem or a front, or None."""
     while source is not None and not isinstance(source, Instance):
         source = getattr(source, "instance", None) or getattr(source, "problem", None)
@@ -20,11 +20,11 @@ def instance_of(source: Any) -> Any:
 
 
 def plot_front(
-    fronts: Any,
+    fronts: Objectives | Sequence[Objectives] | Mapping[str, Objectives],
     *,
     labels: Sequence[str] | None = None,
-    problem: Any = None,
-    chosen: Any = None,
+    problem: object = None,
+    chosen: Plan | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Overlay fronts, with credibility shown positive. Of more than two objectives, the first two are shown.
@@ -38,7 +38,7 @@ def plot_front(
     chosen
         A plan to mark.
     """
-    series = labelled(fronts, labels)
+    series: list[tuple[str | None, Objectives]] = labelled(fronts, labels)
     instance = next(filter(None, map(instance_of, (problem, *(front for _, front in series)))), None)
     sign = -1 if isinstance(instance, FuzzyInstance) else 1
     points = [objective_rows(front) for _, front in series]

@@ -1,7 +1,5 @@
 """The pictures of a comparison study. An algorithm keeps its colour in all of them."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -17,7 +15,7 @@ def overlay_fronts(
     fronts: dict[str, Floats | None],
     reference: Floats,
     source: str,
-    problem: Any,
+    problem: object,
     title: str,
     ax: Axes | None,
 ) -> Axes:
@@ -36,7 +34,7 @@ def overlay_fronts(
     return ax
 
 
-def boxes(samples: dict[str, list[Any]], measure: str, title: str, ax: Axes | None) -> Axes:
+def boxes(samples: dict[str, list[float | None]], measure: str, title: str, ax: Axes | None) -> Axes:
     ax = axes(ax)
     present = {name: [value for value in values if value is not None] for name, values in samples.items()}
     labels = [

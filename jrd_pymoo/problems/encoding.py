@@ -1,9 +1,9 @@
 """The mixed-integer encoding: k first, then any other whole genes, then real ones, with T last."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..basics.arrays import Floats, Ints
 from ..solvers.choices import neighbours
@@ -27,7 +27,7 @@ class Encoding:
         margin[: self.n_whole] = 0.5
         return margin
 
-    def read(self, x: Any) -> Floats:
+    def read(self, x: ArrayLike) -> Floats:
         """Rows of genes as the model takes them: whole ones rounded, k to an allowed value."""
         genes = np.array(x, dtype=float, ndmin=2)
         if genes.shape[1:] != self.low.shape:
@@ -44,13 +44,13 @@ class Encoding:
         genes[:, : self.n_whole] = np.maximum(np.floor(genes[:, : self.n_whole] + 0.5), 1)
         return np.maximum(genes, 0)
 
-    def read_one(self, x: Any) -> Floats:
+    def read_one(self, x: ArrayLike) -> Floats:
         genes = self.read(x)
         if len(genes) != 1:
             raise ValueError(f"x holds {len(genes)} plans: decode one row at a time")
         return genes[0]
 
-    def repair(self, x: Any) -> Floats:
+    def repair(self, x: ArrayLike) -> Floats:
         return self.read(np.clip(np.asarray(x, dtype=float), self.low, self.high))
 
     def sample(self, count: int, rng: np.random.Generator) -> Floats:
@@ -65,10 +65,21 @@ class Encoding:
         return genes
 
 
-def multiplier_bounds(k_max: Any, multipliers: Ints | None) -> tuple[Floats, Floats]:
+def multiplier_bounds(k_max: Floats | Ints, multipliers: Ints | None) -> tuple[Floats, Floats]:
     """The least and the greatest allowed k of each item."""
     if multipliers is None:
         return np.ones(len(k_max)), np.asarray(k_max, dtype=float)
     if k_max.min() < multipliers[0]:
         raise ValueError(f"k_max is {k_max.min():g}, below every one of multipliers: give {multipliers[0]} or more")
     return np.full(len(k_max), float(multipliers[0])), neighbours(multipliers, k_max)[0].astype(float)
+
+
+class RealEncoding(Encoding):
+    """The genes of a problem from outside this package, which are taken as they are."""
+
+    @property
+    def margin(self) -> Floats:
+        return 0 * self.low
+
+    def read(self, x: ArrayLike) -> Floats:
+        return np.asarray(x)

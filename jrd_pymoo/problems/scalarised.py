@@ -1,22 +1,24 @@
 """The papers' ways to make one objective of two."""
 
-from dataclasses import replace
-from typing import Any
+from collections.abc import Sequence
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats
+from ..basics.arrays import Floats, Ints, Numbers
 from ..basics.text import shorten
 from ..models import goals
 from ..models.goals import Limits
-from .base import JRDProblem
-from .encoding import Encoding
+from ..models.plans import Plan
+from ..solvers.fuzzy.front import best_score
+from .base import JRDProblem, Output
 from .fuzzy import FuzzyJRD
 from .stochastic import StochasticJRD
 
 
-def _given_limits(limits: Any, fuzzy: bool) -> Limits:
+def _given_limits(limits: Limits | Sequence[float], fuzzy: bool) -> Limits:
     if not isinstance(limits, Limits):
         if np.shape(limits) != (4,):
             raise ValueError(
@@ -31,11 +33,14 @@ def _given_limits(limits: Any, fuzzy: bool) -> Limits:
     return limits
 
 
-class Scalarised(JRDProblem):
+class Scalarised(JRDProblem[Plan]):
     """One objective: minus a score of the memberships of cost and service."""
 
     def __init__(
-        self, problem: FuzzyJRD | StochasticJRD, weights: Any = goals.EQUAL_WEIGHTS, limits: Any = None
+        self,
+        problem: FuzzyJRD | StochasticJRD,
+        weights: Sequence[float] = goals.EQUAL_WEIGHTS,
+        limits: Limits | Sequence[float] | None = None,
     ) -> None:
         """
         Parameters
@@ -54,18 +59,27 @@ class Scalarised(JRDProblem):
         self.weights = checks.weight_pair(weights)
         self._settings = {"problem": problem, "weights": self.weights, "limits": limits}
         self.limits = problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
-        super().__init__(self._own_encoding(), n_obj=1, n_ieq_constr=problem.n_ieq_constr)
+        super().__init__(self._own_genes(problem.xl), self._own_genes(problem.xu), 1, problem.n_ieq_constr)
 
-    def _own_encoding(self) -> Encoding:
-        return self.problem._encoding
+    @property
+    def _n_whole(self) -> int:
+        return self.problem._n_whole
 
-    def _full_genes(self, x: Any) -> Any:
-        return x
+    @property
+    def _multipliers(self) -> Ints | None:
+        return self.problem._multipliers
 
-    def _score(self, cost: Any, service: Any) -> Any:
+    def _own_genes(self, genes: Floats) -> Floats:
+        """This problem's genes, from those of the one that it scores."""
+        return genes
+
+    def _full_genes(self, x: ArrayLike) -> Floats:
+        return np.asarray(x, dtype=float)
+
+    def _score(self, cost: Numbers, service: Numbers) -> Floats:
         raise NotImplementedError
 
-    def score(self, plan: Any) -> float:
+    def score(self, plan: Plan) -> float:
         """A plan's score, of which F is the negative."""
         return float(self._score(*np.abs(plan.objectives)))
 
@@ -78,21 +92,20 @@ class Scalarised(JRDProblem):
         capped = self.limits.degrees(cost, service)[1] >= 1
         return np.where(score > 0, -score * (1 - 1e-9 * capped * np.tanh(relative_cost)), relative_cost)
 
-    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        genes = np.asarray(self._full_genes(x), dtype=float)
-        out.update(self.problem.evaluate(genes, return_as_dictionary=True))
-        out["F"] = self._objective(out["F"])
+    def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
+        values = self.problem.evaluate(self._full_genes(x), return_as_dictionary=True)
+        out.update(values, F=self._objective(values["F"]))
 
-    def decode(self, x: Any) -> Any:
+    def decode(self, x: ArrayLike) -> Plan:
         return self.problem.decode(self._full_genes(x))
 
-    def encode(self, plan: Any) -> Floats:
-        return self.problem.encode(plan)
+    def encode(self, plan: Plan) -> Floats:
+        return self._own_genes(cast(JRDProblem[Plan], self.problem).encode(plan))
 
     def _front_source(self) -> str:
         return self.problem._front_source()
 
-    def _solved_plans(self, time_limit: float | None) -> Any:
+    def _solved_plans(self, time_limit: float | None) -> Sequence[Plan]:
         return self._proved_plans() or self.problem._solved_plans(time_limit)
 
     def _true_objectives(self, genes: Floats) -> Floats:
@@ -105,25 +118,25 @@ class InverseWeight(Scalarised):
     F is -lambda wherever lambda is above 0, and elsewhere a positive number that grows with cost.
     """
 
-    def _score(self, cost: Any, service: Any) -> Any:
+    def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.inverse_weight_score(self.limits.degrees(cost, service), self.weights)
 
-    def _proved_plans(self) -> Any:
+    def _proved_plans(self) -> Sequence[Plan] | None:
         if not isinstance(self.problem, FuzzyJRD):
             return None
-        return [self.problem._front._best_score(self.weights, self.limits, additive=False)]
+        return [best_score(self.problem._front, self.weights, self.limits, additive=False)]
 
 
 class AdditiveGoal(Scalarised):
     """Fuzzy additive goal programming (FAGP): maximise w1 mu1 + w2 mu2."""
 
-    def _score(self, cost: Any, service: Any) -> Any:
+    def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.additive_score(self.limits.degrees(cost, service), self.weights)
 
-    def _proved_plans(self) -> Any:
+    def _proved_plans(self) -> Sequence[Plan] | None:
         if not isinstance(self.problem, FuzzyJRD):
             return None
-        return [self.problem._front._best_score(self.weights, self.limits, additive=True)]
+        return [best_score(self.problem._front, self.weights, self.limits, additive=True)]
 
 
 class WeightedSum(Scalarised):
@@ -137,39 +150,31 @@ class WeightedSum(Scalarised):
         """The p at which cost + p * shortage ranks plans alike; None on the fuzzy model."""
         return self.limits.shortage_price(self.weights) if isinstance(self.problem, StochasticJRD) else None
 
-    def _own_encoding(self) -> Encoding:
-        full = self.problem._encoding
-        if isinstance(self.problem, FuzzyJRD):
-            return full
-        return replace(full, low=self._without_z(full.low), high=self._without_z(full.high))
+    def _own_genes(self, genes: Floats) -> Floats:
+        return genes if isinstance(self.problem, FuzzyJRD) else np.r_[genes[: self.instance.n_items], genes[-1]]
 
-    def _without_z(self, genes: Floats) -> Floats:
-        return np.r_[genes[: self.instance.n_items], genes[-1]]
-
-    def _full_genes(self, x: Any) -> Any:
+    def _full_genes(self, x: ArrayLike) -> Floats:
         if isinstance(self.problem, FuzzyJRD):
-            return x
+            return super()._full_genes(x)
         genes = self._encoding.read(x)
         k, time = genes[:, :-1], genes[:, -1:]
-        return np.hstack([k, self.problem._space.safety_factors(k * time, self.shortage_price), time])
+        return np.hstack(
+            [k, self.problem._space.safety_factors(k * time, self.limits.shortage_price(self.weights)), time]
+        )
 
-    def _score(self, cost: Any, service: Any) -> Any:
+    def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.additive_score(self.limits.degrees(cost, service, clip=False), self.weights)
 
     def _objective(self, objectives: Floats) -> Floats:
         return -self._score(*np.abs(objectives.T))
 
-    def encode(self, plan: Any) -> Floats:
-        genes = self.problem.encode(plan)
-        return genes if isinstance(self.problem, FuzzyJRD) else self._without_z(genes)
-
-    def _proved_plans(self) -> Any:
+    def _proved_plans(self) -> Sequence[Plan] | None:
         if self.limits != self.problem.limits:
             return None
         if isinstance(self.problem, FuzzyJRD):
             # Within the problem's own limits, clipping never binds on the front.
-            return [self.problem._front._best_score(self.weights, self.limits, additive=True)]
+            return [best_score(self.problem._front, self.weights, self.limits, additive=True)]
         if self.problem._front is None:
             return None
-        best = self.problem._front._curves.best_at(self.limits.shortage_price(self.weights))
+        best = self.problem._front.pick(shortage_price=self.limits.shortage_price(self.weights))
         return [best] if best.cost <= (self.problem.max_cost or np.inf) else None

@@ -1,33 +1,40 @@
 """The stochastic model as a pymoo problem."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats
+from ..basics.arrays import Floats, Ints
 from ..models import stochastic
 from ..models.goals import Limits
-from ..models.plans import StochasticPlan, routed_plan
-from ..models.routing import periods
-from ..models.routing.router import MAX_CLASSES
-from ..models.stochastic import Z_MAX, StochasticInstance, make_router
-from ..solvers.choices import CycleTimes, allowed_multipliers
+from ..models.routing import Routing, periods
+from ..models.stochastic import Z_MAX, StochasticInstance, router_of
+from ..models.stochastic_plan import StochasticPlan, routed_plan
+from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
-from ..solvers.stochastic.front import StochasticFront, range_limits
+from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.moves import LocalSearch
-from ..solvers.stochastic.search import PriceSearch
-from ..solvers.stochastic.space import AT_CAP, K_MAX, Space, default_multipliers
-from .base import JRDProblem
-from .encoding import Encoding, multiplier_bounds
+from ..solvers.stochastic.space import K_MAX, Space, paper_multipliers
+from ..solvers.stochastic.sweep import RangeSearch
+from .base import JRDProblem, Output
+from .encoding import multiplier_bounds
 
 PROVED_ITEMS = 6
 PROVED_TOLERANCE = 1e-3
+# Within the useful range, the bounds leave this much room around the plans of a quick solve: for k a factor and a
+# few more, and for T a factor below and above. Beyond that range, T gets far more.
+_K_ROOM, _K_MARGIN = 2, 3
+_T_ROOM, _WIDE_T_ROOM = (3, 2), (100, 10)
+# With nearly certain demand, the useful range is widened to this ratio of costs, to leave room to search.
+_LEAST_RANGE = 1.01
 
 
-class StochasticJRD(JRDProblem):
+class StochasticJRD(JRDProblem[StochasticPlan]):
     """x = [k..., z..., T] and F = [cost, shortage], with the constraint cost <= max_cost.
 
     Parameters
@@ -61,7 +68,7 @@ class StochasticJRD(JRDProblem):
         *,
         k_max: int | None = None,
         max_cost: float | str | None = "useful",
-        multipliers: Any = None,
+        multipliers: Allowed = None,
         z_max: float = Z_MAX,
         tours: str = "routed",
     ) -> None:
@@ -80,61 +87,75 @@ class StochasticJRD(JRDProblem):
             checks.one_of("max_cost", max_cost, ("useful",))
         elif max_cost is not None:
             checks.number("max_cost", max_cost, positive=True)
-        quick = checks.one_of("tours", tours, ("routed", "quick")) == "quick"
-        router = make_router(instance, quick=True) if quick else instance._router
-        cap = K_MAX if k_max is None else checks.whole("k_max", k_max, 1, K_MAX)
-        if (allowed := allowed_multipliers(multipliers)) is None:
-            allowed = default_multipliers(router, cap)
-        elif k_max is not None:
-            allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
-        if router.count_classes(allowed) > MAX_CLASSES:
-            raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
-        self._space = Space(instance, router, allowed, CycleTimes(), z_max)
-
-        search = PriceSearch(self._space, Clock())
-        self.limits: Limits = range_limits(*map(search.plan_at, (0.0, AT_CAP)))
+        checks.one_of("tours", tours, ("routed", "quick"))
+        space = self._space
+        ranging = RangeSearch(space, Clock())
+        search, ends = ranging.search, ranging.first_ends()
+        self.limits: Limits = range_limits(ends)
         self.max_cost = self._useful_cost() if isinstance(max_cost, str) else max_cost
-        if self.max_cost is not None and self.max_cost < search.bounds[0.0]:
+        if self.max_cost is not None and self.max_cost < ranging.least_cost():
             raise ValueError(
                 f"max_cost is {max_cost}, but the cheapest plan costs about {self.limits.best_cost:,.2f}: allow more"
             )
-        self._in_range = max_cost == "useful" or (self.max_cost or np.inf) <= self.limits.worst_cost
-        for z in (1.0, self._space.z_max):
-            search.look_at(search.typical_price(z), thorough=False)
-        times = [plan.cycle_time for plan in search.best.values()]
-        k_cap, longest = np.full(instance.n_items, allowed[-1]), max(1.0, 10 * max(times))
-        if self._in_range:
-            longest = 2 * max(times)
-            if k_max is None:
-                k_cap = 2 * np.max([plan.k for plan in search.best.values()], axis=0) + 3
-        k_low, k_cap = multiplier_bounds(k_cap, allowed)
-        low = np.r_[k_low, np.zeros(instance.n_items), min(times) / (3 if self._in_range else 100)]
-        high = np.r_[k_cap, np.full(instance.n_items, z_max), longest]
-        gapless = allowed[-1] == len(allowed)
-        encoding = Encoding(low, high, instance.n_items, instance.n_items, None if gapless else allowed)
-        super().__init__(encoding, n_obj=2, n_ieq_constr=int(self.max_cost is not None))
+        plans = [*ends, *(search.look_at(search.typical_price(z)) for z in (0.3, 1.0, space.z_max))]
+        times = [plan.cycle_time for plan in plans]
+        below, above = _T_ROOM if self._in_range else _WIDE_T_ROOM
+        longest = max(above * max(times), 0.0 if self._in_range else 1.0)
+        k_cap = np.full(instance.n_items, space.multipliers[-1])
+        if self._in_range and k_max is None:
+            k_cap = _K_ROOM * np.max([plan.k for plan in plans], axis=0) + _K_MARGIN
+        k_low, k_high = multiplier_bounds(k_cap, space.multipliers)
+        low = np.r_[k_low, np.zeros(instance.n_items), min(times) / below]
+        high = np.r_[k_high, np.full(instance.n_items, z_max), longest]
+        super().__init__(low, high, n_obj=2, n_ieq_constr=int(self.max_cost is not None))
+
+    @cached_property
+    def _space(self) -> Space:
+        settings = self._settings
+        router = router_of(self.instance, Routing(quick=settings["tours"] == "quick"))
+        cap = K_MAX if settings["k_max"] is None else checks.whole("k_max", settings["k_max"], 1, K_MAX)
+        if (allowed := allowed_multipliers(cast(Allowed, settings["multipliers"]))) is None:
+            allowed = paper_multipliers(router, cap)
+        elif settings["k_max"] is not None:
+            allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
+        if router.shared and router.count_classes(allowed) > periods.MAX_CLASSES:
+            raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
+        return Space(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]))
+
+    @property
+    def _n_whole(self) -> int:
+        return self.instance.n_items
+
+    @property
+    def _multipliers(self) -> Ints | None:
+        allowed = self._space.multipliers
+        return None if allowed[-1] == len(allowed) else allowed
+
+    @property
+    def _in_range(self) -> bool:
+        return self._settings["max_cost"] == "useful" or (self.max_cost or np.inf) <= self.limits.worst_cost
 
     def _useful_cost(self) -> float | None:
         """With certain demand there is no tail to cut; with nearly certain demand, leave room to search."""
         if not self.instance.demand_std.any():
             return None
-        return max(self.limits.worst_cost * (1 + 1e-9), self.limits.best_cost * 1.01)
+        return max(self.limits.worst_cost * (1 + 1e-9), self.limits.best_cost * _LEAST_RANGE)
 
-    def _split(self, genes: Floats) -> tuple[Any, Floats, Any]:
+    def _split(self, genes: Floats) -> tuple[Ints, Floats, Floats]:
         n_items = self.instance.n_items
         k = np.minimum(genes[..., :n_items], periods.MAX_MULTIPLIER).astype(np.int64)
         return k, genes[..., n_items:-1], genes[..., -1]
 
-    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+    def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
         k, z, time = self._split(self._encoding.read(x))
         cost, shortage = stochastic.objectives(self.instance, k, z, time, self._space.router.mean_costs(k))
         out["F"] = [cost, shortage]
         if self.max_cost is not None:
             out["G"] = cost / self.max_cost - 1
 
-    def decode(self, x: Any) -> StochasticPlan:
+    def decode(self, x: ArrayLike) -> StochasticPlan:
         k, z, time = self._split(self._encoding.read_one(x))
-        return routed_plan(self.instance, self._space.router, float(time), k, z)
+        return routed_plan(self.instance, self._space.router.routing, float(time), k, z)
 
     def encode(self, plan: StochasticPlan) -> Floats:
         return np.r_[plan.k, plan.z, plan.cycle_time]
@@ -145,13 +166,13 @@ class StochasticJRD(JRDProblem):
 
     @cached_property
     def _front(self) -> StochasticFront | None:
-        """The true front, if no plan with as little shortage can be cheaper by more than the tolerance."""
+        """The true front, if it is proved to the tolerance."""
         if self.instance.n_items > PROVED_ITEMS or not self._in_range:
             return None
         front = StochasticFront(self._space, None, Clock())
-        return front if front._certificate.savings(front.F).max() <= PROVED_TOLERANCE else None
+        return front if is_proved(front, PROVED_TOLERANCE) else None
 
-    def _proved_plans(self) -> Any:
+    def _proved_plans(self) -> Sequence[StochasticPlan] | None:
         if self._front is None:
             return None
         return [plan for plan in self._front.plans if plan.cost <= (self.max_cost or np.inf)] or None
@@ -159,5 +180,5 @@ class StochasticJRD(JRDProblem):
     def _front_source(self) -> str:
         return f"proved to {PROVED_TOLERANCE:.1%}"
 
-    def _solved_plans(self, time_limit: float | None) -> Any:
+    def _solved_plans(self, time_limit: float | None) -> Sequence[StochasticPlan]:
         return StochasticFront(self._space, N_POINTS, Clock(time_limit)).plans

@@ -4,28 +4,28 @@ from collections.abc import Iterable
 from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from ..basics import tables
 from ..basics.files import write_files
+from ..basics.tables import Columns
 from ..io import saved
-from ..io.workbook import Columns, to_workbook
-from ..models.plans import Plan
+from ..io.workbook import to_workbook
+from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
 from ..ordering.calendar import Calendar, order_calendar
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
-from ..solvers.front import Front
+from ..solvers.front import Front, P
 from .outcome import Outcome, describe_choice
 from .page import to_page
 
 # Only some of the tables apply to any one plan.
 FILES = (
-    *("plan.csv", "front.csv", "calendar.csv", "deliveries.csv", "trips.csv"),
+    *("plan.csv", "front.csv", "calendar.csv", "deliveries.csv", "trips.csv", "intervals.csv"),
     *("plan.xlsx", "plan.json", "front.png", "report.html"),
 )
 
 
-def _picture(outcome: Outcome) -> bytes:
+def _picture(outcome: Outcome[P]) -> bytes:
     has_front, exact = outcome.front.F.shape[1] > 1, outcome.exact_front
     made, panels = figure(has_front + (exact is not None))
     if has_front:
@@ -43,11 +43,12 @@ def _readable(columns: Columns) -> Columns:
     }
 
 
-def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
+def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
     plan = outcome.plan
     header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
     sheets: dict[str, Columns] = {
         "plan": plan.table(),
+        "intervals": plan.supplier_table() if isinstance(plan, StochasticPlan) and suppliers_deliver(plan) else {},
         "front": dict(zip(header, zip(*rows, strict=True), strict=True)),
         "calendar": _readable(calendar.orders),
         "deliveries": _readable(calendar.deliveries),
@@ -60,14 +61,22 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
     texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
     contents: dict[str, str | bytes] = {f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()}
     overview: dict[str, Columns] = {
-        "summary": {"summary": [f"Chosen: {outcome.choice}", *plan.headline(), *outcome.verdicts, *outcome.notices]},
+        "summary": {
+            "summary": [
+                f"Chosen: {outcome.choice}",
+                outcome.promise,
+                *plan.headline(),
+                *outcome.verdicts,
+                *outcome.notices,
+            ]
+        },
         "costs": {
             "component": list(plan.costs),
             f"cost_per_{plan.instance.time_unit}": list(plan.costs.values()),
         },
     }
     contents |= {
-        **dict.fromkeys(outdated, "date\n"),
+        **{name: "supplier\n" if name == "intervals.csv" else "date\n" for name in outdated},
         "plan.xlsx": to_workbook(sheets | overview),
         "plan.json": saved.to_json(outcome.document),
         "front.png": _picture(outcome),
@@ -77,9 +86,9 @@ def write_outcome(outcome: Outcome, calendar: Calendar, folder: Path, inputs: It
 
 
 def write_report(
-    front: Front[Any],
+    front: Front[P],
     folder: str | PathLike[str],
-    plan: Plan | None = None,
+    plan: P | None = None,
     *,
     start: date | str | None = None,
     days: int | None = None,

@@ -1,52 +1,66 @@
 """A front, the plan chosen from it, and what every output says about the two."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Generic
 
 import numpy as np
 
-from ..basics.text import amount, amount_up
+from ..basics.text import amount, amount_up, percent_up
 from ..io import saved
+from ..models.fuzzy import FuzzyInstance
+from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import EQUAL_WEIGHTS
-from ..models.plans import FuzzyPlan, Plan
-from ..solvers.front import Front
+from ..solvers.baselines import baseline_costs
+from ..solvers.front import Front, P
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
-from ..solvers.yardsticks import baseline_costs
 
-_BASELINES = {"separate": "ordering every item on its own", "together": "ordering everything every time"}
+_BASELINES = {
+    "by_supplier": "ordering from each supplier on its own",
+    "separate": "ordering every item on its own",
+    "together": "ordering everything every time",
+}
+# A difference under this share of the cost is within the precision of a baseline, and counts as none.
+_NO_DIFFERENCE = 1e-4
 _CHOICES = {
     "max_cost": "the best service at a cost of at most {:,.10g}",
     "credibility": "the cheapest plan with a credibility of at least {:.10g}",
     "max_shortage": "the cheapest plan with a shortage of at most {:,.10g}",
     "fill_rate": "the cheapest plan with a fill rate of at least {:.10g}",
-    "shortage_price": "the least cost with each unit short priced at {:,.10g}, within the useful range",
+    "shortage_price": "the least cost with each unit short priced at {:,.10g}",
     "knee": "the knee of the front, past which more cost buys little service",
 }
 
 
-def describe_choice(front: Front[Any], criteria: dict[str, Any]) -> str:
+def describe_choice(front: Front[P], criteria: Mapping[str, object]) -> str:
     """What `front.pick(**criteria)` chooses, in words."""
-    is_fuzzy = isinstance(front.cheapest(), FuzzyPlan)
+    instance = front.instance
+    is_fuzzy = isinstance(instance, FuzzyInstance)
+    if isinstance(limit := criteria.get("max_cost"), float) and not is_fuzzy and limit > front.F[-1, 0]:
+        return f"the last plan of the front: spending up to {limit:,.10g} would buy hardly any more service"
     for name, text in _CHOICES.items():
         if name in criteria:
             return text.format(criteria[name])
-    if is_fuzzy and front.instance.budget is None:
+    if isinstance(instance, FuzzyInstance) and instance.budget is None:
         return "the cheapest plan (the default without a budget)"
     if not is_fuzzy and "weights" not in criteria:
         return _CHOICES["knee"] + " (the default)"
     method = criteria.get("method", "inverse-weight") if is_fuzzy else "weighted-sum"
-    first, second = criteria.get("weights", EQUAL_WEIGHTS)
+    first, second = np.array(criteria.get("weights", EQUAL_WEIGHTS))
     weights = f"{first:g} on cost and {second:g} on {'credibility' if is_fuzzy else 'shortage'}"
     return f"the best {method} score with weights {weights}" + ("" if criteria else " (the default)")
 
 
+def _finite(value: float) -> float | None:
+    return value if np.isfinite(value) else None
+
+
 @dataclass(frozen=True)
-class Outcome:
-    front: Front[Any]
-    plan: Plan
+class Outcome(Generic[P]):
+    front: Front[P]
+    plan: P
     choice: str
     notices: Sequence[str] = ()
 
@@ -55,40 +69,64 @@ class Outcome:
         return baseline_costs(self.plan)
 
     @cached_property
+    def plan_gap(self) -> float:
+        return self.front.gap_of(self.plan)
+
+    @property
+    def promise(self) -> str:
+        """What is proved of the chosen plan, in a planner's words."""
+        if np.isinf(self.plan_gap):
+            return "Nothing is proved of this plan: a cheaper one may serve as well."
+        rival = "plan that serves as well" if len(self.plan.objectives) > 1 else "plan"
+        if isinstance(self.plan, FuzzyPlan) and self.plan.credibility is not None:
+            rival = "plan that is as sure to keep the budget"
+        if not self.plan_gap:
+            return f"Proved: within the model, no {rival} costs less."
+        most = amount_up(self.plan.cost * self.plan_gap / (1 + self.plan_gap))
+        return (
+            f"Proved: within the model, this plan costs at most {percent_up(self.plan_gap)} "
+            f"({most} a {self.plan.instance.time_unit}) more than the cheapest {rival}."
+        )
+
+    @cached_property
     def exact_front(self) -> FuzzyFront | None:
         """What answers budget questions in the fuzzy model."""
         if not isinstance(self.plan, FuzzyPlan):
             return None
         return self.front if isinstance(self.front, FuzzyFront) else solve(self.plan.instance, n_points=2)
 
+    def _saving(self, cost: float) -> str:
+        saving, unit = cost - self.plan.cost, self.plan.instance.time_unit
+        if abs(saving) <= _NO_DIFFERENCE * cost:
+            return "none; it costs the same"
+        size = f"{amount(abs(saving))} a {unit}"
+        share = f" ({abs(saving) / cost:.1%})" if cost else ""
+        return size + share if saving > 0 else f"none; this plan costs {size} more{share}"
+
     @cached_property
     def verdicts(self) -> list[str]:
-        """The proof, the savings and the budget advice."""
-        lines = self.front.summary().splitlines()
-        unit = self.plan.instance.time_unit
+        """The savings, the budget advice and what is proved of the whole front."""
         service = "" if isinstance(self.plan, FuzzyPlan) else ", at no more shortage"
-        for name, policy in _BASELINES.items():
-            cost = self.baselines[name]
-            saving = cost - self.plan.cost
-            share = f" ({abs(saving) / cost:.1%})" if cost else ""
-            if saving >= -1e-7 * cost:
-                verdict = f"{amount(saving if saving > 1e-7 * cost else 0)} a {unit}{share}"
-            else:
-                verdict = f"none; this plan costs {amount(-saving)} a {unit} more{share}"
-            lines.append(f"Saving against {policy}{service}: {verdict}")
-        if self.exact_front and self.plan.instance.major_cost.low < self.plan.instance.major_cost.high:
-            lines.append(f"Budget for a credibility of 95%: {amount_up(self.exact_front.budget_for(0.95))}")
-        return lines
+        names = [name for name in _BASELINES if name in self.baselines]
+        lines = [f"Saving against {_BASELINES[name]}{service}: {self._saving(self.baselines[name])}" for name in names]
+        if (exact := self.exact_front) and exact.instance.major_cost.low < exact.instance.major_cost.high:
+            lines.append(f"Budget for a credibility of 95%: {amount_up(exact.budget_for(0.95))}")
+        return lines + self.front.summary().splitlines()
 
     def summary(self) -> str:
-        return "\n\n".join([f"Chosen: {self.choice}\n{self.plan.summary()}", "\n".join(self.verdicts)])
+        return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n\n" + "\n".join(self.verdicts)
 
     @cached_property
-    def document(self) -> dict[str, Any]:
-        return saved.document(self.plan) | {
-            "front": [saved.measures(plan) for plan in self.front],
-            "gap": self.front.gap if np.isfinite(self.front.gap) else None,
-            "choice": self.choice,
-            "baselines": self.baselines,
-            "notes": [*self.front.notes, *self.notices],
-        }
+    def document(self) -> dict[str, object]:
+        proof = {"format_version": saved.FORMAT_VERSION, "plan_gap": _finite(self.plan_gap), "proof": self.promise}
+        return (
+            proof
+            | saved.document(self.plan)
+            | {
+                "front": [saved.measures(plan) for plan in self.front],
+                "gap": _finite(self.front.gap),
+                "choice": self.choice,
+                "baselines": self.baselines,
+                "notes": [*self.front.notes, *self.notices],
+            }
+        )

@@ -132,19 +132,22 @@ function showPlan(index) {
   fillTable("costs", ["component", data.axes[0].toLowerCase(), "share", ""], costs).forEach((row, i) => {
     add(row.lastChild, "div", { class: "bar", style: `width: ${100 * plan.costs[i][1]}%` });
   });
-  fillTable("items", plan.header, plan.rows);
+  fillTable("items", plan.items.header, plan.items.rows);
+  if (plan.suppliers) fillTable("suppliers", plan.suppliers.header, plan.suppliers.rows);
   showCalendar(plan.orders);
 }
 
 const hasMap = Boolean(data.places && data.plans[0].orders[0].stops);
 const dots = drawFront();
 byId("choice").textContent = `Chosen: ${data.choice}.`;
+byId("promise").textContent = data.promise;
+byId("suppliers-section").hidden = !data.plans[0].suppliers;
 byId("items-note").textContent = data.itemsNote;
 byId("calendar-note").textContent = data.calendarNote;
 byId("front-section").hidden = !data.hasFront;
 byId("budget-section").hidden = !data.budgetCurve;
 byId("map-section").hidden = !hasMap;
-byId("calendar-section").classList.toggle("wide", !hasMap && !(data.budgetCurve && data.hasFront));
+byId("calendar-section").classList.toggle("wide", !hasMap && !data.plans[0].suppliers && !(data.budgetCurve && data.hasFront));
 byId("slider").max = data.plans.length - 1;
 byId("slider").addEventListener("input", (event) => showPlan(Number(event.target.value)));
 byId("back").addEventListener("click", () => showPlan(data.chosen));

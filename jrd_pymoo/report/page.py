@@ -2,13 +2,16 @@
 
 import json
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
+from ..basics.tables import Columns
 from ..basics.text import amount, printable
-from ..models.plans import FuzzyPlan, Plan, StochasticPlan, column_title
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.plans import Plan, column_title
+from ..models.stochastic_plan import StochasticPlan, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
+from ..solvers.front import P
 from .outcome import Outcome
 
 _MAX_PLANS = 100
@@ -18,7 +21,7 @@ _MAX_ORDERS = 30
 _NAMES_AN_ORDER = 6
 
 
-def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, Any]]:
+def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, object]]:
     periods = np.unique(np.unique(plan.k)[:_MAX_ORDERS, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
     periods = periods[periods * plan.cycle_days < calendar.days - 1e-6]
     orders = []
@@ -26,28 +29,36 @@ def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, Any]]:
         due = np.flatnonzero(period % plan.k == 0)
         names = ", ".join(printable(plan.instance.names[item]) for item in due[:_NAMES_AN_ORDER])
         more = f" and {len(due) - _NAMES_AN_ORDER:,} more" if len(due) > _NAMES_AN_ORDER else ""
-        order: dict[str, Any] = {"cells": [day.strftime("%a %Y-%m-%d"), names + more]}
-        if isinstance(plan, StochasticPlan) and plan._router.routed:
+        cells = [day.strftime("%a %Y-%m-%d"), names + more]
+        order: dict[str, object] = {"cells": cells}
+        if isinstance(plan, StochasticPlan) and router_for(plan).shared:
             order["stops"] = stops = plan.trip(period).suppliers
-            order["cells"].append(printable(route_text(plan, stops)))
+            cells.append(printable(route_text(plan, stops)))
         orders.append(order)
     return orders
 
 
-def _plan_view(plan: Plan, calendar: Calendar) -> dict[str, Any]:
-    table = {name: column[:_MAX_ITEMS] for name, column in plan.table().items()}
-    rows = zip(*table.values(), strict=True)
+def _table_view(table: Columns) -> dict[str, object]:
+    rows = zip(*(column[:_MAX_ITEMS] for column in table.values()), strict=True)
+    return {
+        "header": list(map(column_title, table)),
+        "rows": [[amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows],
+    }
+
+
+def _plan_view(plan: Plan, calendar: Calendar) -> dict[str, object]:
+    by_supplier = isinstance(plan, StochasticPlan) and suppliers_deliver(plan) and plan.supplier_table()
     return {
         "point": [plan.cost, abs(plan.objectives[-1]) if len(plan.objectives) > 1 else 0],
         "headline": plan.headline(),
         "costs": [[name, value / plan.cost, amount(value)] for name, value in plan.costs.items()],
-        "header": list(map(column_title, table)),
-        "rows": [[amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows],
+        "items": _table_view(plan.table()),
+        "suppliers": _table_view(by_supplier) if by_supplier else None,
         "orders": _orders(plan, calendar),
     }
 
 
-def to_page(outcome: Outcome, calendar: Calendar) -> str:
+def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
     front, chosen, instance = outcome.front, outcome.plan, outcome.plan.instance
     count = _MAX_PLANS if instance.n_items <= _MAX_ITEMS else _MAX_PLANS_OF_MANY_ITEMS
     spread = np.unique(np.linspace(0, len(front) - 1, count).round().astype(int))
@@ -61,6 +72,7 @@ def to_page(outcome: Outcome, calendar: Calendar) -> str:
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
     data = {
         "choice": outcome.choice,
+        "promise": outcome.promise,
         "verdicts": [*outcome.verdicts, *outcome.notices],
         "axes": [
             f"Cost a {unit}",
@@ -72,12 +84,15 @@ def to_page(outcome: Outcome, calendar: Calendar) -> str:
         "budgetCurve": curve
         and {
             "points": np.column_stack(curve).tolist(),
-            "budget": instance.budget,
+            "budget": getattr(instance, "budget", None),
             "axis": f"Budget a {unit}",
         },
         "places": None
         if points is None
-        else {"points": points.tolist(), "names": ["warehouse", *map(printable, instance.supplier_names)]},
+        else {
+            "points": points.tolist(),
+            "names": ["warehouse", *map(printable, getattr(instance, "supplier_names", ()))],
+        },
         "itemsNote": f"The first {_MAX_ITEMS} of {instance.n_items:,} items. plan.csv has all of the chosen plan."
         * (instance.n_items > _MAX_ITEMS),
         "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "

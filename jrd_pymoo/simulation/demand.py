@@ -1,24 +1,23 @@
 """Demand between two moments, for every path and item."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from ..basics.arrays import Floats
+from ..basics.arrays import Floats, Numbers
 from ..basics.units import DAYS
 from ..demand.history import History
 
-Demand = Callable[[Any, Any], Floats]
+Demand = Callable[[Numbers, Numbers], Floats]
 _MAX_CELLS = 1e8
 
 
-def random_demand(mean: Floats, deviation: Any, distribution: str, paths: int, rng: np.random.Generator) -> Demand:
+def random_demand(mean: Floats, deviation: Floats, distribution: str, paths: int, rng: np.random.Generator) -> Demand:
     """Independent increments. Normal ones can be negative, as in the model; gamma ones are lumpy and never are."""
     shape = (paths, len(mean))
     scale = np.where(deviation > 0, deviation**2 / mean, 1)
 
-    def demand(start: Any, end: Any) -> Floats:
+    def demand(start: Numbers, end: Numbers) -> Floats:
         length = np.broadcast_to(np.maximum(end - start, 0), shape)
         if not np.any(deviation):
             return mean * length
@@ -40,7 +39,7 @@ def recorded_demand(history: History, time_unit: str) -> tuple[Demand, float]:
     np.add.at(sales, (history.period, history.item), history.quantity)
     before, items = np.cumsum(sales, axis=0) - sales, np.arange(size)
 
-    def sold_by(time: Any) -> Floats:
+    def sold_by(time: Numbers) -> Floats:
         period, part = np.divmod(np.broadcast_to(time / length, (1, size)), 1)
         row = np.minimum(period.astype(int), history.n_periods)
         return before[row, items] + part * sales[row, items]

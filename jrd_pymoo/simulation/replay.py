@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import count
-from typing import Any
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
-from ..models.plans import FuzzyPlan, StochasticPlan
+from ..basics.arrays import Floats, Ints, Numbers
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.stochastic_plan import StochasticPlan, router_for
 from .demand import Demand
 
 # Money spent, units short and units demanded, on each path.
@@ -25,7 +25,7 @@ class _Shelf:
     def reset(self) -> None:
         self.held, self.short, self.demanded = (np.zeros(self.net.shape) for _ in range(3))
 
-    def serve(self, start: Any, end: Any, steps: int = 1) -> None:
+    def serve(self, start: Numbers, end: Numbers, steps: int = 1) -> None:
         length = (end - start) / steps
         for step in range(steps):
             units = self._demand(start + step * length, start + (step + 1) * length)
@@ -44,7 +44,7 @@ def lead_periods(plan: StochasticPlan) -> tuple[Ints, Floats]:
 
 def replay_stochastic(plan: StochasticPlan, demand: Demand, first_periods: Ints) -> Iterator[Tally]:
     """Each path starts at its own period number, with stock at the order-up-to levels."""
-    instance, router, cycle = plan.instance, plan._router, plan.cycle_time
+    instance, router, cycle = plan.instance, router_for(plan), plan.cycle_time
     levels, (lag, rest) = plan.order_up_to, lead_periods(plan)
     shelf = _Shelf(np.tile(levels, (len(first_periods), 1)), demand)
     on_order, items = np.zeros(shelf.net.shape), np.arange(instance.n_items)

@@ -3,17 +3,21 @@
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Any
+from typing import Self, TypedDict, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Floats, Ints, Numbers
 from ..basics.text import shorten
 from ..basics.units import DAYS
 from ..models.routing.periods import MAX_MULTIPLIER
 
 MAX_CHOICES = 10_000
+# What a user may pass as `multipliers` or `cycle_times`: a keyword, or the allowed values.
+Allowed = str | Collection[float] | None
+Number = TypeVar("Number", np.floating, np.int64)
 
 
 def powers_of_two(limit: int = MAX_MULTIPLIER) -> tuple[int, ...]:
@@ -32,7 +36,7 @@ def divisors_of(horizon: int) -> tuple[int, ...]:
     return tuple(sorted({*small, *(periods // d for d in small)}))
 
 
-def _entries(field: str, given: Any, keywords: str) -> list[Any]:
+def _entries(field: str, given: Allowed, keywords: str) -> list[float]:
     if isinstance(given, str) or not isinstance(given, Collection) or getattr(given, "ndim", 1) != 1:
         raise ValueError(f"{field} is {shorten(repr(given))}: give a list of numbers or {keywords}")
     if not 1 <= len(given) <= MAX_CHOICES:
@@ -40,7 +44,7 @@ def _entries(field: str, given: Any, keywords: str) -> list[Any]:
     return list(given)
 
 
-def allowed_multipliers(multipliers: Any) -> Ints | None:
+def allowed_multipliers(multipliers: Allowed) -> Ints | None:
     """The allowed k in rising order, or None for every whole number."""
     if multipliers is None:
         return None
@@ -50,11 +54,17 @@ def allowed_multipliers(multipliers: Any) -> Ints | None:
     return np.unique([checks.whole(f"multipliers[{i}]", k, 1, MAX_MULTIPLIER) for i, k in enumerate(entries)])
 
 
-def neighbours(allowed: Any, target: Any) -> tuple[Any, Any]:
+def neighbours(allowed: NDArray[Number], target: Numbers) -> tuple[NDArray[Number], NDArray[Number]]:
     """The allowed values next below and above each target; past either end, both are that end."""
     below = np.maximum(np.searchsorted(allowed, target, side="right") - 1, 0)
     above = np.minimum(np.searchsorted(allowed, target), len(allowed) - 1)
     return allowed[below], allowed[above]
+
+
+class _CycleFields(TypedDict):
+    step: float | None
+    values: Floats | None
+    most: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,11 +75,17 @@ class CycleTimes:
     values: Floats | None = None
     most: float = np.inf
 
+    @classmethod
+    def from_fields(cls, fields: object) -> Self:
+        """From the `vars` of another, as a pickle holds them."""
+        return cls(**cast(_CycleFields, fields))
+
     @property
     def discrete(self) -> bool:
         return self.step is not None or self.values is not None
 
-    def around(self, target: Any) -> tuple[Any, Any]:
+    def around(self, target: Numbers) -> tuple[Floats, Floats]:
+        """The allowed times next below and above each target."""
         if self.values is not None:
             return neighbours(self.values, target)
         if self.step is None:
@@ -82,14 +98,14 @@ class CycleTimes:
         count = max(1, math.ceil(math.log(max(high / low, 1)) / math.log(ratio))) + 1
         return np.unique(self.around(np.geomspace(low, max(low, high), count)))
 
-    def inside(self, low: Any, high: Any) -> Any:
-        """An allowed time near the middle of each interval, or NaN where none lies strictly within."""
-        below, above = self.around(np.sqrt(low * high))
+    def inside(self, low: Floats, high: Floats, target: Floats | None = None) -> Floats:
+        """An allowed time in each interval, near the target or else the middle; NaN where none lies strictly within."""
+        below, above = self.around(np.sqrt(low * high) if target is None else target)
         middle = np.where(below > low, below, above)
         return np.where((low < middle) & (middle < high), middle, np.nan)
 
 
-def allowed_cycle_times(cycle_times: Any, time_unit: str) -> CycleTimes:
+def allowed_cycle_times(cycle_times: Allowed, time_unit: str) -> CycleTimes:
     if cycle_times is None:
         return CycleTimes()
     if isinstance(cycle_times, str) and cycle_times.removesuffix("s") in DAYS:

@@ -1,15 +1,17 @@
 """The time limit and the progress of one solve."""
 
+import math
 import time
-from typing import Any
 
-import numpy as np
+from ..basics.progress import Bar
+
+CUT_SHORT = "The time limit cut the search short; the gap covers what is left."
 
 
 class Clock:
-    def __init__(self, time_limit: float | None = None, bar: Any = None) -> None:
+    def __init__(self, time_limit: float | None = None, bar: Bar | None = None) -> None:
         self._start = time.monotonic()
-        self._limit = np.inf if time_limit is None else time_limit
+        self._limit = math.inf if time_limit is None else time_limit
         self._bar = bar
         self.cut_short = False
 
@@ -17,7 +19,7 @@ class Clock:
         """Whether `share` of the time limit is used. Ask only where work would be skipped for it."""
         if self._bar is not None:
             self._bar.update(0)
-        late = bool(time.monotonic() - self._start > share * self._limit)
+        late = time.monotonic() - self._start > share * self._limit
         self.cut_short |= late
         return late
 
@@ -28,7 +30,12 @@ class Clock:
     def stop(self) -> None:
         """End the solve. Later questions to its front may work on only if it was not cut short."""
         self._bar = None
-        self._limit = -1.0 if self.cut_short else np.inf
+        self._limit = -1.0 if self.cut_short else math.inf
 
 
-CUT_SHORT = "The time limit cut the search short; the gap covers what is left."
+def later_clock(cut_short: bool) -> Clock:
+    """The clock for questions to a front whose solve has ended."""
+    clock = Clock()
+    clock.cut_short = cut_short
+    clock.stop()
+    return clock

@@ -1,22 +1,39 @@
 """What `solve` returns."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from typing import Any, Generic, Self, TypeVar
+from collections.abc import Iterator, Sequence
+from typing import Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.text import amount, amount_up
+from ..models.goals import EQUAL_WEIGHTS, Weights
+from ..models.instance import Instance
 from ..models.plans import Plan
+from ..pickles import Fields, Portable
 from .search import non_dominated, unit_square
 
 P = TypeVar("P", bound=Plan)
 N_POINTS = 100
+# The most items times plans that a front lists.
+MAX_CELLS = 20_000_000
+# A plan this close to a bound has reached it, but for rounding.
+ROUNDING = 1e-12
 
 
-class Front(ABC, Generic[P]):
+class Criterion(NamedTuple):
+    """What to pick by: the name of one of `pick`'s arguments, or None for the default, and what was given for it."""
+
+    name: str | None
+    value: float = 0.0
+    weights: Weights = EQUAL_WEIGHTS
+    method: str | None = None
+    warn: bool = True
+
+
+class Front(Portable, ABC, Generic[P]):
     """Plans that trade cost against service, none beaten by another.
 
     Attributes
@@ -26,30 +43,54 @@ class Front(ABC, Generic[P]):
     F
         Their objectives, as the pymoo problem gives them.
     gap
-        A proven bound on the relative distance to the optimum; docs/solve.md says of what.
+        A proven bound on the relative distance to the optimum; docs/solve.md says of what. For one plan, see `gap_of`.
     notes
         What to know about the result, in sentences.
     """
 
     _criteria: tuple[str, ...]
+    _shared_fields = ("instance", "plans", "F", "gap", "notes")
 
-    def __init__(self, plans: list[P]) -> None:
+    def __init__(self, plans: Sequence[P]) -> None:
         objectives = np.array([plan.objectives for plan in plans])
         kept = non_dominated(objectives[:, [0, -1]])
         self.plans: tuple[P, ...] = tuple(plans[i] for i in kept)
         self.F: Floats = objectives[kept]
         self.F.flags.writeable = False
-        self.instance = plans[0].instance
+        self.instance: Instance = plans[0].instance
         self.gap = np.inf
         self.notes: tuple[str, ...] = ()
+
+    def __getstate__(self) -> Fields:
+        return {name: getattr(self, name) for name in self._shared_fields}
 
     def cheapest(self) -> P:
         return self.plans[0]
 
+    def gap_of(self, plan: P) -> float:
+        """A proven bound on the fraction by which `plan.cost` exceeds the cheapest allowed plan that serves as well.
+
+        The plan may be any for this instance. The allowed ones are those that `solve` was free to choose from.
+
+        Examples
+        --------
+        >>> from jrd_pymoo import load_example, solve
+        >>> front = solve(load_example("stochastic"))
+        >>> front.gap_of(front.pick(fill_rate=0.99)) < 1e-4
+        True
+        """
+        if not isinstance(plan, Plan):
+            raise TypeError(f"gap_of takes a plan, not {type(plan).__name__}")
+        if plan.instance != self.instance:
+            raise ValueError("plan is for another instance than the front: solve plan.instance")
+        bound = self._least_cost_like(plan)
+        gap = plan.cost / bound - 1 if bound > 0 else np.inf
+        return float(gap) if gap > ROUNDING else 0.0
+
     def pick(
         self,
         *,
-        weights: Any = None,
+        weights: Sequence[float] | None = None,
         method: str | None = None,
         max_cost: float | None = None,
         credibility: float | None = None,
@@ -61,7 +102,8 @@ class Front(ABC, Generic[P]):
         """The best plan by one criterion. It may lie between two of `plans`.
 
         With no criterion: equal weights in the fuzzy model, the knee in the stochastic one.
-        A target out of reach raises a `ValueError` that says what can be reached.
+        A target out of reach raises a `ValueError` that says what can be reached. One that even the
+        cheapest plan exceeds gives that plan, with an `InputNotice` in the stochastic model.
 
         Parameters
         ----------
@@ -70,52 +112,39 @@ class Front(ABC, Generic[P]):
         method
             With `weights` in the fuzzy model: "inverse-weight" (the default) or "additive".
         max_cost
-            The best service at this cost or less.
+            The best service on the front at this cost or less.
         credibility
             Fuzzy model: the cheapest plan with at least this credibility.
         max_shortage, fill_rate
             Stochastic model: the cheapest plan that serves at least this well.
         shortage_price
-            Stochastic model: the least cost + price * shortage.
+            Stochastic model: the least cost + price * shortage. A high price leads past the front's end.
         knee
             The plan farthest below the line between the front's ends.
         """
-        options: dict[str, tuple[Any, Any]] = {
-            "weights": (weights, lambda _, value: checks.weight_pair(value)),
-            "max_cost": (max_cost, checks.number),
-            "credibility": (credibility, checks.fraction),
-            "max_shortage": (max_shortage, checks.number),
-            "fill_rate": (fill_rate, checks.fraction),
-            "shortage_price": (shortage_price, checks.number),
-            "knee": (knee or None, lambda _, value: value),
-        }
-        given = {name: check(name, value) for name, (value, check) in options.items() if value is not None}
+        amounts = {"max_cost": max_cost, "max_shortage": max_shortage, "shortage_price": shortage_price}
+        shares = {"credibility": credibility, "fill_rate": fill_rate}
+        given = [
+            *([] if weights is None else [Criterion("weights", weights=checks.weight_pair(weights))]),
+            *(Criterion(name, checks.number(name, value)) for name, value in amounts.items() if value is not None),
+            *(Criterion(name, checks.fraction(name, value)) for name, value in shares.items() if value is not None),
+            *([Criterion("knee")] if knee else []),
+        ]
         if len(given) > 1:
-            raise ValueError(f"{' and '.join(given)} were given together: choose by one of them")
-        criterion, value = next(iter(given.items()), (None, None))
-        if criterion not in (*self._criteria, "weights", "max_cost", "knee", None):
             raise ValueError(
-                f"{criterion} does not apply to this model: choose by weights, max_cost, knee "
-                f"or {', '.join(self._criteria)}"
+                f"{' and '.join(str(one.name) for one in given)} were given together: choose by one of them"
             )
-        if criterion in ("weights", "credibility") and self.F.shape[1] == 1:
-            raise ValueError(f"budget is missing, and choosing by {criterion} needs one: give the cost to stay within")
-        if method is not None:
-            checks.one_of("method", method, ("inverse-weight", "additive"))
-            if criterion not in ("weights", None):
-                raise ValueError(f"method is '{method}', which goes with weights, not with {criterion}")
-        if criterion == "max_cost" and max_cost is not None and max_cost < self.F[0, 0]:
-            raise ValueError(
-                f"max_cost is {max_cost:,.10g}, but the cheapest plan costs {amount_up(self.F[0, 0])}: allow more"
-            )
-        return self._knee() if criterion == "knee" else self._pick(criterion, value, method)
+        return pick_by(self, (given[0] if given else Criterion(None))._replace(method=method))
 
     @abstractmethod
-    def _pick(self, criterion: str | None, value: Any, method: str | None) -> P: ...
+    def _pick(self, criterion: Criterion) -> P: ...
 
     @abstractmethod
-    def _proof(self) -> str:
-        """What is proved, in a sentence."""
+    def _least_cost_like(self, plan: P) -> float:
+        """A bound on the cost of every allowed plan that serves as well."""
+
+    @abstractmethod
+    def _proof_in_words(self) -> str: ...
 
     def _knee(self) -> P:
         return self.plans[int(unit_square(self.F).sum(axis=1).argmin())]
@@ -123,7 +152,7 @@ class Front(ABC, Generic[P]):
     def summary(self) -> str:
         low, high = (amount(cost) for cost in self.F[[0, -1], 0])
         extent = f"{len(self)} plans costing {low} to {high}" if len(self) > 1 else f"1 plan costing {low}"
-        return "\n".join([f"Front: {extent}", self._proof(), *self.notes])
+        return "\n".join([f"Front: {extent}", self._proof_in_words(), *self.notes])
 
     def __len__(self) -> int:
         return len(self.plans)
@@ -137,13 +166,25 @@ class Front(ABC, Generic[P]):
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self)} plans, gap {self.gap:.2g}>"
 
-    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+    def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
 
 
-def percent_up(share: float) -> str:
-    """A gap as a percentage with two significant digits, rounded up so that it stays a bound."""
-    if not 0 < share < np.inf:
-        return f"{share:.0%}"
-    unit = 10.0 ** (np.floor(np.log10(share)) - 1)
-    return np.format_float_positional(np.ceil(share / unit) * unit * 100, 2, fractional=False, trim="-") + "%"
+def pick_by(front: Front[P], criterion: Criterion) -> P:
+    """`front.pick`, for a criterion whose value is already checked."""
+    name = criterion.name
+    if name not in (*front._criteria, "weights", "max_cost", "knee", None):
+        raise ValueError(
+            f"{name} does not apply to this model: choose by weights, max_cost, knee or {', '.join(front._criteria)}"
+        )
+    if name in ("weights", "credibility") and front.F.shape[1] == 1:
+        raise ValueError(f"budget is missing, and choosing by {name} needs one: give the cost to stay within")
+    if criterion.method is not None:
+        checks.one_of("method", criterion.method, ("inverse-weight", "additive"))
+        if name not in ("weights", None):
+            raise ValueError(f"method is '{criterion.method}', which goes with weights, not with {name}")
+    if name == "max_cost" and criterion.value < front.F[0, 0]:
+        raise ValueError(
+            f"max_cost is {criterion.value:,.10g}, but the cheapest plan costs {amount_up(front.F[0, 0])}: allow more"
+        )
+    return front._pick(criterion)

@@ -1,14 +1,13 @@
 """Small vectorised searches that both models use."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Bools, Floats, Ints, Numbers
 
 
-def bisect(holds: Callable[[Any], Any], good: Any, bad: Any, steps: int = 52) -> Any:
+def bisect(holds: Callable[[Floats], Bools], good: Floats, bad: Floats, steps: int = 52) -> Floats:
     """The point nearest `bad` at which `holds` was still true; `good` where it never was."""
     for _ in range(steps):
         middle = (good + bad) / 2
@@ -17,7 +16,7 @@ def bisect(holds: Callable[[Any], Any], good: Any, bad: Any, steps: int = 52) ->
     return good
 
 
-def chord(low: Any, high: Any, at_low: Any, at_high: Any) -> tuple[Any, Any]:
+def chord(low: Floats, high: Floats, at_low: Numbers, at_high: Numbers) -> tuple[Floats, Floats]:
     """A and H of the line A + H T^2 / 2 through two points. It lies below any function concave in T^2."""
     holding = np.maximum(2 * (at_high - at_low) / ((high - low) * (high + low)), 1e-100)
     return at_low - holding * low**2 / 2, holding

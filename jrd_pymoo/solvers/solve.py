@@ -1,32 +1,52 @@
 """The one call that solves either model."""
 
-from typing import Any, overload
+from typing import overload
 
 from ..basics import checks
 from ..basics.progress import progress_bar
 from ..models.fuzzy import FuzzyInstance
-from ..models.stochastic import Z_MAX, StochasticInstance, make_router
-from .choices import allowed_cycle_times, allowed_multipliers
+from ..models.routing import Routing
+from ..models.stochastic import Z_MAX, StochasticInstance, router_of
+from .choices import Allowed, allowed_cycle_times, allowed_multipliers
 from .clock import Clock
-from .front import N_POINTS
+from .front import MAX_CELLS, N_POINTS
 from .fuzzy.front import FuzzyFront
 from .fuzzy.items import ItemSolver
 from .stochastic.front import StochasticFront
 from .stochastic.space import Space, default_multipliers
 
 MAX_POINTS = 2000
-_MAX_CELLS = 2e7
 
 
 @overload
-def solve(instance: FuzzyInstance, **options: Any) -> FuzzyFront: ...
+def solve(
+    instance: FuzzyInstance,
+    *,
+    multipliers: Allowed = None,
+    cycle_times: Allowed = None,
+    time_limit: float | None = None,
+    n_points: int | None = None,
+    z_max: float | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> FuzzyFront: ...
 @overload
-def solve(instance: StochasticInstance, **options: Any) -> StochasticFront: ...
-def solve(  # type: ignore[misc]
+def solve(
+    instance: StochasticInstance,
+    *,
+    multipliers: Allowed = None,
+    cycle_times: Allowed = None,
+    time_limit: float | None = None,
+    n_points: int | None = None,
+    z_max: float | None = None,
+    seed: int = 0,
+    progress: bool = True,
+) -> StochasticFront: ...
+def solve(
     instance: FuzzyInstance | StochasticInstance,
     *,
-    multipliers: Any = None,
-    cycle_times: Any = None,
+    multipliers: Allowed = None,
+    cycle_times: Allowed = None,
     time_limit: float | None = None,
     n_points: int | None = None,
     z_max: float | None = None,
@@ -39,7 +59,8 @@ def solve(  # type: ignore[misc]
     ----------
     multipliers
         The allowed k: a list, "powers-of-two", or `divisors_of(horizon)`. By default any k in the fuzzy
-        model, and 1 to 100 in the stochastic one (past 16 suppliers, those that divide 360).
+        model, and 1 to 100 in the stochastic one: with distances and over 16 suppliers those that divide 360,
+        and with neither distances nor a major cost 1 to 10,000.
     cycle_times
         The allowed T: "days" or "weeks" for whole ones, or a list in the instance's time unit.
     time_limit
@@ -66,7 +87,7 @@ def solve(  # type: ignore[misc]
     if time_limit is not None:
         checks.number("time_limit", time_limit, positive=True)
     if n_points is not None:
-        n_points = checks.whole("n_points", n_points, 2, min(MAX_POINTS, int(_MAX_CELLS // instance.n_items)))
+        n_points = checks.whole("n_points", n_points, 2, min(MAX_POINTS, MAX_CELLS // instance.n_items))
     with progress_bar("Solving", 100, progress) as bar:
         clock = Clock(time_limit, bar)
         front: FuzzyFront | StochasticFront
@@ -75,8 +96,8 @@ def solve(  # type: ignore[misc]
                 raise ValueError(f"z_max is {z_max}, but the fuzzy model has no safety stock: leave it out")
             front = FuzzyFront(ItemSolver(instance, allowed), cycles, n_points or N_POINTS, clock)
         else:
-            router = make_router(instance, seed=seed) if seed else instance._router
-            allowed = default_multipliers(router) if allowed is None else allowed
+            router = router_of(instance, Routing(seed))
+            allowed = default_multipliers(instance, router) if allowed is None else allowed
             space = Space(instance, router, allowed, cycles, Z_MAX if z_max is None else z_max)
             front = StochasticFront(space, n_points, clock)
         clock.stop()

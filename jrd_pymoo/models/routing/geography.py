@@ -21,3 +21,13 @@ def flat_map(latitude: Floats, longitude: Floats) -> Floats:
     """Kilometres east and north of the first point, good enough to draw a region."""
     east = (longitude - longitude[0] + 180) % 360 - 180
     return EARTH_RADIUS_KM * np.radians(np.c_[east * np.cos(np.radians(latitude.mean())), latitude - latitude[0]])
+
+
+def with_ways_round(distances: Floats) -> Floats:
+    """The matrix with each infinite entry, which marks a missing road, replaced by the shortest way there."""
+    missing = np.isinf(distances)
+    if not missing.any():
+        return distances
+    from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+
+    return np.where(missing, shortest_path(csgraph_from_dense(distances, null_value=np.inf)), distances)

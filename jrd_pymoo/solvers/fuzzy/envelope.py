@@ -5,24 +5,30 @@ It is concave, so a chord bounds it from below. Intervals that a chord cannot ru
 until they hold few enough breakpoints to list them all, which ends the search with a proof.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Floats
+from ...basics.arrays import Bools, Floats, Ints, Numbers
 from ...models import fuzzy
 from ..choices import CycleTimes
 from ..clock import Clock
 from ..search import chord
 from .items import ItemSolver
 
-ZERO_MAJOR_GAP = 1e-6
+# Without a major cost, ever shorter cycles are tried until they come this close to the bound; with one, this close.
+ZERO_MAJOR_GAP, _TINY_MAJOR_GAP = 1e-6, 1e-10
+_SHORTEST_CYCLE = 1e-9
 ROUNDING = 1e-13
 # Work counts items solved, so that a search without a time limit still ends, and ends alike everywhere.
 _BASE_WORK = 3e7
 _WORK_PER_ITEM = 600
+# All questions together may do this many times the work of one, and a search that cannot end this share of it.
+_QUESTIONS_OF_WORK, _ENDLESS_EFFORT = 4, 0.3
+# An interval with no more breakpoints than this, or than there are items, has them listed.
+_FEW_BREAKPOINTS = 4096
 _MAX_STORED_PIECES = 8e6
 _CALL_WORK = 3000
 _RUN = 1024
@@ -31,10 +37,10 @@ _RUN = 1024
 class Lines(NamedTuple):
     """Lines A + H T^2 / 2, each with the cycle times for which it stands."""
 
-    ordering: Any
-    holding: Any
-    low: Any
-    high: Any
+    ordering: Floats
+    holding: Floats
+    low: Floats
+    high: Floats
 
 
 class Pieces:
@@ -54,7 +60,7 @@ class Pieces:
 
 
 # Gives each line's least value and the T at which it has it. It must never gain from a higher line.
-Objective = Callable[[Lines], tuple[Any, Any]]
+Objective = Callable[[Lines], tuple[Floats, Floats]]
 
 
 class Optimum(NamedTuple):
@@ -65,7 +71,7 @@ class Optimum(NamedTuple):
     holding: float
 
 
-def least_cost_along(major_cost: float, lines: Lines) -> tuple[Any, Any]:
+def least_cost_along(major_cost: float, lines: Lines) -> tuple[Floats, Floats]:
     return fuzzy.least_cost(major_cost + lines.ordering, lines.holding, lines.low, lines.high)
 
 
@@ -82,7 +88,14 @@ class Envelope:
         self.floor_cost = float(items.alone().sum())
         # Whether cycle times too short to search were left out.
         self.truncated = False
+        # Whether ever shorter cycles are allowed, and can always be made up for by larger multipliers.
+        self.endless = not cycles.discrete and bool(np.isinf(items.k_max).any())
         for time in cycles.cover(*self._span(), ratio=2):
+            self._solve_at(time)
+
+    def include(self, times: Iterable[float]) -> None:
+        """Make knots of cycle times that are known to be good."""
+        for time in sorted(set(times) - set(self._knots)):
             self._solve_at(time)
 
     def _solve_at(self, time: float) -> tuple[float, float]:
@@ -106,8 +119,8 @@ class Envelope:
         cheapest = dearest = np.inf
         while True:
             ordering, holding = self._solve_at(time)
-            cheapest = min(cheapest, fuzzy.cost(lowest + ordering, holding, time))
-            dearest = min(dearest, fuzzy.cost(highest + ordering, holding, time))
+            cheapest = min(cheapest, float(fuzzy.cost(lowest + ordering, holding, time)))
+            dearest = min(dearest, float(fuzzy.cost(highest + ordering, holding, time)))
             # Cost is at least S / T plus what the items cost alone, and at least the ordering costs.
             excess = max(cheapest - self.floor_cost, ROUNDING * cheapest)
             shortest = max(lowest / excess, least_per_order / cheapest)
@@ -115,8 +128,8 @@ class Envelope:
             if shortest >= time / 2 or shorter >= time:
                 shortest = max(shortest, shorter / 2)
                 break
-            close = excess <= (1e-10 if lowest else ZERO_MAJOR_GAP) * cheapest
-            if close or time < 1e-9:
+            close = excess <= (_TINY_MAJOR_GAP if lowest else ZERO_MAJOR_GAP) * cheapest
+            if (close and self.endless) or time < _SHORTEST_CYCLE:
                 shortest, self.truncated = time, True
                 break
             time = shorter
@@ -128,7 +141,11 @@ class Envelope:
         if self._frame is None:
             times = np.array(sorted(self._knots))
             ordering, holding, density = np.array([self._knots[time] for time in times]).T
-            reach = (times, times) if self._cycles.discrete else (times[0], times[-1])
+            reach = (
+                (times, times)
+                if self._cycles.discrete
+                else (np.full_like(times, times[0]), np.full_like(times, times[-1]))
+            )
             height = ordering + holding * times**2 / 2
             low, high = times[:-1], times[1:]
             chords = Lines(*chord(low, high, height[:-1], height[1:]), low, high)
@@ -139,7 +156,7 @@ class Envelope:
     def _sweep(self, low: float, high: float) -> Lines:
         """Every piece of G between two knots, from each item's own breakpoints."""
 
-        def line_at(time: Any, items: Any) -> Floats:
+        def line_at(time: Numbers, items: Ints) -> Floats:
             self._work += len(items) + _CALL_WORK
             return np.array(fuzzy.item_rates(self.instance, *self.items.best(time, items), items))
 
@@ -166,10 +183,10 @@ class Envelope:
         """The best plan found, and a bound that equals its value unless time or work ran out."""
         best = Optimum(np.inf, np.inf, np.nan, np.nan, np.nan)
         done: set[float] = set()
-        last_work = min(self._work + effort * self._max_work, 4 * self._max_work)
-        few = max(4096, self.instance.n_items)
+        last_work = min(self._work + effort * self._max_work, _QUESTIONS_OF_WORK * self._max_work)
+        few = max(_FEW_BREAKPOINTS, self.instance.n_items)
 
-        def worth_a_look(bound: Any) -> Any:
+        def worth_a_look(bound: Floats) -> Bools:
             return bound < (best.value - ROUNDING * abs(best.value) if np.isfinite(best.value) else np.inf)
 
         def offer(lines: Lines) -> Optimum:
@@ -211,7 +228,16 @@ class Envelope:
     def least_cost(self, major_cost: float) -> Optimum:
         """The cheapest plan if the major cost is this, with a bound over all cycle times."""
         endless = self.truncated and not major_cost
-        best = self.minimise(partial(least_cost_along, major_cost), 0.3 if endless else 1.0)
+        best = self.minimise(partial(least_cost_along, major_cost), _ENDLESS_EFFORT if endless else 1.0)
         # Unsearched shorter cycles cost at least this much.
         unsearched = self.floor_cost + major_cost / min(self._knots) if self.truncated else np.inf
+        if (
+            major_cost
+            and unsearched < best.value * (1 - ROUNDING)
+            and min(self._knots) > _SHORTEST_CYCLE
+            and best.bound >= best.value
+        ):
+            # The span was cut for a lower major cost than this one, which rules shorter cycles out a little further on.
+            self._solve_at(min(self._knots) / 2)
+            return self.least_cost(major_cost)
         return best._replace(bound=max(min(best.bound, unsearched), min(self.floor_cost, best.value)))

@@ -2,18 +2,21 @@
 
 import heapq
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ...basics import checks
-from ...basics.arrays import Floats
-from ...basics.text import amount, amount_up
-from ...models.goals import EQUAL_WEIGHTS, Limits
-from ...models.plans import FuzzyPlan
+from ...basics.arrays import Floats, Ints
+from ...basics.text import amount, amount_up, percent_up
+from ...models import fuzzy
+from ...models.fuzzy import FuzzyInstance
+from ...models.fuzzy_plan import FuzzyPlan
+from ...models.goals import Limits, Weights
+from ...pickles import Fields
 from ..choices import CycleTimes
-from ..clock import CUT_SHORT, Clock
-from ..front import Front, percent_up
+from ..clock import CUT_SHORT, Clock, later_clock
+from ..front import Criterion, Front
 from .envelope import ROUNDING, Envelope, Optimum
 from .items import ItemSolver
 from .objectives import BudgetObjectives
@@ -22,33 +25,79 @@ _UNATTAINED = (
     "With no major cost, ever shorter basic cycles keep getting closer to the bound, so in general no plan is "
     "optimal. Restrict the cycle to whole days or weeks for a plan that can be kept."
 )
-_OUT_OF_WORK = "The major cost is so small that the search stopped before it closed the gap."
+_OUT_OF_WORK = (
+    "So many cycles come close to the best, as they do when the major cost is tiny beside the other costs, "
+    "that the search stopped before it closed the gap."
+)
+# The share of a time limit after which no more plans are listed.
+_LISTING_TIME = 0.8
+# A stretch of the front is halved down to this share of the credibilities, or for this many tries a plan.
+_NARROWEST_STRETCH, _TRIES_A_PLAN = 1e-7, 4
 
 
 class FuzzyFront(Front[FuzzyPlan]):
     """The front of cost against credibility. `pick` and the budget questions are solved exactly too."""
 
+    instance: FuzzyInstance
     _criteria = ("credibility",)
 
     def __init__(self, items: ItemSolver, cycles: CycleTimes, n_points: int, clock: Clock) -> None:
-        instance = items.instance
-        self._major = instance.major_cost
-        self._envelope = Envelope(items, cycles, clock)
-        self._start = self._envelope.least_cost(self._major.signed_distance)
+        instance = self.instance = items.instance
+        self._items, self._cycles, self._clock, self._major = items, cycles, clock, instance.major_cost
+        self.plans: tuple[FuzzyPlan, ...] = tuple()
         self._gap = _gap(self._start)
         clock.reach(40)
         optima = [self._start]
         if instance.budget is not None:
-            self._objectives = BudgetObjectives(instance, instance.budget)
             optima = self._trace(n_points, clock)
         super().__init__([self._plan(optimum) for optimum in optima])
         self.gap = self._gap if self._gap > ROUNDING else 0.0
         if clock.cut_short:
             self.notes = (CUT_SHORT,)
         elif self.gap:
-            self.notes = (_OUT_OF_WORK if self._major.high else _UNATTAINED,)
+            self.notes = (_UNATTAINED if self._envelope.endless and not self._major.high else _OUT_OF_WORK,)
         if self.plans[-1].credibility == 0:
             self.notes += ("No plan can stay within the budget; this is the cheapest.",)
+
+    def __getstate__(self) -> Fields:
+        options = {
+            "choices": self._items.choices,
+            "cycle_times": vars(self._cycles),
+            "cut_short": self._clock.cut_short,
+        }
+        return super().__getstate__() | options
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore({name: fields[name] for name in self._shared_fields})
+        choices = cast(dict[str, Ints], fields["choices"])
+        self._items, self._cycles = ItemSolver(self.instance, **choices), CycleTimes.from_fields(fields["cycle_times"])
+        self._clock, self._major, self._gap = later_clock(bool(fields["cut_short"])), self.instance.major_cost, self.gap
+
+    @cached_property
+    def _envelope(self) -> Envelope:
+        envelope = Envelope(self._items, self._cycles, self._clock)
+        # A front that was unpickled may have no time to find its own plans again.
+        envelope.include(plan.cycle_time for plan in self.plans if self._clock.cut_short)
+        return envelope
+
+    @cached_property
+    def _objectives(self) -> BudgetObjectives:
+        return BudgetObjectives(self.instance, self.instance.budget or 0.0)
+
+    @cached_property
+    def _start(self) -> Optimum:
+        return self._envelope.least_cost(self._major.signed_distance)
+
+    @cached_property
+    def _end(self) -> Optimum:
+        plan = self.plans[-1]
+        return Optimum(plan.cost, plan.cost, plan.cycle_time, *map(float, fuzzy.rates(self.instance, plan.k, plan.f)))
+
+    def _least_cost_like(self, plan: FuzzyPlan) -> float:
+        if not plan.credibility or plan.credibility <= self._credibility(self._start):
+            return self._start.bound
+        needed = float(self._major.quantile(plan.credibility))
+        return max(self._start.bound, self._envelope.minimise(self._objectives.cheapest_affording(needed)).bound)
 
     def _plan(self, optimum: Optimum) -> FuzzyPlan:
         items = self._envelope.items
@@ -67,7 +116,7 @@ class FuzzyFront(Front[FuzzyPlan]):
             return self._start
         found = self._envelope.minimise(self._objectives.cheapest_affording(needed))
         if not np.isfinite(found.value):
-            cost = self._objectives.cost(fallback, fallback.cycle_time)
+            cost = float(self._objectives.cost(fallback, fallback.cycle_time))
             found = fallback._replace(value=cost, bound=min(cost, found.bound))
         self._gap = max(self._gap, _gap(found))
         return found
@@ -77,7 +126,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         safest = self._envelope.minimise(self._objectives.safest)
         self._gap = max(self._gap, self._budget_gap(safest))
         first, top = self._start, self._credibility(safest)
-        self._end = last = self._cheapest_with(top, safest)
+        last = self._cheapest_with(top, safest)
         bottom = self._credibility(first)
         if top <= bottom or last.value <= first.value:
             return [last]
@@ -88,12 +137,12 @@ class FuzzyFront(Front[FuzzyPlan]):
             floor = self._credibility(found[left])
             rise = (found[right].value - found[left].value) / (last.value - first.value)
             # A jump in the front stays wide, but the credibilities left to try within it shrink.
-            if (untried := (ceiling - floor) / (top - bottom)) > 1e-7:
+            if (untried := (ceiling - floor) / (top - bottom)) > _NARROWEST_STRETCH:
                 heapq.heappush(gaps, (-np.hypot(min(rise, np.sqrt(untried)), untried), floor, ceiling, left, right))
 
         add_gap(0, 1, top)
-        for _ in range(4 * n_points):
-            if not gaps or len(found) >= n_points or clock.expired(0.8):
+        for _ in range(_TRIES_A_PLAN * n_points):
+            if not gaps or len(found) >= n_points or clock.expired(_LISTING_TIME):
                 break
             _, floor, ceiling, left, right = heapq.heappop(gaps)
             level = (floor + ceiling) / 2
@@ -134,16 +183,16 @@ class FuzzyFront(Front[FuzzyPlan]):
         _, first, shared = np.unique(self._major.quantile(levels), return_index=True, return_inverse=True)
         return np.array([self.budget_for(level) for level in levels[first]])[shared], levels
 
-    def _pick(self, criterion: str | None, value: Any, method: str | None) -> FuzzyPlan:
-        if criterion == "credibility":
-            return self._with_credibility(value)
-        if len(self) == 1:
-            return self.cheapest()
-        if criterion == "max_cost":
-            return self._within_cost(value)
-        return self._best_score(value or EQUAL_WEIGHTS, self.limits, additive=method == "additive")
+    def _pick(self, criterion: Criterion) -> FuzzyPlan:
+        if criterion.name == "credibility":
+            return self._with_credibility(criterion.value)
+        if len(self) == 1 or criterion.name == "knee":
+            return self._knee()
+        if criterion.name == "max_cost":
+            return self._within_cost(criterion.value)
+        return self._best_score(criterion.weights, self.limits, additive=criterion.method == "additive")
 
-    def _best_score(self, weights: tuple[float, float], limits: Limits, additive: bool) -> FuzzyPlan:
+    def _best_score(self, weights: Weights, limits: Limits, additive: bool) -> FuzzyPlan:
         if len(self) == 1:
             return self.cheapest()
         if additive:
@@ -170,7 +219,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         reachable = self.plans[-1].credibility or 0.0
         if credibility > reachable + 1e-12:
             raise ValueError(
-                f"credibility is {credibility}, but a budget of {amount(self.instance.budget)} allows at most "
+                f"credibility is {credibility}, but a budget of {amount(self.instance.budget or 0)} allows at most "
                 f"{np.floor(reachable * 1e4) / 1e4:.4f}: ask for less, or raise the budget to "
                 f"{amount_up(self.budget_for(credibility))}"
             )
@@ -178,7 +227,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         meeting = (plan for plan in plans if -plan.objectives[1] >= min(credibility, reachable))
         return min(meeting, key=lambda plan: plan.cost)
 
-    def _proof(self) -> str:
+    def _proof_in_words(self) -> str:
         if not self.gap:
             return "Proven gap: 0% (optimal)"
         return f"Proven gap: {percent_up(self.gap)} (no plan is cheaper by more than this)"
@@ -186,3 +235,8 @@ class FuzzyFront(Front[FuzzyPlan]):
 
 def _gap(optimum: Optimum) -> float:
     return float(optimum.value / optimum.bound - 1) if optimum.bound > 0 else np.inf
+
+
+def best_score(front: FuzzyFront, weights: Weights, limits: Limits, additive: bool) -> FuzzyPlan:
+    """As a pick by weights, under membership limits that need not be the front's own."""
+    return front._best_score(weights, limits, additive)

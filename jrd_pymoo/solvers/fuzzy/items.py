@@ -1,18 +1,16 @@
 """The best (k, f) of each item at a given cycle time, with no cap unless one is asked for."""
 
-from typing import Any
-
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection
 from ...models import fuzzy
-from ...models.fuzzy import ALL, FuzzyInstance
+from ...models.fuzzy import FuzzyInstance
 from ..choices import neighbours
 
 _BLOCK = 16_384
 
 
-def _best_count(ratio: Floats) -> Floats:
+def _best_count(ratio: Numbers) -> Floats:
     """The whole n >= 1 with n (n - 1) <= ratio <= n (n + 1): the paper's eq. 25 and 26."""
     return np.maximum(np.ceil(np.sqrt(0.25 + ratio) - 0.5), 1)
 
@@ -27,10 +25,11 @@ class ItemSolver:
         self,
         instance: FuzzyInstance,
         multipliers: Ints | None = None,
-        k_max: Any = np.inf,
-        f_max: Any = np.inf,
+        k_max: Numbers = np.inf,
+        f_max: Numbers = np.inf,
     ) -> None:
         self.instance = instance
+        self.choices = {"multipliers": multipliers, "k_max": k_max, "f_max": f_max}
         self.multipliers = None if multipliers is None else multipliers.astype(float)
         size = instance.n_items
         self.k_max = np.broadcast_to(np.asarray(k_max, dtype=float), size)
@@ -46,10 +45,10 @@ class ItemSolver:
         self._delivery_rate = np.sqrt(splits * premium / np.where(splits, 2 * instance.delivery_cost, 1))
         self._own_cycle = fuzzy.cheapest_cycle(self._fixed, self._holding)
 
-    def best_f(self, interval: Any, items: Any = ALL) -> Floats:
+    def best_f(self, interval: Numbers, items: Selection = ALL) -> Floats:
         return np.minimum(_best_count((interval * self._delivery_rate[items]) ** 2), self._f_max[items])
 
-    def best_k(self, f: Any, cycle_time: Any, items: Any = ALL) -> Floats:
+    def best_k(self, f: Numbers, cycle_time: Numbers, items: Selection = ALL) -> Floats:
         ordering, holding = fuzzy.item_rates(self.instance, 1, f, items)
         ratio = 2 * ordering / (holding * cycle_time**2)
         if self.multipliers is None:
@@ -64,10 +63,10 @@ class ItemSolver:
         ordering, holding = fuzzy.item_rates(instance, 1, self.best_f(own_cycle))
         return np.sqrt(2 * (ordering + extra_cost) * holding)
 
-    def _cost(self, k: Any, f: Any, cycle_time: Any, items: Any) -> Floats:
+    def _cost(self, k: Numbers, f: Numbers, cycle_time: Numbers, items: Ints) -> Floats:
         return fuzzy.cost(*fuzzy.item_rates(self.instance, k, f, items), cycle_time)
 
-    def best(self, cycle_time: Any, items: Ints | None = None) -> tuple[Floats, Floats]:
+    def best(self, cycle_time: Numbers, items: Ints | None = None) -> tuple[Floats, Floats]:
         """The best k and f of each of `items`, at one cycle time or at one for each."""
         items = np.arange(self.instance.n_items) if items is None else items
         times = np.broadcast_to(cycle_time, items.shape)
@@ -111,10 +110,10 @@ class ItemSolver:
                 rows = rows[steps[rows] > step]
         return k, f
 
-    def _k_window(self, low: Floats, high: Floats, items: Ints) -> tuple[Any, Any]:
+    def _k_window(self, low: Floats, high: Floats, items: Ints) -> tuple[Floats, Floats]:
         """The first allowed k in a window (its position, where they are listed), and how many there are."""
         low, high = np.maximum(low * (1 - 1e-12), 1), np.minimum(high * (1 + 1e-12), self.k_max[items])
         if self.multipliers is None:
             return np.ceil(low), np.floor(high) - np.ceil(low) + 1
         first = np.searchsorted(self.multipliers, low)
-        return first, np.searchsorted(self.multipliers, high, side="right") - first
+        return first + 0.0, np.searchsorted(self.multipliers, high, side="right") - first + 0.0

@@ -2,15 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
+from ...basics.arrays import Bools, Floats
 from ...models import fuzzy, goals
 from ...models.fuzzy import FuzzyInstance
-from ...models.goals import Limits
+from ...models.fuzzy_number import credibility_corners
+from ...models.goals import Degrees, Limits, Weights
 from ..search import bisect
-from .envelope import Lines, Objective, least_cost_along
+from .envelope import Lines, Objective, Optimum, least_cost_along
+
+# It keeps a limit met when a plan's sums are redone in another order.
+_MARGIN = 2e-14
+# Credibility can jump, so a point this little further along is tried too.
+_JUST_PAST = 1e-10
 
 
 class BudgetObjectives:
@@ -23,13 +29,13 @@ class BudgetObjectives:
         self._major, self._budget = instance.major_cost, budget
         self._cheapest = partial(least_cost_along, self._major.signed_distance)
 
-    def cost(self, lines: Any, time: Any) -> Any:
+    def cost(self, lines: Lines | Optimum, time: Floats | float) -> Floats:
         return fuzzy.cost(self._major.signed_distance + lines.ordering, lines.holding, time)
 
-    def affordable(self, lines: Any, time: Any) -> Any:
+    def affordable(self, lines: Lines | Optimum, time: Floats | float) -> Floats:
         return fuzzy.affordable_major_cost(self._budget, lines.ordering, lines.holding, time)
 
-    def safest(self, lines: Lines) -> tuple[Any, Any]:
+    def safest(self, lines: Lines) -> tuple[Floats, Floats]:
         time = np.clip(self._budget / lines.holding, lines.low, lines.high)
         return -self.affordable(lines, time), time
 
@@ -37,7 +43,7 @@ class BudgetObjectives:
     def _subject_to(objective: Objective, limit: float, major_cost: float) -> Objective:
         """`objective` among the plans with C(major_cost) <= limit."""
 
-        def constrained(lines: Lines) -> tuple[Any, Any]:
+        def constrained(lines: Lines) -> tuple[Floats, Floats]:
             low, high = fuzzy.cycles_within(limit, major_cost + lines.ordering, lines.holding)
             low, high = np.maximum(low, lines.low), np.minimum(high, lines.high)
             feasible = low <= high
@@ -48,29 +54,28 @@ class BudgetObjectives:
         return constrained
 
     def cheapest_affording(self, major_cost: float) -> Objective:
-        # The margin keeps the target met when the plan's sums are redone in another order.
-        return self._subject_to(self._cheapest, self._budget * (1 - 2e-14), major_cost)
+        return self._subject_to(self._cheapest, self._budget * (1 - _MARGIN), major_cost)
 
     def safest_within(self, max_cost: float) -> Objective:
-        return self._subject_to(self.safest, max_cost * (1 - 2e-14), self._major.signed_distance)
+        return self._subject_to(self.safest, max_cost * (1 - _MARGIN), self._major.signed_distance)
 
-    def _degrees(self, limits: Limits, lines: Lines, time: Any) -> tuple[Any, Any]:
+    def _degrees(self, limits: Limits, lines: Lines, time: Floats) -> Degrees:
         return limits.degrees(self.cost(lines, time), self._major.credibility(self.affordable(lines, time)))
 
-    def _best_of(self, score: Callable[[Any], Any], times: Any) -> tuple[Any, Any]:
+    def _best_of(self, score: Callable[[Floats], Floats], times: Floats) -> tuple[Floats, Floats]:
         scores = score(times)
         best = scores.argmax(axis=0), np.arange(scores.shape[1])
         return -scores[best], times[best]
 
-    def inverse_weight(self, limits: Limits, weights: tuple[float, float]) -> Objective:
-        def objective(lines: Lines) -> tuple[Any, Any]:
-            def cost_has_slack(time: Any) -> Any:
+    def inverse_weight(self, limits: Limits, weights: Weights) -> Objective:
+        def objective(lines: Lines) -> tuple[Floats, Floats]:
+            def cost_has_slack(time: Floats) -> Bools:
                 first, second = goals.inverse_weighted(self._degrees(limits, lines, time), weights)
                 return first > second
 
             start, end = self._cheapest(lines)[1], self.safest(lines)[1]
             crossing = bisect(cost_has_slack, start, end)
-            past = crossing + (end - crossing) * 1e-10
+            past = crossing + (end - crossing) * _JUST_PAST
             return self._best_of(
                 lambda time: goals.inverse_weight_score(self._degrees(limits, lines, time), weights),
                 np.array([start, crossing, past, end]),
@@ -78,13 +83,13 @@ class BudgetObjectives:
 
         return objective
 
-    def additive(self, limits: Limits, weights: tuple[float, float], low: float, high: float) -> Objective:
+    def additive(self, limits: Limits, weights: Weights, low: float, high: float) -> Objective:
         """For a front whose affordable major cost runs from `low` to `high`.
 
         The score is concave between the kinks of its memberships, so its best is at one of
         them or where the slopes of cost and of s balance.
         """
-        corners, levels = self._major._corners
+        corners, levels = credibility_corners(self._major)
         met = (corners[1:] >= low) & (corners[:-1] <= high) & (np.diff(corners) > 0)
         slopes = (np.diff(levels)[met] / np.diff(corners)[met])[:, None]
         kinks = np.r_[corners, self._major.quantile([limits.best_service, limits.worst_service])]
@@ -92,18 +97,18 @@ class BudgetObjectives:
         per_cost = weights[0] * (limits.best_service - limits.worst_service)
         per_credibility = weights[1] * (limits.worst_cost - limits.best_cost)
 
-        def objective(lines: Lines) -> tuple[Any, Any]:
+        def objective(lines: Lines) -> tuple[Floats, Floats]:
             start, end = self._cheapest(lines)[1], self.safest(lines)[1]
             fixed = self._major.signed_distance + lines.ordering
 
-            def gaining(time: Any) -> Any:
+            def gaining(time: Floats) -> Bools:
                 gain = per_credibility * slopes * (self._budget - lines.holding * time)
                 return (gain - per_cost * (lines.holding / 2 - fixed / time**2)) * (end - start) > 0
 
             balanced = bisect(gaining, np.tile(start, (len(slopes), 1)), end)
             at_kinks = bisect(lambda t: self.affordable(lines, t) >= kinks, np.tile(end, (len(kinks), 1)), start)
             saturated = bisect(lambda t: self.cost(lines, t) <= limits.best_cost, start, end)
-            past_kinks = at_kinks + (end - at_kinks) * 1e-10
+            past_kinks = at_kinks + (end - at_kinks) * _JUST_PAST
             return self._best_of(
                 lambda time: goals.additive_score(self._degrees(limits, lines, time), weights),
                 np.vstack([start, end, saturated, balanced, past_kinks]),

@@ -1,13 +1,12 @@
 """The RAND heuristic (Zeng et al. 2014, section 3.4)."""
 
-from typing import Any
-
 import numpy as np
 
 from ...basics import checks
+from ...basics.arrays import Floats
 from ...models import fuzzy
 from ...models.fuzzy import FuzzyInstance
-from ...models.plans import FuzzyPlan
+from ...models.fuzzy_plan import FuzzyPlan
 from .items import ItemSolver
 
 _MAX_ROUNDS = 1000
@@ -25,17 +24,17 @@ def rand_jrd(instance: FuzzyInstance, n_starts: int = 10) -> FuzzyPlan:
     items = ItemSolver(instance)
     holding = instance.demand * instance.holding_cost
     fixed = major_cost + instance.minor_cost.sum() or instance.delivery_cost.sum()
-    longest = fuzzy.cheapest_cycle(fixed, holding.sum())
+    longest = float(fuzzy.cheapest_cycle(fixed, holding.sum()))
     own_cycles = fuzzy.cheapest_cycle(instance.minor_cost, holding)
     shortest = own_cycles[own_cycles > 0].min(initial=longest)
 
-    def settle(cycle_time: Any) -> FuzzyPlan:
-        f = np.ones(instance.n_items)
+    def settle(cycle_time: float) -> FuzzyPlan:
+        f: Floats = np.ones(instance.n_items)
         for _ in range(_MAX_ROUNDS):
             k = items.best_k(f, cycle_time)
             f = items.best_f(k * cycle_time)
             ordering, holding = fuzzy.rates(instance, k, f)
-            previous, cycle_time = cycle_time, fuzzy.cheapest_cycle(major_cost + ordering, holding)
+            previous, cycle_time = cycle_time, float(fuzzy.cheapest_cycle(major_cost + ordering, holding))
             if cycle_time == previous:
                 break
         return FuzzyPlan(instance, cycle_time, k, f)

@@ -1,98 +1,147 @@
-"""A lower bound on cost + p * shortage over every allowed k, z and T.
+"""A lower bound on cost + price * shortage over every allowed k, z and T.
 
-A stop is visited in at least 1 / m of the periods, m being its least multiplier, and pays its
-share of the trip each time. At fixed T and p the problem then separates by stop. For any k and z,
-T (cost + p * shortage) is concave in T^2, hence so is its minimum, and chords bound it between knots.
+Each visit to a stop pays the stop's share of a trip, which no set of stops overpays. At a fixed T and price the problem
+then separates by stop, and chords carry the bound from some T to all.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
-from ...models import fuzzy, stochastic
+from ...basics.arrays import Floats, Ints, blocks
+from ...models import stochastic
 from ..clock import Clock
-from ..search import chord
-from .shares import TourShares
-from .space import Space
+from .chords import LONGEST, SHORTEST, Chords, middles
+from .items import PricedItems
+from .space import MAX_ROUTED_MULTIPLIERS
+from .stops import OwnIntervals, rhythm_bounds
 
-_KEPT_SHARES = 12
-
-
-class Scan(NamedTuple):
-    """The relaxed problem at one price, knot by knot."""
-
-    times: Floats
-    values: Floats
-    least_multiplier: Ints  # of each stop, as a position among the allowed ones
-    between: Floats  # the bound strictly between each knot and the next
-
-    @property
-    def bound(self) -> float:
-        return float(min(self.values.min(), self.between.min(initial=np.inf)))
+_TABLE_CELLS = 300_000
+# Each stop tries this many rhythms around its own best interval, or all if stops times rhythms are this few.
+_WINDOW, _FEW_OPTIONS = 12, 3000
+# The stops' own intervals mostly serve to rule rhythms out, for which a rough bound is enough.
+_ROUGH_TOLERANCE = 1e-3
+_MAX_ROUNDS = 60
+_FIRST_KNOTS = np.array([0.4, 0.63, 0.8, 0.92, 1, 1.09, 1.25, 1.6, 2.5])
 
 
-class Relaxation:
-    def __init__(self, space: Space, clock: Clock) -> None:
-        self._space, self._clock = space, clock
-        self._tour_shares = TourShares(space.router)
-        self.shares: Floats = space.router.stopover_cost[None]
+class _Relaxation:
+    """The bound at given cycle times, for one set of shares."""
 
-    def stop_costs(self, table: Floats) -> Floats:
-        """What each stop's items cost if none has a multiplier below m; axes: cycle time, m, stop."""
-        return self._space.sum_by_stop(np.minimum.accumulate(table[..., ::-1, :], axis=-2)[..., ::-1, :])
+    def __init__(self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None) -> None:
+        self._items, self._shares, self._tolerance, self._clock = items, shares, tolerance, clock
+        # Without a major cost, T can be so short that their own intervals are the bound.
+        own_tolerance = _ROUGH_TOLERANCE if items.space.instance.major_cost else tolerance
+        self.own = OwnIntervals(items, shares, own_tolerance, clock, near)
+        n_multipliers = len(items.space.multipliers)
+        self._width = min(n_multipliers, max(_WINDOW, _FEW_OPTIONS // len(shares)), MAX_ROUTED_MULTIPLIERS)
 
-    def stop_costs_with_visits(self, times: Floats, stop_costs: Floats) -> Floats:
-        """As `stop_costs` with the shares paid, for each set of shares on a new first axis."""
-        visit_rates = 1 / (times[:, None] * self._space.multipliers)
-        return stop_costs + visit_rates[..., None] * self.shares[:, None, None, :]
+    def at(self, times: Floats, ceiling: float) -> tuple[Floats, Ints]:
+        """The bound at each time, and each stop's best rhythm. A bound above `ceiling` is left rough."""
+        sizes = np.full(len(times), self._width * len(self._shares))
+        parts = [self._at(times[block], ceiling) for block in blocks(sizes, _TABLE_CELLS)]
+        return np.concatenate([values for values, _ in parts]), np.concatenate([rhythms for _, rhythms in parts])
 
-    def _at(self, times: Floats, price: float) -> tuple[Floats, Ints]:
-        space = self._space
-        values, choices = [], []
-        block = max(1, 60_000 // (space.instance.n_items * len(space.multipliers)))
-        for part in np.split(times, range(block, len(times), block)):
-            costs = self.stop_costs_with_visits(part, self.stop_costs(space.table(part, price)))
-            totals = costs.min(axis=2).sum(axis=2)
-            values.append(totals.max(axis=0) + space.instance.major_cost / part)
-            choices.append(costs[totals.argmax(axis=0), np.arange(len(part))].argmin(axis=1))
-        return np.concatenate(values), np.concatenate(choices)
+    def _options(self, times: Floats) -> tuple[Ints, Floats]:
+        """The rhythms to try, on the axes stop, time and option; and a bound over all other rhythms."""
+        multipliers, width = self._items.space.multipliers, self._width
+        centre = np.searchsorted(multipliers, self.own.interval[:, None] / times)
+        first = np.clip(centre - width // 2, 0, len(multipliers) - width)
+        untried = np.full(first.shape, np.inf)
+        if width < len(multipliers):
+            before, after = (times * multipliers.take(edge, mode="clip") for edge in (first - 1, first + width))
+            shorter, longer = self.own.chords.outside(np.arange(len(first))[:, None], before, after)
+            untried = np.minimum(
+                np.where(first > 0, shorter, np.inf), np.where(first + width < len(multipliers), longer, np.inf)
+            )
+        return multipliers[first[..., None] + np.arange(width)], untried
 
-    def _span(self, upper: float) -> tuple[float, float]:
-        """Cycle times outside which ordering costs or cycle stock alone exceed `upper`."""
-        instance, multipliers = self._space.instance, self._space.multipliers
+    def _at(self, times: Floats, ceiling: float) -> tuple[Floats, Ints]:
+        options, untried = self._options(times)
+        table = self.own.chords.at(np.arange(len(options))[:, None, None], times[:, None] * options)
+
+        def totals() -> Floats:
+            return np.minimum(table.min(axis=2), untried).sum(axis=0) + self._items.space.instance.major_cost / times
+
+        # First each stop's likeliest rhythm, and then every other that might beat it.
+        likeliest = np.arange(self._width) == table.argmin(axis=2)[..., None]
+        wanted = likeliest
+        for _ in range(2):
+            stop, knot, option = chosen = np.nonzero(wanted & (totals() < ceiling)[:, None])
+            if not len(stop) or self._clock.expired():
+                break
+            found = rhythm_bounds(self._items, self._shares, stop, times[knot], options[stop, knot, option])
+            table[chosen] = np.maximum(found, table[chosen])
+            wanted = table < table[likeliest].reshape(*untried.shape, 1) * (1 - self._tolerance / 4)
+        return totals(), np.take_along_axis(options, table.argmin(axis=2)[..., None], axis=2)[..., 0].T
+
+
+class Scan:
+    """The bound at one price over all cycle times, as far as it has been refined.
+
+    Attributes
+    ----------
+    own_intervals
+        The time between visits that each stop would choose alone. `near` is a guess at them.
+    bound
+        The least over all allowed cycle times.
+    rhythms
+        For each knot's time, the rhythms with which the stops reach the bound there.
+    """
+
+    def __init__(self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None) -> None:
+        self.own_intervals = near
+        self.items, self._tolerance, self._clock = items, tolerance, clock
+        instance, multipliers = items.space.instance, items.space.multipliers
         per_period = instance.major_cost + stochastic.least_order_cost(instance) / multipliers[-1]
         holding = multipliers[0] * (instance.holding_cost @ instance.demand)
-        return tuple(map(float, fuzzy.cycles_within(upper * (1 + 1e-9), per_period, holding)))  # type: ignore[return-value]
+        self.chords = Chords(*np.array([[0], [instance.major_cost], [per_period], [holding]]))
+        self.rhythms: dict[float, Ints] = {}
+        self._relaxations: list[_Relaxation] = []
+        self.add_shares(shares, np.inf)
 
-    def scan(self, price: float, upper: float, tolerance: float, keep_below: float = 0.0) -> Scan:
-        """Refine until no interval's bound is `tolerance` under the best knot.
+    def add_shares(self, shares: Floats, ceiling: float) -> None:
+        """From now on, take at each time the best of these shares and the earlier ones."""
+        self.shares = shares
+        self._relaxations.append(
+            latest := _Relaxation(self.items, shares, self._tolerance, self._clock, self.own_intervals)
+        )
+        self.own_intervals = latest.own.interval
+        self.chords.floor = np.maximum(self.chords.floor, latest.own.least.sum())
+        times, values = self.knots
+        self._evaluate(times[values < ceiling], ceiling, [latest])
 
-        `upper` is no less than some plan's value. Intervals under `keep_below` are also made narrow.
-        """
-        cycles = self._space.cycles
-        times = cycles.cover(*self._span(upper), ratio=2.5)
-        values, choices = self._at(times, price)
-        while True:
-            low, high, height = times[:-1], times[1:], values * times
-            middles = cycles.inside(low, high)
-            least, _ = fuzzy.least_cost(*chord(low, high, height[:-1], height[1:]), low, high)
-            between = np.where(np.isnan(middles), np.inf, least)
-            loose = (between < values.min() * (1 - tolerance)) | ((between < keep_below) & (high > 1.1 * low))
-            if not loose.any() or ((high < 1.3 * low)[loose].all() and self._clock.expired()):
-                return Scan(times, values, choices, between)
-            more_values, more_choices = self._at(middles[loose], price)
-            after = np.flatnonzero(loose) + 1
-            times, values = np.insert(times, after, middles[loose]), np.insert(values, after, more_values)
-            choices = np.insert(choices, after, more_choices, axis=0)
+    def _evaluate(self, times: Floats, ceiling: float, relaxations: list[_Relaxation]) -> None:
+        for relaxation in relaxations if len(times) else ():
+            values, rhythms = relaxation.at(times, ceiling)
+            for time, row, higher in zip(times.tolist(), rhythms, values >= self.chords.at(0, times), strict=True):
+                if higher or time not in self.rhythms:
+                    self.rhythms[time] = row
+            self.chords.add(np.zeros(len(times), dtype=np.int64), times, values)
+        cells = self.chords.cells()
+        # For each cell, an allowed time within it, and the bound there; infinity where it holds no such time.
+        self._inside = self.items.space.cycles.inside(cells.low, cells.high, middles(cells.low, cells.high))
+        self._between = np.where(np.isnan(self._inside), np.inf, cells.bound)
+        self.bound = float(min(self.knots[1].min(initial=np.inf), self._between.min()))
 
-    def tighten(self, price: float, cycle_time: float) -> float:
-        """Fit shares to one cycle time, keep them if they help, and say by what fraction they do."""
-        space, times = self._space, np.array([cycle_time])
-        stop_costs = self.stop_costs(space.table(times, price))
-        fitted = self._tour_shares.fit(1 / (cycle_time * space.multipliers), stop_costs[0])
-        earlier, self.shares = self.shares, np.vstack([self.shares, fitted])
-        totals = self.stop_costs_with_visits(times, stop_costs).min(axis=2).sum(axis=2)[:, 0]
-        gain = float(totals[-1] / totals[:-1].max() - 1)
-        self.shares = self.shares[-_KEPT_SHARES:] if gain > 1e-6 else earlier
-        return gain
+    def add(self, times: Floats, ceiling: float) -> None:
+        """Make knots of these allowed cycle times."""
+        times = np.setdiff1d(times[(times > SHORTEST) & (times < LONGEST)], self.chords.time)
+        self._evaluate(times, ceiling, self._relaxations)
+
+    @property
+    def knots(self) -> tuple[Floats, Floats]:
+        return self.chords.time[1:-1], self.chords.value[1:-1]
+
+    @property
+    def best_time(self) -> float:
+        times, values = self.knots
+        return float(times[values.argmin()])
+
+    def refine(self, near: float, ceiling: float) -> None:
+        """Add knots until no cell's bound is far under the lowest of them. `ceiling` is some plan's value."""
+        if not len(self.rhythms):
+            self.add(np.concatenate(self.items.space.cycles.around(near * _FIRST_KNOTS)), ceiling)
+        for _ in range(_MAX_ROUNDS):
+            loose = self._between < min(self.knots[1].min(), ceiling) * (1 - self._tolerance)
+            if not loose.any() or self._clock.expired():
+                break
+            self.add(self._inside[loose], ceiling)

@@ -1,4 +1,8 @@
-"""For a few items, every k whose cost + p * shortage is under a threshold, with its true route cost."""
+"""For a few items, branch and bound over every k, with true route costs.
+
+The search starts from *roots*: narrow cells of T, each with the prices at which its plans are bounded. A plan with a
+shortage of at most Q costs at least its value at any price p, less p Q, which is the root's *credit* at that price.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,118 +10,138 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.arrays import Floats, Ints
+from ...models import fuzzy
 from ...models.routing import periods
-from .bound import Relaxation
-from .space import Space
+from ..clock import Clock
+from .chords import dip
+from .space import MAX_ROUTED_MULTIPLIERS, Space
 
 MAX_ITEMS = 8
-_STEP = 1.008
-# By concavity in T^2, a plan between two knots is worth at least this share of the lesser of them.
-_BETWEEN_KNOTS = 2 * math.sqrt(_STEP) / (1 + _STEP)
-_MAX_KNOTS = 3000
+# The ratio of a cell's ends, at which its bound is within 0.002% of the truth.
+CELL_RATIO = 1.012
+# The most cells in the table of items' values, and in the options tried for one item. Past that, the branches with
+# the highest bounds are left unexplored, and their bounds stand.
+_TABLE_CELLS, _BRANCH_CELLS = 3e6, 2e6
+_MAX_ROUTED_BRANCHES = 20_000
 
 
-class Listed(NamedTuple):
-    """Rows of k, a cycle time, and a bound on their value near that time."""
+class Roots(NamedTuple):
+    """Only plans under a root's `ceiling` are sought. Axes: root, and then price or stop."""
 
+    low: Floats
+    high: Floats
+    ceiling: Floats
+    prices: Floats
+    credits: Floats
+    shares: Floats
+
+
+class Listing(NamedTuple):
+    """Each k that may be under a ceiling, with its root and its bound; and for each root, a bound on all other k."""
+
+    root: Ints
     k: Ints
-    cycle_time: Floats
     bound: Floats
+    others: Floats
 
 
 def can_enumerate(space: Space) -> bool:
-    n_items, multipliers = space.instance.n_items, space.multipliers.tolist()
-    if n_items > MAX_ITEMS:
+    n_items, multipliers = space.instance.n_items, space.multipliers
+    if n_items > MAX_ITEMS or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
         return False
-    return min(multipliers[-1] ** n_items, math.lcm(*multipliers)) < 2**62
+    return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
 
 
 class Enumeration:
-    """Branch and bound over the items, for all cycle times at once.
+    """Items get their k one after another, each at its *level*.
 
-    A set of items falls due together in 1 / lcm of the periods, so by inclusion and exclusion the mean
-    route of many rows of k is one product of matrices.
+    A set of items falls due together in 1 / lcm of the periods, so by inclusion and exclusion the mean route of many
+    rows of k is one product of matrices.
     """
 
-    def __init__(self, space: Space, relaxation: Relaxation) -> None:
-        self._space, self._relaxation = space, relaxation
+    def __init__(self, space: Space, clock: Clock) -> None:
+        self._space, self._clock = space, clock
         instance, router = space.instance, space.router
-        # Items go stop by stop, the weightiest first, because those have the fewest good multipliers.
         weight = instance.holding_cost * instance.demand
-        self._order = np.lexsort((-weight, router.stop, -space.sum_by_stop(weight)[router.stop]))
+        by_speed = np.lexsort((-weight, fuzzy.cheapest_cycle(instance.minor_cost + 1e-9, weight)))
+        # Each stop's fastest item settles most of the route, and the weightiest stops have the fewest good rhythms.
+        leaders = by_speed[np.unique(router.stop[by_speed], return_index=True)[1]]
+        leaders = leaders[np.argsort(-space.over_stops(np.add, weight), kind="stable")]
+        self._order = np.r_[leaders, by_speed[~np.isin(by_speed, leaders)]]
         self._stops = router.stop[self._order]
-        members = np.arange(1 << instance.n_items)[:, None] >> np.arange(instance.n_items) & 1 > 0
-        trips = router.trip_costs(router.visited(members, self._stops))
-        # Without the triangle inequality, a further stop can shorten a tour.
-        at_least = trips.copy()
-        for bit in range(instance.n_items):
-            halves = at_least.reshape(-1, 2, 1 << bit)
-            np.minimum(halves[:, 0], halves[:, 1], out=halves[:, 0])
-        self._route_terms, self._partial_terms = (
-            periods.subset_sums(trips, -1),
-            periods.subset_sums(at_least, -1),
-        )
-        self._max_work = 1.5e9 if instance.n_items <= 4 else 4e8
+        due = np.arange(1 << instance.n_items)[:, None] >> np.arange(instance.n_items) & 1 > 0
+        visited = router.visited(due, self._stops)
+        self._route_terms = []
+        for level in range(instance.n_items):
+            waiting = self._stops[level + 1 : router.n_stops]
+            trips = router.trip_costs(visited) - visited[:, waiting] @ router.stopover_cost[waiting]
+            # Without the triangle inequality, a further stop can shorten a tour.
+            self._route_terms.append(periods.subset_sums(trips.reshape(-1, 2 << level).min(axis=0), -1))
 
-    def _knots(self, price: float, threshold: float) -> Floats | None:
-        scan = self._relaxation.scan(price, threshold, 0.01, keep_below=threshold)
-        spans = zip(scan.times[:-1][scan.between < threshold], scan.times[1:][scan.between < threshold], strict=True)
-        cycles = self._space.cycles
-        times = np.unique(np.concatenate([scan.times, *(cycles.cover(*span, _STEP) for span in spans)]))
-        while cycles.discrete and len(times) <= _MAX_KNOTS:
-            middles = cycles.inside(times[:-1], times[1:])
-            middles = middles[~np.isnan(middles)]
-            middles = middles[scan.between[np.searchsorted(scan.times, middles) - 1] < threshold]
-            if not len(middles):
-                break
-            times = np.union1d(times, middles)
-        return times if len(times) <= _MAX_KNOTS else None
+    def max_roots(self, n_prices: int) -> int:
+        return int(_TABLE_CELLS // (2 * n_prices * self._space.instance.n_items * len(self._space.multipliers)))
 
-    def under(self, price: float, threshold: float, n_prices: int = 100) -> Listed | None:
-        """All that may be under `threshold`, which is no less than some plan's value.
-
-        None if that takes more than this price's part of the work allowed for `n_prices`.
-        """
-        max_work = self._max_work / max(n_prices, 100)
-        if (times := self._knots(price, threshold)) is None:
-            return None
-        space, stops, multipliers = self._space, self._stops, self._space.multipliers
-        factor = 1.0 if space.cycles.discrete else _BETWEEN_KNOTS
-        limit = threshold / factor
-        table = space.table(times, price)
-        relaxed = self._relaxation.stop_costs_with_visits(times, self._relaxation.stop_costs(table)).min(axis=2)
-        best_shares = relaxed.sum(axis=2).argmax(axis=0)
-        relaxed, shares = relaxed[best_shares, np.arange(len(times))], self._relaxation.shares[best_shares]
-        table = table[..., self._order]
-        least = table.min(axis=1)
-
-        # Each row of the state is a knot with multipliers for the items so far.
-        own = space.instance.major_cost / times
-        knot = np.flatnonzero(own + relaxed.sum(axis=1) <= limit)
-        own, k = own[knot], np.empty((len(knot), 0), dtype=np.int64)
-        lcms = np.ones((len(knot), 1), dtype=np.int64)
-        shares_paid, visit_rate = np.zeros(len(knot)), np.zeros(len(knot))
-        work = 0.0
-        for level, stop in enumerate(stops):
-            if (work := work + len(knot) * len(multipliers) / 4) > max_work:
-                return None
-            later = np.arange(len(stops)) > level
-            to_come = least[:, later & (stops == stop)].sum(axis=1)
-            to_come += relaxed[:, np.unique(stops[later & (stops != stop)])].sum(axis=1)
-            rates = np.maximum(visit_rate[:, None], 1 / multipliers)
-            paid = shares_paid[:, None] + rates * (shares[knot, stop] / times[knot])[:, None]
-            options = own[:, None] + table[knot, :, level]
-            row, column = np.nonzero(options + paid + to_come[knot, None] <= limit)
-            if (work := work + len(row) * 2 * lcms.shape[1]) > max_work:
-                return None
-            lcms = np.hstack([lcms[row], np.lcm(lcms[row], multipliers[column, None])])
-            terms = self._partial_terms if later.any() else self._route_terms
-            value = options[row, column] + (1 / lcms) @ terms[: lcms.shape[1]] / times[knot[row]]
-            kept = value + least[:, later].sum(axis=1)[knot[row]] <= limit
-            row, column, lcms, value = row[kept], column[kept], lcms[kept], value[kept]
-            knot, own, k = knot[row], options[row, column], np.c_[k[row], multipliers[column]]
-            if (later & (stops == stop)).any():
-                shares_paid, visit_rate = shares_paid[row], rates[row, column]
+    def _to_come(self, table: Floats, times: Floats, shares: Floats) -> Floats:
+        """A bound on what later levels add, if a stop that has no item yet pays `shares`; axes: level, column, root."""
+        space, n_stops = self._space, self._space.router.n_stops
+        from_rhythm = np.minimum.accumulate(table[..., ::-1], axis=-1)[..., ::-1]
+        to_come = np.zeros(table.shape[:-1])
+        for level, stop in enumerate(self._stops):
+            if level < n_stops:
+                visits = (shares[:, stop] / times)[..., None] / space.multipliers
+                to_come[:level] += (from_rhythm[self._stops == stop].sum(axis=0) + visits).min(axis=-1)
             else:
-                shares_paid, visit_rate = paid[row, column], np.zeros(len(row))
-        return Listed(k[:, np.argsort(self._order)], times[knot], value * factor)
+                to_come[self._stops.tolist().index(stop) : level] += from_rhythm[level, ..., 0]
+        return to_come
+
+    def search(self, roots: Roots) -> Listing:
+        space, multipliers = self._space, self._space.multipliers
+        n_roots, n_prices = roots.prices.shape
+        # A column is one price at one end of a cell.
+        times, prices = np.repeat([roots.low, roots.high], n_prices, axis=0), np.tile(roots.prices.T, (2, 1))
+        intervals = times[..., None] * multipliers
+        table = np.array([space.item_values(intervals, prices[..., None], np.array([item])) for item in self._order])
+        with_shares = self._to_come(table, times, roots.shares)
+        with_stopovers = self._to_come(table, times, np.broadcast_to(space.router.stopover_cost, roots.shares.shape))
+        dips, credits, others = dip(roots.high / roots.low), roots.credits.T, roots.ceiling.copy()
+
+        def bounds(values: Floats, root: Ints) -> Floats:
+            lesser_end = np.minimum(values[:n_prices], values[n_prices:])
+            return (lesser_end * dips[root] - credits[:, root]).max(axis=0)
+
+        def most_promising(bound: Floats, root: Ints, count: int) -> Ints:
+            kept = np.flatnonzero(bound < roots.ceiling[root])
+            count = 0 if self._clock.expired() else count
+            if len(kept) > count:
+                ranked = kept[np.argpartition(bound[kept] / roots.ceiling[root[kept]], count)]
+                np.minimum.at(others, root[ranked[count:]], bound[ranked[count:]])
+                kept = np.sort(ranked[:count])
+            return kept
+
+        # Each branch is a root with a prefix, a row of k for the levels so far. Many share one prefix.
+        root, prefix, own = np.arange(n_roots), np.zeros(n_roots, dtype=np.int64), space.instance.major_cost / times
+        k, lcms = np.empty((1, 0), dtype=np.int64), np.ones((1, 1), dtype=np.int64)
+        rates, route = np.zeros((1, space.router.n_stops)), np.zeros(1)
+        width = int(_BRANCH_CELLS // (2 * n_prices * len(multipliers)))
+        for level, stop in enumerate(self._stops):
+            paid = (rates[prefix] * roots.shares[root]).sum(axis=1)[:, None]
+            paid = paid + np.maximum(1 / multipliers - rates[prefix, stop, None], 0) * roots.shares[root, stop, None]
+            by_shares = with_shares[level][:, root, None] + paid / times[:, root, None]
+            by_route = with_stopovers[level][:, root] + route[prefix] / times[:, root]
+            options = own[..., None] + table[level][:, root]
+            rough = bounds(options + np.maximum(by_shares, by_route[..., None]), root[:, None])
+            kept = most_promising(rough.ravel(), np.repeat(root, len(multipliers)), _MAX_ROUTED_BRANCHES)
+            branch, option = np.divmod(kept, len(multipliers))
+            root, own = root[branch], options[:, branch, option]
+
+            longer, prefix = np.unique(prefix[branch] * len(multipliers) + option, return_inverse=True)
+            parent, latest = longer // len(multipliers), multipliers[longer % len(multipliers)]
+            k, rates = np.c_[k[parent], latest], rates[parent]
+            rates[:, stop] = np.maximum(rates[:, stop], 1 / latest)
+            lcms = np.hstack([lcms[parent], np.lcm(lcms[parent], latest[:, None])])
+            route = (1 / lcms) @ self._route_terms[level]
+            routed = bounds(own + with_stopovers[level][:, root] + route[prefix] / times[:, root], root)
+            bound = np.maximum(routed, rough.ravel()[kept])
+            kept = most_promising(bound, root, width)
+            root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
+        return Listing(root, k[prefix][:, np.argsort(self._order)], bound, others)

@@ -1,25 +1,54 @@
-"""The front of the stochastic model over its useful range, with a certificate."""
+"""The front of the stochastic model over its useful range, with its proof."""
 
-from typing import Any
+import warnings
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from ...basics import checks
-from ...basics.arrays import Floats, Ints
-from ...basics.text import amount
+from ...basics.arrays import Floats
+from ...basics.notices import InputNotice
+from ...basics.text import amount, percent_up
 from ...models.goals import Limits
-from ...models.plans import StochasticPlan
-from ..clock import CUT_SHORT, Clock
-from ..front import N_POINTS, Front, percent_up
-from .curves import Curves
-from .proof import Proof, prove_by_listing
+from ...models.stochastic import StochasticInstance
+from ...models.stochastic_plan import StochasticPlan, router_for
+from ...pickles import Fields
+from ..choices import CycleTimes
+from ..clock import CUT_SHORT, Clock, later_clock
+from ..front import MAX_CELLS, N_POINTS, Criterion, Front
+from .enumeration import can_enumerate
+from .proof import Proof, hull_prices
 from .search import PriceSearch
-from .space import AT_CAP, Space
+from .space import Point, Space
+from .sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
+from .targets import DENT, TargetSearch
+from .tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
+from .tuning import FULL_PRECISION, at_prices
 
-_SMALL_CASE_GAP = 1e-4
-_USUAL_GAP = 1e-2
-_MAX_CURVES = 200
-_HAIR = 5e-4
+# More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
+_MAX_POINTS = 8 * N_POINTS
+_AIM_OF_FEW_ITEMS, _USUAL_AIM = 1e-4, 1e-2
+# A list of multipliers that ends below this is taken as meant, so that reaching its end needs no note.
+_LONG_LIST = 60
+_NEIGHBOURS = 2
+_COST_LIMIT_ROUNDS = 4
+
+
+def range_limits(ends: Ends) -> Limits:
+    cheapest, at_cap = ends
+    return Limits(cheapest.cost, max(cheapest.cost, at_cap.cost), at_cap.shortage, cheapest.shortage)
+
+
+def _last_price(objectives: Floats, sweep: Sweep) -> float:
+    """The greatest price at which the best plan is still within the useful range."""
+    # Near the last turn the optimum leaves the range, so the claim ends one turn earlier.
+    last = min(hull_prices(objectives)[-2:].min(initial=np.inf), sweep.proof.prices[-1])
+    cost, shortage = objectives.T
+    for beyond in sweep.points:
+        if beyond.cost > cost[-1] and beyond.shortage < shortage[-1]:
+            last = min(last, ((beyond.cost - cost) / (shortage - beyond.shortage)).max())
+    return float(last)
 
 
 class StochasticFront(Front[StochasticPlan]):
@@ -35,134 +64,183 @@ class StochasticFront(Front[StochasticPlan]):
         The membership limits: the objectives at the two ends of the useful range.
     """
 
+    instance: StochasticInstance
     _criteria = ("max_shortage", "fill_rate", "shortage_price")
 
     def __init__(self, space: Space, n_points: int | None, clock: Clock) -> None:
-        self._space = space
-        self.multipliers = tuple(space.multipliers.tolist())
-        search = PriceSearch(space, clock)
-        if space.instance.demand_std.any():
-            search.cover_range()
-        found = list(search.best.values())
-        hurried = clock.expired(0.8)
-        if hurried:
-            found = found[:2] + found[2 :: max(1, len(found) // 3)]
-        k, times = np.array([plan.k for plan in found]), np.array([plan.cycle_time for plan in found])
-        prices = self._price_grid(search, 800 if search.enumeration else 64)
-        count = n_points or (N_POINTS // 4 if hurried else N_POINTS)
-        self._certificate = Proof.relaxed(search)
-        self._trace(k, times, prices, count)
-        clock.reach(85)
-        aim = _SMALL_CASE_GAP if search.enumeration and self._prove_small_case(search, count) else _USUAL_GAP
-        while not n_points and self._too_sparse(aim) and count < 8 * N_POINTS and not clock.expired():
-            self._sample(count := 2 * count)
-        self.notes = self._notes(clock)
+        sweep = RangeSearch(space, clock).sweep()
+        self._space, self._proof = space, sweep.proof
+        tracer, count = Tracer(space, sweep, clock), n_points or N_POINTS
+        most = n_points or min(_MAX_POINTS, MAX_CELLS // space.instance.n_items)
+        while True:
+            points = tracer.trace(count)
+            last_price = _last_price(objectives_of(points), sweep)
+            if 2 * count > most or not self._too_sparse(objectives_of(points), last_price) or clock.expired():
+                break
+            count *= 2
+        super().__init__([space.plan(point) for point in points])
+        self.multipliers: tuple[int, ...] = tuple(space.multipliers.tolist())
+        self.limits = range_limits(Ends(*(space.point(space.plan(end)) for end in sweep.ends)))
+        self.price_range, self.gap = (0.0, last_price), self._proof.gap(self.F, last_price)
+        self._cut_short = clock.cut_short
+        self.notes = self._notes()
 
-    def _price_grid(self, search: PriceSearch, count: int) -> Floats:
-        if len(search.prices) == 1:
-            return np.zeros(1)
-        lowest = min(search.typical_price(0) / 100, search.prices[1])
-        return np.unique(np.r_[search.prices, np.geomspace(lowest, search.prices[-1], count)])
+    def _too_sparse(self, objectives: Floats, last_price: float) -> bool:
+        proof = self._proof
+        at_prices = (proof.found / proof.bounds)[proof.prices <= last_price].max() - 1
+        is_close = at_prices < _AIM_OF_FEW_ITEMS
+        return proof.gap(objectives, last_price) > max(
+            0.7 * _AIM_OF_FEW_ITEMS if is_close else _USUAL_AIM, 1.2 * at_prices
+        )
 
-    def _trace(self, k: Ints, times: Floats, prices: Floats, count: int) -> None:
-        cycles = self._space.cycles
-        if cycles.discrete:
-            times = np.r_[times, cycles.around(times * (1 - 1e-6))[0], cycles.around(times * (1 + 1e-6))[1]]
-            k = np.tile(k, (3, 1))
-        reduced = map(self._space.without_common_factor, k, times)
-        distinct = {
-            (row.tobytes(), time if cycles.discrete else round(np.log(time))): (row, time) for row, time in reduced
-        }
-        k, times = map(np.array, zip(*distinct.values(), strict=True))
-        self._curves = Curves(self._space, k, times, prices)
-        self._sample(count)
-
-    def _sample(self, count: int) -> None:
-        curves = self._curves
-        first, last = curves.best_at(0.0), curves.best_at(AT_CAP)
-        self.limits = range_limits(first, last)
-        plans = [first]
-        if last.cost > first.cost * (1 + 1e-12):
-            costs = curves.even_costs(first.cost, last.cost, count)[1:-1]
-            plans += curves.within(costs, by_cost=True, rivals=3 if len(first.k) <= 50 else 1, steps=8)
-            # Longer cycles with a little less safety stock beat the plan at the cap, if often by a hair.
-            rivals = curves.within(np.array([last.shortage]), by_cost=False, rivals=3, steps=12)
-            beaten = plans[-1].shortage <= last.shortage or any(p.cost < last.cost * (1 - _HAIR) for p in rivals)
-            plans += curves.within(np.array([last.cost]), by_cost=True) if beaten else [last]
-        super().__init__(plans)
-        self.gap, last_price = self._certificate.gap(self.F)
-        self.price_range = (0.0, last_price)
-
-    def _too_sparse(self, aim: float) -> bool:
-        """Whether the gap misses its aim, with much of it lying between the points."""
-        curves = self._curves
-        covered = curves.prices <= self.price_range[1]
-        dense = (curves.best_values / self._certificate.lower_bound(curves.prices))[covered].max() - 1
-        return bool(self.gap > max(aim, 1.2 * dense))
-
-    def _prove_small_case(self, search: PriceSearch, count: int) -> bool:
-        assert search.enumeration
-        curves = self._curves
-        on_hull = Proof(curves.prices, curves.best_values[None])
-        # A wide margin also catches each k that is on the front where no weighted sum reaches.
-        for margin in (1e-3 + max(0, on_hull.savings(self.F)[0]), 1e-7):
-            if listing := prove_by_listing(search, search.enumeration, curves, margin):
-                self._certificate, k, times = listing
-                savings = self._certificate.savings(self.F)[:-1]
-                rows = np.argsort(-savings)[: min(_MAX_CURVES, (savings > -1e-4).sum())]
-                k, times = np.vstack([curves.k, k[rows]]), np.r_[curves.times[:, 0], times[rows]]
-                self._trace(k, times, np.unique(np.r_[curves.prices[::8], self._certificate.prices]), count)
-                return True
-        return False
-
-    def _notes(self, clock: Clock) -> tuple[str, ...]:
-        notes = [CUT_SHORT] if clock.cut_short else []
+    def _notes(self) -> tuple[str, ...]:
+        notes = [CUT_SHORT] if self._cut_short else []
         if not self._space.router.exact:
             notes.append("With this many suppliers the tours come from a heuristic; the gap allows for that.")
-        if (most := self.multipliers[-1]) > 60 and self.cheapest().k.max() == most:
+        if (most := self.multipliers[-1]) > _LONG_LIST and self.cheapest().k.max() == most:
             notes.append(f"Some items are at the greatest multiplier, {most}; larger multipliers may be cheaper.")
         return tuple(notes)
 
+    def __getstate__(self) -> Fields:
+        own = {"multipliers": self.multipliers, "price_range": self.price_range, "limits": self.limits}
+        options = {"cycle_times": vars(self._space.cycles), "z_max": self._space.z_max, "cut_short": self._cut_short}
+        return super().__getstate__() | own | options | {"proof": self._proof._asdict()}
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(
+            {name: fields[name] for name in (*self._shared_fields, "multipliers", "price_range", "limits")}
+        )
+        router, cycles = router_for(self.plans[0]), CycleTimes.from_fields(fields["cycle_times"])
+        self._space = Space(self.instance, router, np.array(self.multipliers), cycles, cast(float, fields["z_max"]))
+        proof = cast(dict[str, Floats], fields["proof"])
+        self._proof = Proof(**{"shares": np.tile(router.stopover_cost, (len(proof["prices"]), 1)), **proof})
+        self._cut_short = bool(fields["cut_short"])
+
+    @cached_property
+    def _points(self) -> list[Point]:
+        return [self._space.point(plan) for plan in self.plans]
+
+    def _plan(self, point: Point) -> StochasticPlan:
+        listed = (plan for plan, known in zip(self.plans, self._points, strict=True) if known is point)
+        return next(listed, None) or self._space.plan(point)
+
+    def _targets(self) -> TargetSearch:
+        """A new search for each question, so that no answer depends on what was asked before."""
+        return TargetSearch(self._space, self._proof, later_clock(self._cut_short))
+
+    def _is_settled(self, point: Point) -> bool:
+        """Whether a search for this point's shortage could not add to what the table of prices shows."""
+        return not can_enumerate(self._space) and self._proof.excess(point.cost, point.shortage) < DENT
+
     def lower_bound(self, shortage_price: float) -> float:
         """A proven bound: no plan has a lower cost + shortage_price * shortage."""
-        return float(self._certificate.lower_bound(checks.number("shortage_price", shortage_price)))
+        return float(self._proof.lower_bound(checks.number("shortage_price", shortage_price)))
 
-    def _pick(self, criterion: str | None, value: Any, method: str | None) -> StochasticPlan:
-        if method is not None:
-            raise ValueError(f"method is '{method}', which is for the fuzzy model: leave it out")
-        if criterion is None:
-            return self._knee()
-        if criterion == "max_cost":
-            within = self._curves.within(np.array([min(value, self.limits.worst_cost)]), by_cost=True)
-            return min((p for p in (*within, *self.plans) if p.cost <= value), key=lambda plan: plan.shortage)
-        if criterion in ("max_shortage", "fill_rate"):
-            return self._serving(criterion, value)
-        price = self.limits.shortage_price(value) if criterion == "weights" else value
-        best = self._curves.best_at(price)
-        plans = (*self.plans, best) if best.cost <= self.limits.worst_cost else self.plans
-        return min(plans, key=lambda plan: plan.cost + price * plan.shortage)
+    def _least_cost_like(self, plan: StochasticPlan) -> float:
+        start = fitted_near(self._space, self._points, plan.shortage, by_cost=False) if plan.shortage else None
+        if start is None and not plan.shortage:
+            start = self._points[0] if not self.plans[0].shortage else None
+        if start is None or self._is_settled(start):
+            return self._proof.least_cost(plan.shortage)
+        return self._targets().cheapest(plan.shortage, min(start.cost, plan.cost), start).bound
 
-    def _serving(self, criterion: str, target: float) -> StochasticPlan:
-        limit = target if criterion == "max_shortage" else (1 - target) * self.instance.demand.sum() * (1 - 1e-11)
-        found = [p for p in self._curves.within(np.array([limit]), False) if p.cost <= self.limits.worst_cost]
-        found += [
-            p for p in self.plans if (p.shortage <= target if criterion == "max_shortage" else p.fill_rate >= target)
+    def _pick(self, criterion: Criterion) -> StochasticPlan:
+        if criterion.method is not None:
+            raise ValueError(f"method is '{criterion.method}', which is for the fuzzy model: leave it out")
+        if criterion.name in (None, "knee"):
+            knee = self._knee()
+            return self._plan(self._improved(self._points[self.plans.index(knee)], knee.shortage))
+        if criterion.name == "max_cost":
+            return self._within_cost(criterion.value)
+        if criterion.name in ("max_shortage", "fill_rate"):
+            return self._serving(criterion)
+        return self._at_price(
+            self.limits.shortage_price(criterion.weights) if criterion.name == "weights" else criterion.value
+        )
+
+    def _improved(self, start: Point, shortage: float) -> Point:
+        if self._is_settled(start):
+            return start
+        return self._targets().cheapest(shortage, start.cost * (1 - 1e-9), start).point or start
+
+    def _at_price(self, price: float) -> StochasticPlan:
+        space, clock = self._space, later_clock(self._cut_short)
+        listed = int((self.F @ [1, price]).argmin())
+        seeds = distinct(self._points[max(listed - _NEIGHBOURS, 0) : listed + _NEIGHBOURS + 1])
+        best = min(at_prices(space, seeds, price, FULL_PRECISION), key=lambda point: point.value(price))
+        known = self._proof.bounds if can_enumerate(space) else self._proof.found
+        margin = _AIM_OF_FEW_ITEMS if can_enumerate(space) else DENT
+        if best.value(price) > np.interp(price, self._proof.prices, known) * (1 + margin):
+            found = best_at_price(PriceSearch(space, clock, seeds, self._proof.shares_near(price)), price)
+            tuned = at_prices(space, routed(space, [found], clock), price, FULL_PRECISION)
+            best = min(best, *tuned, key=lambda point: point.value(price))
+        return self._plan(min(self._points[listed], best, key=lambda point: point.value(price)))
+
+    def _within_cost(self, max_cost: float) -> StochasticPlan:
+        if max_cost >= self.limits.worst_cost:
+            return self.plans[-1]
+        space, targets = self._space, self._targets()
+        best = fitted_near(space, self._points, max_cost, by_cost=True) or self._points[0]
+        for _ in range(_COST_LIMIT_ROUNDS):
+            if self._is_settled(best._replace(cost=max_cost)):
+                break
+            # Any plan that serves a little better within the limit leads on to more service still.
+            if (better := targets.cheapest(best.shortage * (1 - 1e-6), max_cost, best).point) is None:
+                break
+            best = fitted_near(space, [better], max_cost, by_cost=True) or better
+        return self._plan(best)
+
+    def _serving(self, criterion: Criterion) -> StochasticPlan:
+        by_fill_rate, target = criterion.name == "fill_rate", criterion.value
+        limit = (1 - target) * self.instance.demand.sum() * (1 - 1e-11) if by_fill_rate else target
+        meeting = [
+            plan for plan in self.plans if (plan.fill_rate >= target if by_fill_rate else plan.shortage <= target)
         ]
-        if not found:
-            best = self.plans[-1]
+        if meeting and meeting[0] is self.plans[0]:
+            self._warn_if_over_served(criterion, limit)
+            return meeting[0]
+        best = fitted_near(self._space, self._points, limit, by_cost=False) if limit > 0 else None
+        if best and (meeting or best.cost <= self.limits.worst_cost):
+            meeting.append(self._plan(self._improved(best, limit)))
+        if not meeting:
+            last = self.plans[-1]
             raise ValueError(
-                f"{criterion} is {target}, but the useful range ends at a shortage of {best.shortage:.6g} "
-                f"(fill rate {np.floor(best.fill_rate * 1e7) / 1e7:.7g}) and a cost of {amount(best.cost)}: "
+                f"{criterion.name} is {target}, but the useful range ends at a shortage of {last.shortage:.6g} "
+                f"(fill rate {np.floor(last.fill_rate * 1e7) / 1e7:.7g}) and a cost of {amount(last.cost)}: "
                 "ask for less, or raise z_max"
             )
-        return min(found, key=lambda plan: plan.cost)
+        return min(meeting, key=lambda plan: plan.cost)
 
-    def _proof(self) -> str:
+    def _warn_if_over_served(self, criterion: Criterion, limit: float) -> None:
+        cheapest = self.plans[0]
+        if criterion.warn and cheapest.shortage < limit * (1 - 1e-6):
+            asked = (
+                f"a fill rate of {criterion.value:.2%}"
+                if criterion.name == "fill_rate"
+                else f"a shortage of {amount(limit)}"
+            )
+            warnings.warn(
+                f"The plan serves more than was asked: with no safety stock at all its fill rate is already "
+                f"{cheapest.fill_rate:.2%}, and you allowed {asked}. Stocking less than the expected demand may be "
+                "cheaper still, but no plan here does that.",
+                InputNotice,
+                stacklevel=6,
+            )
+
+    def _proof_in_words(self) -> str:
         return (
             f"Proven gap: {percent_up(self.gap)} (on cost + price x shortage, "
             f"for prices from 0 to {amount(self.price_range[1])} a unit)"
         )
 
 
-def range_limits(cheapest: StochasticPlan, at_cap: StochasticPlan) -> Limits:
-    return Limits(cheapest.cost, max(cheapest.cost, at_cap.cost), at_cap.shortage, cheapest.shortage)
+def is_proved(front: StochasticFront, tolerance: float) -> bool:
+    """Whether each listed plan is within `tolerance` of the least cost for its shortage, and no stretch is missed."""
+    targets, points = front._targets(), front._points
+    claims = [(point, point.cost, point.shortage) for point in points]
+    claims += [(points[row + 1], cost, shortage) for row, cost, shortage in corners_of_jumps(front.F)]
+    for start, cost, shortage in claims:
+        # The search stops a little short of its ceiling, so that is set well within the tolerance.
+        if targets.cheapest(shortage, cost / (1 + 0.8 * tolerance), start).bound * (1 + tolerance) < cost:
+            return False
+    return True

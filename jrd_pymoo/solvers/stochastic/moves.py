@@ -1,128 +1,183 @@
-"""Local search over the multipliers at one price of shortage."""
+"""Local search over the multipliers at one price of shortage.
 
-from typing import NamedTuple
+Each stop gets a rhythm, and each of its items the best multiple of that rhythm. The items' choices are then exact, and
+the search is over the stops' rhythms and T.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints, group_argmin
 from ...models import fuzzy
-from ...models.routing import periods
-from .bound import Scan
-from .space import Space
+from ...models.routing import MilkRun, periods
+from ..choices import neighbours
+from .items import PricedItems
+from .space import K_MAX, Point, Space
+from .stops import nested_values
+from .tuning import at_prices
 
+SEARCH_PRECISION = 1e-4
+# The most kinds of period that the search will route.
 _MAX_CLASSES = 48
+# Up to this many items times rhythms, a stop tries every rhythm; beyond, those within this ratio of its own.
+_ALL_RHYTHMS_WORK, _RHYTHM_RATIO = 10_000, 2.01
+# A stop that shares no trip tries its neighbouring rhythms, and these multiples of its own.
+_OWN_RATIOS = np.array([0.5, 0.8, 0.93, 1.07, 1.25, 2])
+# Where evenly spaced visits cost the items more than this share, uneven ones are worth a slower routing.
+# With up to this many stops, that routing is quick enough in any case.
+_COSTLY_ANCHORS, _QUICK_STOPS = 2e-4, 10
+_MAX_SWEEPS = 200
+_BLEND_SHARES = np.linspace(0, 1, 9)[1:-1]
 
 
-class Candidate(NamedTuple):
-    value: float  # cost + price * shortage
-    cost: float
-    shortage: float
-    cycle_time: float
-    k: Ints
+def _few_classes(multipliers: Ints) -> bool:
+    return len(multipliers) <= _MAX_CLASSES and periods.count_classes(multipliers) <= _MAX_CLASSES
 
 
 class LocalSearch:
-    """Each stop gets a rhythm m, and each of its items the best multiple of m.
-
-    Item moves are then exact, and a supplier move tries every rhythm for one stop against the trips of the rest.
-    """
-
     def __init__(self, space: Space) -> None:
         self._space = space
-        rhythms: list[int] = []
-        for m in space.multipliers.tolist():
-            if periods.count_classes(np.array([*rhythms, m])) <= _MAX_CLASSES:
-                rhythms.append(m)
-        self._rhythms = np.array(rhythms)
-        self._shares, self._due = periods.period_classes(self._rhythms)
-        self._fits = space.multipliers[:, None] % self._rhythms == 0
-        # Unless some item keeps to the rhythm itself, its multiples could make too many kinds of period to route.
-        self._anchored = space.router.count_classes(space.multipliers) > (400 if space.router.exact else _MAX_CLASSES)
+        self._rhythms = space.multipliers
+        if space.router.shared:
+            rhythms: list[int] = []
+            for rhythm in space.multipliers.tolist():
+                rhythms += [rhythm] * _few_classes(np.array([*rhythms, rhythm]))
+            self._rhythms = np.array(rhythms)
+            self._period_shares, self._due = periods.period_classes(self._rhythms)
 
-    def _move_suppliers(self, own_costs: Floats, cycle_time: float, start: Ints) -> Ints:
-        router = self._space.router
-        choice = np.maximum(np.searchsorted(self._rhythms, start, side="right") - 1, 0)
-        visited = self._due[:, choice]
-        trips = router.estimated_costs(visited)
-        unmoved = 0
-        for step in range(10 * router.n_stops):
-            stop = step % router.n_stops
-            called = visited[:, stop].copy()
-            visited[:, stop] = ~called
-            toggled = router.estimated_costs(visited)
-            detours = np.where(called, trips - toggled, toggled - trips)
-            costs = own_costs[:, stop] + (self._shares * detours) @ self._due / cycle_time
-            unmoved += 1
-            if costs.min() < costs[choice[stop]] - 1e-12 * abs(costs[choice[stop]]):
-                choice[stop], unmoved = costs.argmin(), 1
-            visited[:, stop] = self._due[:, choice[stop]]
-            trips = np.where(visited[:, stop] == called, trips, toggled)
-            if unmoved >= router.n_stops:
-                break
-        return choice
+    def _own_values(self, items: PricedItems, cycle_time: float, rhythms: Ints, wanted: Bools) -> Floats:
+        """The value of each stop's items under the wanted rhythms, and infinity under others; axes: option, stop."""
+        values = np.full(wanted.shape, np.inf)
+        rhythms = np.broadcast_to(rhythms, wanted.shape)
+        values[wanted] = nested_values(items, np.nonzero(wanted)[1], np.full(wanted.sum(), cycle_time), rhythms[wanted])
+        return values
 
-    def assign(self, cycle_time: float, price: float, rhythms: Ints) -> Ints:
-        """Good multipliers at this cycle time, searched from the given rhythms."""
+    def _separate_rhythms(self, items: PricedItems, cycle_time: float, start: Ints) -> Ints:
         space = self._space
-        table = space.table(cycle_time, price)
-        if not space.router.routed:
-            return space.multipliers[table.argmin(axis=0)]
-        item_costs = np.array([table[fits].min(axis=0) for fits in self._fits.T])
-        choice = self._move_suppliers(space.sum_by_stop(item_costs), cycle_time, rhythms)[space.router.stop]
-        k = space.multipliers[np.where(self._fits[:, choice], table, np.inf).argmin(axis=0)]
-        if self._anchored:
-            items, rhythm = np.arange(len(k)), self._rhythms[choice]
-            loss = table[np.searchsorted(space.multipliers, rhythm), items] - item_costs[choice, items]
-            by_loss = np.argsort(loss, kind="stable")
-            anchors = by_loss[np.unique(space.router.stop[by_loss], return_index=True)[1]]
-            k[anchors] = rhythm[anchors]
-        # Off-rhythm multipliers add visits, which can still pay where few multiples are allowed.
-        free = space.multipliers[
-            np.where(space.multipliers[:, None] >= self._rhythms[choice], table, np.inf).argmin(axis=0)
-        ]
-        if np.array_equal(free, k) or periods.count_classes(np.unique(free)) > _MAX_CLASSES:
-            return k
-        options = np.array([k, free])
-        own = table[np.searchsorted(space.multipliers, options), np.arange(len(k))].sum(axis=1)
-        return options[(own + space.router.mean_costs(options, estimate=True) / cycle_time).argmin()]
+        position = np.searchsorted(self._rhythms, start) + np.arange(-1, 2)[:, None]
+        nearby = self._rhythms[np.clip(position, 0, len(self._rhythms) - 1)]
+        options = np.sort(np.vstack([nearby, space.multiples.nearest(1, start * _OWN_RATIOS[:, None])]), axis=0)
+        values = self._own_values(items, cycle_time, options, np.diff(options, axis=0, prepend=0) > 0)
+        values += space.router.stopover_cost / (options * cycle_time)
+        return options[values.argmin(axis=0), np.arange(len(start))]
 
-    def settle(self, k: Ints, price: float, cycle_time: float) -> Candidate:
-        """These multipliers at their best T and z."""
+    def _shared_rhythms(self, router: MilkRun, items: PricedItems, cycle_time: float, start: Ints) -> Ints:
+        """Move stops to the rhythm that is best against the trips of the rest, until none gains."""
+        stops = np.arange(router.n_stops)
+        choice = np.maximum(np.searchsorted(self._rhythms, start, side="right") - 1, 0)
+        apart = np.abs(np.log(self._rhythms[:, None] / self._rhythms[choice]))
+        wanted = (apart < np.log(_RHYTHM_RATIO)) | (len(router.stop) * len(self._rhythms) <= _ALL_RHYTHMS_WORK)
+        wanted[np.minimum(choice + 1, len(wanted) - 1), stops] = wanted[np.maximum(choice - 1, 0), stops] = True
+        own = self._own_values(items, cycle_time, self._rhythms[:, None], wanted) * cycle_time
+
+        def total(choice: Ints) -> float:
+            return own[choice, stops].sum() + self._period_shares @ router.estimated_costs(self._due[:, choice])
+
+        value = total(choice)
+        for _ in range(_MAX_SWEEPS):
+            detours = self._period_shares[:, None] * router.estimated_detours(self._due[:, choice])
+            costs = own + self._due.T @ detours
+            best = costs.argmin(axis=0)
+            gains = costs[choice, stops] - costs[best, stops]
+            movers = np.argsort(-gains, kind="stable")[: (gains > 1e-10 * value).sum()]
+            # Moves that gain alone can clash, so fewer are made at once until the whole gains.
+            while len(movers):
+                moved = choice.copy()
+                moved[movers] = best[movers]
+                if (new_value := total(moved)) < value:
+                    break
+                movers = movers[: len(movers) // 2]
+            if not len(movers):
+                break
+            choice, value = moved, new_value
+        return self._rhythms[choice]
+
+    def _anchored(self, k: Ints, rhythm: Ints, losses: Floats) -> Ints:
+        """With the item that loses least by it keeping to the rhythm itself, so that visits are evenly spaced."""
+        space = self._space
+        anchors = space.by_stop[group_argmin(losses[space.by_stop], space.stop_sizes)]
+        anchored = k.copy()
+        anchored[anchors] = rhythm[anchors]
+        return anchored
+
+    def _can_route(self, k: Ints, at_some_length: bool) -> bool:
+        router = self._space.router
+        least = router.least_multipliers(k)[router.stop]
+        telling = np.unique(np.where(k % least, k, least))
+        return _few_classes(telling) or (at_some_length and router.exact and telling[-1] <= K_MAX)
+
+    def assign(self, items: PricedItems, cycle_time: float, rhythms: Ints) -> Ints:
+        """Good multipliers at this cycle time, searched from the given rhythms."""
+        space, router = self._space, self._space.router
+        everything = np.arange(space.instance.n_items)
+        times = np.full(len(everything), cycle_time)
+        if not router.routed:
+            return items.best(everything, times, space.multiples).k.astype(np.int64)
+        if isinstance(router, MilkRun):
+            rhythm = self._shared_rhythms(router, items, cycle_time, rhythms)[router.stop]
+        else:
+            rhythm = self._separate_rhythms(items, cycle_time, rhythms)[router.stop]
+        nested = items.best(everything, times, space.multiples, step=rhythm)
+        k = nested.k.astype(np.int64)
+        anchored = self._anchored(k, rhythm, items.values(rhythm * times, everything) - nested.value)
+        # Uneven visits can still pay, above all where few multiples are allowed.
+        free = items.best(everything, times, space.multiples, least=rhythm).k.astype(np.int64)
+        costly = items.values(anchored * cycle_time, everything).sum() > nested.value.sum() * (1 + _COSTLY_ANCHORS)
+        uneven = (
+            [k]
+            if not np.array_equal(k, anchored)
+            and self._can_route(k, router.shared and (costly or router.n_stops <= _QUICK_STOPS))
+            else []
+        )
+        uneven += [free] if not np.array_equal(free, k) and self._can_route(free, False) else []
+        if not uneven:
+            return anchored
+        options = np.array([anchored, *uneven])
+        own = items.values(options * cycle_time, everything).sum(axis=1)
+        return options[(own + router.mean_costs(options, estimate=True) / cycle_time).argmin()]
+
+    def untuned(self, k: Ints, cycle_time: float, price: float) -> Point:
+        """A point for `tuning` to start from, with an estimated route."""
         k, cycle_time = self._space.without_common_factor(k, cycle_time)
-        route = self._space.router.mean_costs(k[None], estimate=True)
-        tuned = self._space.tune(k[None], route, np.array([price]), np.array([cycle_time]))
-        time, cost, shortage = (float(field[0]) for field in tuned)
-        return Candidate(cost + max(price, 0) * shortage, cost, shortage, time, k)
+        route = self._space.router.mean_costs(k[None], estimate=True)[0]
+        return Point(k, float(route), cycle_time, price, np.inf, np.inf)
 
-    def everything_together(self, price: float) -> Candidate:
-        instance = self._space.instance
-        k = np.full(instance.n_items, self._space.multipliers[0])
-        fixed = instance.major_cost + instance.minor_cost.sum() + self._space.router.mean_costs(k[None], True)[0]
-        return self.settle(k, price, fuzzy.cheapest_cycle(fixed, instance.holding_cost @ instance.demand))
+    def everything_together(self, price: float) -> Point:
+        instance, rhythm = self._space.instance, self._space.multipliers[0]
+        point = self.untuned(np.full(instance.n_items, rhythm), 1.0, price)
+        fixed = instance.major_cost + instance.minor_cost.sum() / rhythm + point.route
+        time = float(fuzzy.cheapest_cycle(fixed, rhythm * instance.holding_cost @ instance.demand))
+        return at_prices(self._space, [point._replace(cycle_time=time)], price, SEARCH_PRECISION)[0]
 
-    def descend(self, price: float, cycle_time: float, rhythms: Ints, rounds: int = 6) -> Candidate:
-        """Alternate between the multipliers and the cycle time while that helps."""
-        best = self.settle(self.assign(cycle_time, price, rhythms), price, cycle_time)
-        for _ in range(rounds - 1):
-            k = self.assign(best.cycle_time, price, self._space.router.least_multipliers(best.k))
-            if np.array_equal(k, best.k) or (found := self.settle(k, price, best.cycle_time)).value >= best.value:
-                break
-            best = found
-        return best
+    def step(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> list[Point]:
+        """From each cycle time and rhythms, good multipliers at their own best T."""
+        points = [self.untuned(self.assign(items, time, rhythms), time, items.price) for time, rhythms in starts]
+        return at_prices(self._space, points, items.price, SEARCH_PRECISION)
 
-    def starts(self, scan: Scan, upper: float, most: int) -> list[tuple[float, Ints]]:
-        """Cycle times and rhythms to descend from: the most promising knots, some way apart."""
-        starts: list[tuple[float, Ints]] = []
-        taken: list[float] = []
-        for knot in np.argsort(scan.values):
-            time = float(scan.times[knot])
-            if len(taken) == most or scan.values[knot] >= upper:
-                break
-            if all(abs(np.log(time / other)) > 0.15 for other in taken):
-                taken.append(time)
-                suggested = self._space.multipliers[scan.least_multiplier[knot]]
-                # Rhythms that divide each other share their trips, which single moves find hard to reach.
-                nested = suggested.min() * 2 ** np.floor(np.log2(suggested / suggested.min()) + 0.4).astype(int)
-                options = {tuple(rhythms): rhythms for rhythms in (suggested, nested, np.ones_like(nested))}
-                starts += [(time, rhythms) for rhythms in options.values()]
-        return starts
+    def start_at(self, point: Point) -> tuple[float, Ints]:
+        return point.cycle_time, self._space.router.least_multipliers(point.k)
+
+    def rescaled(self, point: Point, cycle_time: float) -> tuple[float, Ints]:
+        """A start at another T, in which each stop keeps about its interval."""
+        intervals = self._space.router.least_multipliers(point.k) * point.cycle_time
+        return cycle_time, self.nearest_rhythms(intervals / cycle_time)
+
+    def nearest_rhythms(self, targets: Floats) -> Ints:
+        below, above = neighbours(self._rhythms, targets)
+        return np.where(below * above < targets**2, above, below)
+
+    def blends(self, first: Point, second: Point) -> list[Point]:
+        """Untuned points whose intervals lie between those of two. No price leads to them, but a limit may."""
+        space, router, points = self._space, self._space.router, []
+        for share in _BLEND_SHARES:
+            time = float(space.cycles.around(first.cycle_time ** (1 - share) * second.cycle_time**share)[0])
+            wanted = (first.k * first.cycle_time) ** (1 - share) * (second.k * second.cycle_time) ** share / time
+            if not router.routed:
+                points.append(self.untuned(space.multiples.nearest(1, wanted), time, second.price))
+                continue
+            visits = [router.least_multipliers(point.k) * point.cycle_time for point in (first, second)]
+            rhythm = self.nearest_rhythms(visits[0] ** (1 - share) * visits[1] ** share / time)[router.stop]
+            k = self._anchored(space.multiples.nearest(rhythm, wanted), rhythm, wanted)
+            points.append(self.untuned(k, time, second.price))
+        return points

@@ -1,114 +1,194 @@
-"""Good multipliers and a lower bound at as many prices of shortage as the front needs."""
+"""Good multipliers and a lower bound at one price of shortage after another."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
-from ...models.plans import StochasticPlan
+from ...basics.arrays import Floats, Ints
+from ...models.routing import MilkRun
 from ..clock import Clock
-from .bound import Relaxation
-from .enumeration import Enumeration, can_enumerate
-from .moves import Candidate, LocalSearch
-from .space import AT_CAP, Space
+from .bound import Scan
+from .enumeration import MAX_ITEMS as FEW_ITEMS
+from .items import PricedItems
+from .moves import SEARCH_PRECISION, LocalSearch
+from .shares import TourShares
+from .space import Point, Space
+from .stops import EVERY_MULTIPLE, OwnIntervals
+from .tuning import at_prices
 
-_BOUND_TOLERANCE = 3e-4
-_MAX_PRICES = 48
+# The share of a time limit after which no search begins, so that time is left to list the plans.
+SEARCH_TIME = 0.75
+# How far under the truth the bound at one price may be left, for a few items and for more.
+_FINE_TOLERANCE, _TOLERANCE = 2e-5, 2e-4
+_MAX_REFITS = 6
+# Another refit is worth its time if the last one closed this part of the gap, or this share of the value.
+_WORTHWHILE_PART, _WORTHWHILE_GAIN = 0.2, 3e-4
+_MAX_DESCENT = 5
+# A thorough look starts from cycle times this ratio apart: as many as this work allows, in items times starts.
+_START_RATIO, _START_WORK, _MIN_STARTS, _MAX_STARTS = 1.12, 1000, 3, 7
+# A rhythm is rounded up to the next power of two from this far along to it, on a logarithmic scale.
+_ROUND_UP_FROM = 0.6
 
 
 class PriceSearch:
-    """Holds the best plan found, and a proven bound, at each price looked at so far."""
+    """Holds the best point found, and a scan that bounds all others, at each price looked at so far.
 
-    def __init__(self, space: Space, clock: Clock) -> None:
-        self.space, self.clock = space, clock
-        self._moves, self._relaxation = LocalSearch(space), Relaxation(space, clock)
-        self.best: dict[float, Candidate] = {}
-        self.bounds: dict[float, float] = {}
-        self.look_at(0.0, thorough=True)
-        self.look_at(AT_CAP, thorough=True)
-        self._share_plans()
+    Parameters
+    ----------
+    seeds, shares
+        Points and shares from an earlier search, to start from.
+    """
 
-    @cached_property
-    def enumeration(self) -> Enumeration | None:
-        return Enumeration(self.space, self._relaxation) if can_enumerate(self.space) else None
+    def __init__(self, space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None) -> None:
+        self.space, self.clock, self.moves = space, clock, LocalSearch(space)
+        self.tolerance = _FINE_TOLERANCE if space.instance.n_items <= FEW_ITEMS else _TOLERANCE
+        self._seeds, self._shares = list(seeds), space.router.stopover_cost if shares is None else shares
+        self.best: dict[float, Point] = {}
+        self.scans: dict[float, Scan] = {}
 
     @property
     def prices(self) -> list[float]:
-        return sorted(set(self.best) - {AT_CAP})
+        return sorted(self.best)
 
-    def look_at(self, price: float, thorough: bool) -> Candidate:
-        moves, relaxation = self._moves, self._relaxation
-        below, above = [p for p in self.prices if p <= price], [p for p in self.prices if p > price]
-        near = [self.best[p] for p in (*below[-1:], *above[:1])] or [moves.everything_together(price)]
-        found = [moves.settle(plan.k, price, plan.cycle_time) for plan in near]
-        best = min(found, key=lambda plan: plan.value)
-        scan = relaxation.scan(price, best.value, _BOUND_TOLERANCE)
-        for _ in range(4 if thorough else 1):
-            loose = scan.bound < best.value * (1 - 3 * _BOUND_TOLERANCE)
-            if not loose or (self.best and self.clock.expired(0.6)):
+    def gap_at(self, price: float) -> float:
+        return 1 - self.scans[price].bound / self.best[price].value(price)
+
+    def neighbours(self, price: float) -> list[float]:
+        """The prices looked at next below and above."""
+        return [p for p in self.prices if p < price][-1:] + [p for p in self.prices if p > price][:1]
+
+    def offer(self, price: float, points: Sequence[Point]) -> bool:
+        """Keep the best of some points, tuned to this price, if it is the best so far."""
+        known = [self.best[price]] if price in self.best else []
+        self.best[price] = min([*known, *points], key=lambda point: point.value(price))
+        return not known or self.best[price] is not known[0]
+
+    def tuned(self, points: Sequence[Point], price: float) -> list[Point]:
+        return at_prices(self.space, points, price, SEARCH_PRECISION)
+
+    def _new_scan(self, price: float) -> Scan:
+        near = self.neighbours(price)
+        tightest = self.scans[min(near, key=self.gap_at)] if near else None
+        shares, intervals = (tightest.shares, tightest.own_intervals) if tightest else (self._shares, None)
+        return Scan(PricedItems(self.space, price), shares, self.tolerance, self.clock, intervals)
+
+    def look_at(self, price: float) -> Point:
+        """A quick look, from what is known at the neighbouring prices."""
+        near = [self.best[p] for p in self.neighbours(price)] or self._seeds or [self.moves.everything_together(price)]
+        scan = self.scans[price] = self._new_scan(price)
+        self.offer(price, self.tuned(near, price))
+        self._descend(scan.items)
+        scan.refine(self.best[price].cycle_time, self.best[price].value(price))
+        usual = [self.gap_at(other) for other in self.neighbours(price)]
+        if len(usual) < 2 or self.gap_at(price) > np.mean(usual) + self.tolerance / 2:
+            self._try(scan.items, [(scan.best_time, scan.rhythms[scan.best_time]), *self._own_starts(scan)])
+            self._walk(scan.items)
+        return self.best[price]
+
+    def _descend(self, items: PricedItems) -> None:
+        """Alternate between the multipliers and T, from the best point, while that gains enough."""
+        price = items.price
+        for _ in range(_MAX_DESCENT):
+            before = self.best[price].value(price)
+            self.offer(price, self.moves.step(items, [self.moves.start_at(self.best[price])]))
+            if self.best[price].value(price) > before * (1 - self.tolerance / 2) or self.clock.expired(SEARCH_TIME):
                 break
-            if relaxation.tighten(price, scan.times[scan.values.argmin()]) < _BOUND_TOLERANCE:
+
+    def _try(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> None:
+        improved = False
+        for start in starts:
+            if self.gap_at(items.price) < self.tolerance / 2 or self.clock.expired(SEARCH_TIME):
                 break
-            scan = max(scan, relaxation.scan(price, best.value, _BOUND_TOLERANCE), key=lambda s: s.bound)
-        starts = moves.starts(scan, best.value, 4 if thorough else 1)
-        found.append(moves.descend(price, best.cycle_time, self.space.router.least_multipliers(best.k)))
-        for start in starts if thorough else starts[:1]:
-            if self.clock.expired(0.6):
+            improved |= self.offer(items.price, self.moves.step(items, [start]))
+        if improved and not self.clock.expired(SEARCH_TIME):
+            self._descend(items)
+
+    def _walk(self, items: PricedItems) -> None:
+        """Move T in steps while that gains. With many items, descent alone stalls, as k adapts to any T."""
+        price = items.price
+        for ratio in (_START_RATIO, 1 / _START_RATIO):
+            while self.gap_at(price) > self.tolerance and not self.clock.expired(SEARCH_TIME):
+                best = self.best[price]
+                time = float(self.space.cycles.around(best.cycle_time * ratio)[ratio > 1])
+                starts = {
+                    start[1].tobytes(): start
+                    for start in (self.moves.rescaled(best, time), (time, self.moves.start_at(best)[1]))
+                }
+                self.offer(price, self.moves.step(items, list(starts.values())))
+                if self.best[price].value(price) > best.value(price) * (1 - self.tolerance / 10):
+                    break
+
+    def _own_starts(self, scan: Scan) -> list[tuple[float, Ints]]:
+        """Where no trip is shared, starts in which each stop has about the interval that it would choose alone."""
+        router, price = self.space.router, scan.items.price
+        if router.shared or not router.routed or self.gap_at(price) < self.tolerance:
+            return []
+        alone = OwnIntervals(
+            scan.items, router.stopover_cost, self.tolerance, self.clock, scan.own_intervals, EVERY_MULTIPLE
+        )
+        times = {scan.best_time, self.best[price].cycle_time}
+        if not self.space.instance.major_cost:
+            times.add(float(self.space.cycles.around(scan.best_time / 2)[0]))
+        return [(time, self.moves.nearest_rhythms(alone.interval / time)) for time in sorted(times)]
+
+    @cached_property
+    def _tour_shares(self) -> TourShares | None:
+        router = self.space.router
+        return TourShares(router, self.clock) if isinstance(router, MilkRun) else None
+
+    def look_closer(self, price: float, refit: bool = True) -> None:
+        """Fit the shares to a price already looked at, and search from many starts."""
+        if refit:
+            self._refit(price)
+        self._try(self.scans[price].items, self._wide_starts(self.scans[price]))
+        self._walk(self.scans[price].items)
+
+    def _refit(self, price: float) -> None:
+        scan = self.scans[price]
+        for _ in range(_MAX_REFITS):
+            gap, best = self.gap_at(price), self.best[price]
+            if gap < self.tolerance or self.clock.expired(SEARCH_TIME) or not self._tour_shares:
                 break
-            found.append(moves.descend(price, *start, rounds=3))
-        best = min(found, key=lambda plan: plan.value)
-        if price <= 0 and self.enumeration and not self.clock.expired(0.6):
-            best = self._confirm(self.enumeration, price, best)
-        self.best[price], self.bounds[price] = best, min(scan.bound, best.value)
-        return best
+            scan.add_shares(self._tour_shares.fit(scan), best.value(price))
+            scan.refine(best.cycle_time, best.value(price))
+            if self.gap_at(price) > gap - min(gap * _WORTHWHILE_PART, _WORTHWHILE_GAIN):
+                break
 
-    def _confirm(self, enumeration: Enumeration, price: float, best: Candidate) -> Candidate:
-        listed = enumeration.under(price, best.value * (1 + 1e-9))
-        if listed is None:
-            return best
-        rows = np.argsort(listed.bound)[:20]
-        rivals = [self._moves.settle(listed.k[row], price, listed.cycle_time[row]) for row in rows]
-        return min([best, *rivals], key=lambda plan: plan.value)
+    def _wide_starts(self, scan: Scan) -> list[tuple[float, Ints]]:
+        """Cycle times around the best point's and the bound's, each with several guesses at the rhythms."""
+        space, best = self.space, self.best[scan.items.price]
+        count = int(np.clip(_START_WORK // space.instance.n_items, _MIN_STARTS, _MAX_STARTS))
+        around = np.r_[scan.best_time, best.cycle_time * _START_RATIO ** (np.arange(count) - count // 2)]
+        knots, values = scan.knots
+        promising = np.argsort(values, kind="stable")[: (values < best.value(scan.items.price)).sum()]
+        firsts = np.sort(np.unique(np.log(knots[promising]) // np.log(_START_RATIO**2), return_index=True)[1])
+        times = np.unique(np.r_[space.cycles.around(around)[0], knots[promising[firsts[: count // 2]]]])
+        intervals = scan.rhythms[scan.best_time] * scan.best_time
+        starts = {}
+        for time in times.tolist():
+            wanted = np.maximum(intervals / time, 1)
+            # Rhythms that divide each other share their trips, which single moves find hard to reach.
+            base = self.moves.nearest_rhythms(wanted.min(keepdims=True))
+            doubling = base * 2 ** np.floor(np.log2(wanted / base) + 1 - _ROUND_UP_FROM).clip(0)
+            for guess in (wanted, doubling, np.ones(len(wanted))):
+                rhythms = self.moves.nearest_rhythms(guess)
+                starts[time, rhythms.tobytes()] = time, rhythms
+        return list(starts.values())
 
-    def _share_plans(self) -> None:
-        """Let the two ends of the range try what every price has found."""
-        for price in (0.0, AT_CAP):
-            plans = {plan.k.tobytes(): plan for plan in self.best.values()}.values()
-            rivals = [self._moves.settle(plan.k, price, plan.cycle_time) for plan in plans]
-            self.best[price] = min([self.best[price], *rivals], key=lambda plan: plan.value)
-
-    def plan_at(self, price: float) -> StochasticPlan:
-        return self.space.plan(self.best[price].k, price, self.best[price].cycle_time)
+    def spread(self, price: float) -> None:
+        """Let the prices on either side try this one's multipliers, for as far as they gain."""
+        for side in ([p for p in self.prices if p > price], [p for p in reversed(self.prices) if p < price]):
+            point = self.best[price]
+            for other in side:
+                if self.clock.expired(SEARCH_TIME) or not self.offer(other, self.tuned([point], other)):
+                    break
+                self._descend(self.scans[other].items)
+                point = self.best[other]
 
     def typical_price(self, z: float) -> float:
         """The price at which the item in the middle, by its weight in the shortage, takes this z."""
-        cheapest, instance = self.best[0.0], self.space.instance
+        cheapest, instance = self.best[self.prices[0]], self.space.instance
         prices = self.space.price_for(z, cheapest.k * cheapest.cycle_time)
         weights = instance.demand_std if instance.demand_std.any() else None
         return float(np.quantile(prices, 0.5, weights=weights, method="inverted_cdf"))
-
-    def cover_range(self) -> None:
-        """Rise to the price that ends the useful range, then fill in where chords are loosest."""
-        price = self.typical_price(min(1.0, self.space.z_max))
-        for _ in range(40):
-            if self.look_at(price, thorough=True).cost >= self.best[AT_CAP].cost * (1 - 1e-9):
-                break
-            price *= 12
-        while len(self.best) < _MAX_PRICES and not self.clock.expired(0.6):
-            looseness, price = max(self._loosest(low, high) for low, high in pairwise(self.prices))
-            if looseness < _BOUND_TOLERANCE:
-                break
-            self.look_at(price, thorough=len(self.best) < 8)
-            self.clock.reach(min(70, 70 * len(self.best) / 30))
-        self._share_plans()
-
-    def _loosest(self, low: float, high: float) -> tuple[float, float]:
-        """How far two neighbours' lines rise above their chord where they cross, and at what price."""
-        left, right = self.best[low], self.best[high]
-        if left.shortage <= right.shortage or left.cost >= self.best[AT_CAP].cost:
-            return 0.0, low
-        price = (right.cost - left.cost) / (left.shortage - right.shortage)
-        if not low < price < high:
-            return 0.0, low
-        on_chord = np.interp(price, (low, high), (left.value, right.value))
-        return float((left.cost + price * left.shortage) / on_chord - 1), price

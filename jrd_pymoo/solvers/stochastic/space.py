@@ -1,44 +1,55 @@
-"""The stochastic model with a price p on shortage: what follows in closed form, and what is left to search.
-
-A price of `AT_CAP` stands for cost alone with every safety factor at its cap.
-"""
+"""The plans that a solve may choose from, and what follows in closed form once shortage has a price."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr
 
 from ...basics import checks
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection, starts_of
 from ...models import stochastic
-from ...models.plans import StochasticPlan, routed_plan
-from ...models.routing.router import Router
+from ...models.routing import Router
 from ...models.stochastic import StochasticInstance
-from ..choices import CycleTimes, divisors_of
+from ...models.stochastic_plan import StochasticPlan, routed_plan
+from ..choices import MAX_CHOICES, CycleTimes, divisors_of
+from .multiples import Multiples
 
-AT_CAP = -1.0
+# The paper's bound on k.
 K_MAX = 100
+# Where tours are heuristic, k divides this, which leaves few kinds of period to route.
 HORIZON = 360
-MAX_ITEMS = 20_000
-MAX_MULTIPLIERS = 128
-_NODES = 1024
-_BLOCK = 200_000
+MAX_ROUTED_MULTIPLIERS = 128
+LEAST_Z_MAX, GREATEST_Z_MAX = 0.01, 6
+# Any k up to this makes few kinds of period as it is.
+_FEW_MULTIPLIERS = 10
+_SAFETY_CHORDS = 1024
 
 
-class Tuned(NamedTuple):
-    """Plans at their best T and z, one for each row of multipliers."""
+class Point(NamedTuple):
+    """A plan in the making. Its safety factors are the best for `price`, and `route` is its mean trip cost."""
 
-    cycle_time: Any
-    cost: Any
-    shortage: Any
+    k: Ints
+    route: float
+    cycle_time: float
+    price: float
+    cost: float
+    shortage: float
+
+    def value(self, price: float) -> float:
+        return self.cost + price * self.shortage
 
 
-def default_multipliers(router: Router, k_max: int = K_MAX) -> Ints:
-    """1 to `k_max`; past the exact tour limit, those that leave few kinds of period to route."""
-    if router.exact or k_max <= 10:
+def paper_multipliers(router: Router, k_max: int = K_MAX) -> Ints:
+    """1 to `k_max`; where tours are heuristic, those that divide the horizon."""
+    if router.exact or k_max <= _FEW_MULTIPLIERS:
         return np.arange(1, k_max + 1)
     return np.array([k for k in divisors_of(HORIZON) if k <= k_max])
+
+
+def default_multipliers(instance: StochasticInstance, router: Router) -> Ints:
+    """With no cost that suppliers share, T is only the unit in which each counts its own interval, so k gets room."""
+    return paper_multipliers(router) if instance.major_cost or router.shared else np.arange(1, MAX_CHOICES + 1)
 
 
 class Space:
@@ -51,62 +62,75 @@ class Space:
         multipliers: Ints,
         cycles: CycleTimes,
         z_max: float,
+        z_min: float = 0.0,
     ) -> None:
-        if instance.n_items > MAX_ITEMS:
+        if router.shared and len(multipliers) > MAX_ROUTED_MULTIPLIERS:
             raise ValueError(
-                f"the instance has {instance.n_items:,} items, past the stochastic model's limit of "
-                f"{MAX_ITEMS:,}: split it, for example by region or product group"
+                f"multipliers has {len(multipliers):,} values: with distances, give at most {MAX_ROUTED_MULTIPLIERS}"
             )
-        if len(multipliers) > MAX_MULTIPLIERS:
-            raise ValueError(
-                f"multipliers has {len(multipliers):,} values: give the stochastic model at most {MAX_MULTIPLIERS}"
-            )
-        if not 0.01 <= checks.number("z_max", z_max) <= 6:
-            raise ValueError(f"z_max is {z_max}: give a safety factor from 0.01 to 6")
+        if not LEAST_Z_MAX <= checks.number("z_max", z_max) <= GREATEST_Z_MAX:
+            raise ValueError(f"z_max is {z_max}: give a safety factor from {LEAST_Z_MAX} to {GREATEST_Z_MAX}")
         self.instance, self.router, self.multipliers = instance, router, multipliers
-        self.cycles, self.z_max = cycles, float(z_max)
-        self._by_stop = np.argsort(router.stop, kind="stable")
-        self._stop_starts = np.searchsorted(router.stop[self._by_stop], np.arange(router.n_stops))
+        self.cycles, self.z_min, self.z_max = cycles, z_min, float(z_max)
+        self.stop_sizes = np.bincount(router.stop)
+        self.by_stop, self.stop_starts = np.argsort(router.stop, kind="stable"), starts_of(self.stop_sizes)
 
-    def sum_by_stop(self, per_item: Floats) -> Floats:
-        """Add up the last axis over the items of each stop."""
-        return np.add.reduceat(per_item[..., self._by_stop], self._stop_starts, axis=-1)
+    def at_cap(self) -> Self:
+        """The plans in which every safety factor is at its cap."""
+        return type(self)(self.instance, self.router, self.multipliers, self.cycles, self.z_max, self.z_max)
 
-    def safety_factors(self, interval: Any, price: Any) -> Floats:
-        z = stochastic.best_safety_factor(self.instance.holding_cost * interval, price, self.z_max)
-        return np.where(price == AT_CAP, self.z_max, z)
+    @cached_property
+    def multiples(self) -> Multiples:
+        return Multiples(self.multipliers)
 
-    def price_for(self, z: Any, interval: Any) -> Floats:
+    def over_stops(self, combine: np.ufunc, per_item: Floats, axis: int = -1) -> Floats:
+        """The sum, or the like, over the items of each stop."""
+        return combine.reduceat(per_item.take(self.by_stop, axis), self.stop_starts, axis=axis)
+
+    def safety_factors(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        z = stochastic.best_safety_factor(self.instance.holding_cost[items] * interval, price, self.z_max)
+        return np.maximum(z, self.z_min)
+
+    def price_for(self, z: Numbers, interval: Floats) -> Floats:
         """The price at which each item, ordered every `interval`, takes safety factor z."""
         return self.instance.holding_cost * interval / ndtr(-z)
 
     @cached_property
-    def _safety_chords(self) -> tuple[float, Floats, Floats]:
-        """Chords of psi(r) = min over z of z + r loss(z), on a log grid from r = 2.
+    def _safety_chords(self) -> tuple[Floats, Floats, Floats]:
+        """Chords of psi(r) = min over z of z + r loss(z) on a logarithmic grid, where r is p / (h t).
 
         psi is concave, so they never exceed it; outside the grid z is at a bound and psi is a line.
         """
-        ratios = np.geomspace(2, 1 / ndtr(-self.z_max), _NODES + 1)
-        z = stochastic.best_safety_factor(1, ratios, self.z_max)
+        ratios = np.geomspace(1 / ndtr(-self.z_min), 1.001 / ndtr(-self.z_max), _SAFETY_CHORDS + 1)
+        z = np.maximum(stochastic.best_safety_factor(1, ratios, self.z_max), self.z_min)
         loss = stochastic.normal_loss(z)
         psi = z + ratios * loss
         slopes = np.diff(psi) / np.diff(ratios)
-        intercepts = np.r_[0, psi[:-1] - slopes * ratios[:-1], self.z_max]
-        return float(np.log(ratios[1] / 2)), intercepts, np.r_[loss[0], slopes, loss[-1]]
+        intercepts = np.r_[self.z_min, psi[:-1] - slopes * ratios[:-1], self.z_max]
+        return np.log(ratios[:2]), intercepts, np.r_[loss[0], slopes, loss[-1]]
 
-    def table(self, cycle_time: Any, price: float) -> Floats:
-        """Each item's cost + p * shortage at its best z, a hair low; axes: cycle time, multiplier, item."""
-        instance = self.instance
-        interval = (np.asarray(cycle_time)[..., None] * self.multipliers)[..., None]
-        factor: Any = self.z_max if price == AT_CAP else 0.0
-        if price > 0:
-            step, intercepts, slopes = self._safety_chords
-            per_item = price / instance.holding_cost
-            node = (np.log(per_item / 2) / step + 1) - np.log(interval) / step
-            node = np.clip(node, 0, _NODES + 1, out=node).astype(np.intp)
-            factor = intercepts[node] + slopes[node] * per_item / interval
-        minor, cycle, safety = stochastic.item_costs(instance, interval, factor).values()
+    def item_values(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        """Each item's own cost + price * shortage at its best z, a hair low."""
+        (first, second), intercepts, slopes = self._safety_chords
+        ratio = price / (self.instance.holding_cost[items] * interval)
+        chord = (np.log(np.maximum(ratio, 1)) - (2 * first - second)) / (second - first)
+        node = np.minimum(np.maximum(chord, 0), _SAFETY_CHORDS + 1).astype(np.intp)
+        # Safety stock and shortage together cost as much as a safety factor of psi would in stock alone.
+        psi = intercepts[node] + slopes[node] * ratio
+        minor, cycle, safety = stochastic.item_costs(self.instance, interval, psi, items)
         return minor + cycle + safety
+
+    def balance(self, interval: Floats, price: Numbers, items: Selection = ALL) -> tuple[Floats, Floats]:
+        """Each item's terms that fall and that rise with its order interval, each times its elasticity.
+
+        At the best interval they balance, with the shared ordering costs among those that fall. Multiplying an
+        interval by the root of their ratio never raises the value, and never passes a local minimum.
+        """
+        z = self.safety_factors(interval, price, items)
+        minor, cycle, safety = stochastic.item_costs(self.instance, interval, z, items)
+        short = price * stochastic.item_shortages(self.instance, interval, z, items)
+        elasticity = interval / (2 * (interval + self.instance.lead_time[items]))
+        return minor + (1 - elasticity) * short, cycle + elasticity * safety
 
     def without_common_factor(self, k: Ints, cycle_time: float) -> tuple[Ints, float]:
         """The same orders with fewer empty periods, where that is allowed."""
@@ -115,45 +139,12 @@ class Space:
             return k, cycle_time
         return k // factor, cycle_time * factor
 
-    def balance(self, interval: Any, price: Any) -> tuple[Floats, Floats]:
-        """Each item's terms that fall and that rise with its order interval, each times its elasticity.
+    def plan(self, point: Point) -> StochasticPlan:
+        z = self.safety_factors(point.k * point.cycle_time, point.price)
+        return routed_plan(self.instance, self.router.routing, point.cycle_time, point.k, z)
 
-        At the best interval they balance, with the shared ordering costs among those that fall.
-        """
-        z = self.safety_factors(interval, price)
-        minor, cycle, safety = stochastic.item_costs(self.instance, interval, z).values()
-        short = np.maximum(price, 0) * stochastic.item_shortages(self.instance, interval, z)
-        elasticity = interval / (2 * (interval + self.instance.lead_time))
-        return minor + (1 - elasticity) * short, cycle + elasticity * safety
-
-    def evaluate(self, k: Ints, route: Any, price: Any, cycle_time: Any) -> Tuned:
-        z = self.safety_factors(k * cycle_time[:, None], price[:, None])
-        return Tuned(cycle_time, *stochastic.objectives(self.instance, k, z, cycle_time, route))
-
-    def tune(self, k: Ints, route: Floats, price: Floats, cycle_time: Floats) -> Tuned:
-        """Move each row's T, from the one given, to where its cost + p * shortage is least."""
-        size = max(1, _BLOCK // k.shape[1])
-        blocks = (slice(start, start + size) for start in range(0, len(k), size))
-        parts = [self._tune(k[rows], route[rows], price[rows], cycle_time[rows]) for rows in blocks]
-        return Tuned(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def _tune(self, k: Ints, route: Floats, price: Floats, start: Floats) -> Tuned:
-        time, charged = start.astype(float), np.maximum(price, 0)
-        rows = np.arange(len(k))
-        for _ in range(60):
-            interval = k[rows] * time[rows, None]
-            falling, rising = self.balance(interval, price[rows, None])
-            fixed = (self.instance.major_cost + route[rows]) / time[rows]
-            change = np.sqrt((fixed + falling.sum(axis=1)) / rising.sum(axis=1))
-            time[rows] *= change
-            if not len(rows := rows[np.abs(change - 1) > 1e-7]):
-                break
-        if not self.cycles.discrete:
-            return self.evaluate(k, route, price, time)
-        below, above = (self.evaluate(k, route, price, side) for side in self.cycles.around(time))
-        lower = below.cost + charged * below.shortage <= above.cost + charged * above.shortage
-        return Tuned(*np.where(lower, below, above))
-
-    def plan(self, k: Ints, price: float, cycle_time: float) -> StochasticPlan:
-        z = self.safety_factors(k * cycle_time, price)
-        return routed_plan(self.instance, self.router, float(cycle_time), k, z)
+    def point(self, plan: StochasticPlan) -> Point:
+        """A plan of this space as a point, with the least price that gives its greatest safety factor."""
+        item = plan.z.argmax()
+        price = self.price_for(plan.z[item], plan.k * plan.cycle_time)[item] if plan.z[item] else 0
+        return Point(plan.k, plan.route_cost, plan.cycle_time, float(price), plan.cost, plan.shortage)

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import jrd_pymoo as jrd
 from jrd_pymoo.models.routing.tours import TourTable
+from jrd_pymoo.models.stochastic import router_of
 from tests import truth
 
 
@@ -85,7 +86,7 @@ def test_many_suppliers_cost_is_that_of_the_reported_tours():
 
 
 def test_caches_are_bounded():
-    router = jrd.random_stochastic(3, 3)._router
+    router = router_of(jrd.random_stochastic(3, 3))
     router.mean_costs(np.random.default_rng(0).integers(1, 101, (4500, 3)))
     assert router._mean_of_key.cache_info().currsize == 4096
 

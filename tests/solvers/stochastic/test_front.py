@@ -1,12 +1,8 @@
-import itertools
-
 import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.models.routing.router import Router
-from jrd_pymoo.solvers.stochastic import enumeration as stochastic_enumeration
-from jrd_pymoo.solvers.stochastic.shares import TourShares
+from jrd_pymoo.solvers.stochastic import enumeration
 from tests import truth
 
 TIMES = np.geomspace(0.005, 1.5, 900)
@@ -16,7 +12,7 @@ TIMES = np.geomspace(0.005, 1.5, 900)
 @pytest.mark.parametrize("seed", range(10))
 def test_bound_never_exceeds_brute_force(seed, listing, monkeypatch):
     if not listing:
-        monkeypatch.setattr(stochastic_enumeration, "MAX_ITEMS", 0)
+        monkeypatch.setattr(enumeration, "MAX_ITEMS", 0)
     instance, multipliers = truth.wild_stochastic(seed, 4), [1, 2, 3, 4, 6] if seed % 3 else [2, 3, 5]
     front = jrd.solve(instance, multipliers=multipliers)
     prices = np.r_[0, np.geomspace(1e-3, 1, 12) * front.price_range[1]]
@@ -42,19 +38,6 @@ def test_a_dent_in_the_front_has_plans():
     front = jrd.solve(instance, multipliers=[1], cycle_times=[0.1, 0.25])
     supported = {(front.F @ [1, price]).argmin() for price in np.r_[0, np.geomspace(0.01, 1e5, 20_000)]}
     assert len(front) - len(supported) > 5
-
-
-@pytest.mark.parametrize("exact", [True, False], ids=["all tours", "moats"])
-@pytest.mark.parametrize("seed", range(5))
-def test_no_set_of_shares_exceeds_its_tour(seed, exact):
-    rng = np.random.default_rng(seed)
-    distances = rng.uniform(1, 50, (7, 7)) if seed % 2 else jrd.random_stochastic(6, 6, seed).distances
-    router = Router(np.arange(6), distances, np.zeros(6), 2.0)
-    router.exact = exact
-    shares = TourShares(router).fit(10 / np.arange(1, 5), np.cumsum(rng.uniform(0, 900, (4, 6)), axis=0))
-    assert shares.sum() > 0.5 * 2 * truth.shortest_tour(distances, range(6))
-    for stops in (s for size in range(1, 7) for s in itertools.combinations(range(6), size)):
-        assert shares[list(stops)].sum() <= 2 * truth.shortest_tour(distances, stops) * (1 + 1e-12)
 
 
 def test_example_front_is_tight_and_even(stochastic_front):
@@ -137,11 +120,6 @@ def test_edges(stochastic, change):
 def test_bad_options(stochastic, options, message):
     with pytest.raises(ValueError, match=message):
         jrd.solve(stochastic, **options)
-
-
-def test_size_limit():
-    with pytest.raises(ValueError, match="limit of 20,000"):
-        jrd.solve(jrd.random_stochastic(20_001, 3))
 
 
 def test_very_noisy_demand_keeps_a_small_gap():

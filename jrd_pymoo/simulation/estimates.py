@@ -1,0 +1,148 @@
+"""A replay summed up with confidence intervals, beside the model's values."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..basics import checks
+from ..basics.arrays import Floats, Ints
+from ..basics.progress import progress_bar
+from ..basics.text import aligned, amount
+from ..demand.history import History
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.stochastic_plan import StochasticPlan
+from ..pickles import Portable
+from . import replay
+from .demand import Demand, random_demand, recorded_demand
+
+# Work counts items times paths times steps; each step also costs as much as this many items.
+MAX_WORK, _STEP_OVERHEAD = 2e9, 1000
+_MAX_WARM_UP_CELLS = 1e8
+# By default a replay does about this much work, in no fewer and no more periods than these.
+_USUAL_WORK, _FEWEST_PERIODS, _MOST_PERIODS = 2e7, 30, 1000
+_BATCHES = 8
+
+
+@dataclass(frozen=True)
+class Estimate(Portable):
+    """A simulated mean with its 95% confidence interval, and what the model says."""
+
+    mean: float
+    low: float
+    high: float
+    model: float
+
+
+@dataclass(frozen=True)
+class Simulation(Portable):
+    """Cost and shortage are per time unit. `method` says what was replayed."""
+
+    cost: Estimate
+    shortage: Estimate
+    fill_rate: Estimate
+    method: str
+
+    def __str__(self) -> str:
+        rows = [("", "model", "simulated", "95% interval", "difference")]
+        for name, show in (("cost", amount), ("shortage", amount), ("fill_rate", "{:.3%}".format)):
+            value = getattr(self, name)
+            difference = f"{round(value.mean / value.model - 1, 4) + 0:+.2%}" if value.model else "-"
+            interval = f"{show(value.low)} to {show(value.high)}"
+            rows.append(
+                (
+                    name.replace("_", " "),
+                    show(value.model),
+                    show(value.mean),
+                    interval,
+                    difference,
+                )
+            )
+        return f"{self.method}\n\n{aligned(rows)}"
+
+
+def _ratio(amounts: Floats, bases: Floats, model: float) -> Estimate:
+    """The ratio of two totals over independent paths or batches."""
+    mean = float(amounts.sum() / bases.sum())
+    error = (amounts - mean * bases).std(ddof=1) / np.sqrt(len(bases)) / bases.mean()
+    margin = float(stdtrit(len(bases) - 1, 0.975) * error)
+    return Estimate(max(0.0, mean), max(0.0, mean - margin), max(0.0, mean + margin), model)
+
+
+def _steps(plan: FuzzyPlan | StochasticPlan) -> int:
+    return replay.STOCHASTIC_STEPS if isinstance(plan, StochasticPlan) else replay.delivery_steps(plan)
+
+
+def _tallies(
+    plan: FuzzyPlan | StochasticPlan, demand: Demand, firsts: Ints, warm_up: int, count: int, progress: bool
+) -> Iterator[Floats]:
+    """For each period after the warm-up: money spent, units short, units demanded and time passed, on each path."""
+    cells = len(firsts) * plan.instance.n_items
+    if (warm_up + count) * _steps(plan) * (cells + _STEP_OVERHEAD) > MAX_WORK or warm_up * cells > _MAX_WARM_UP_CELLS:
+        raise ValueError(
+            f"{warm_up + count:,} periods of {plan.instance.n_items:,} items, {len(firsts)} times, is too many to "
+            "replay: ask for fewer periods or replications, or plan on whole weeks"
+        )
+    if isinstance(plan, StochasticPlan):
+        run = replay.replay_stochastic(plan, demand, firsts)
+    else:
+        run = replay.replay_fuzzy(plan, demand, firsts)
+    with progress_bar("Simulating", count, progress) as bar:
+        for tally in islice(run, warm_up, warm_up + count):
+            yield np.array([*tally, np.full(len(firsts), plan.cycle_time)])
+            bar.update()
+
+
+def _summed_up(plan: FuzzyPlan | StochasticPlan, totals: Floats, method: str) -> Simulation:
+    spent, short, demanded, time = totals
+    unfilled = _ratio(short, demanded, 0) if demanded.sum() > 0 else Estimate(0, 0, 0, 0)
+    mean, low, high = (max(0.0, 1 - share) for share in (unfilled.mean, unfilled.high, unfilled.low))
+    return Simulation(
+        cost=_ratio(spent, time, plan.cost),
+        shortage=_ratio(short, time, getattr(plan, "shortage", 0.0)),
+        fill_rate=Estimate(mean, low, high, model=getattr(plan, "fill_rate", 1.0)),
+        method=f"{method}; cost and shortage are per {plan.instance.time_unit}.",
+    )
+
+
+def on_random_demand(
+    plan: FuzzyPlan | StochasticPlan,
+    distribution: str,
+    periods: int | None,
+    replications: int,
+    seed: int,
+    progress: bool,
+) -> Simulation:
+    instance = plan.instance
+    checks.one_of("distribution", distribution, ("normal", "gamma"))
+    paths = checks.whole("replications", replications, 2, 10_000)
+    rng = np.random.default_rng(checks.whole("seed", seed, 0))
+    deviation: Floats = np.zeros(instance.n_items)
+    warm_up = 0
+    if isinstance(plan, StochasticPlan):
+        # Stock starts full, and is as in the long run once every item has been ordered and has arrived.
+        deviation, warm_up = plan.instance.demand_std, int(replay.lead_periods(plan)[0].max() + plan.k.max())
+    usual = int(np.clip(_USUAL_WORK / (paths * instance.n_items * _steps(plan)), _FEWEST_PERIODS, _MOST_PERIODS))
+    count = usual if periods is None else checks.whole("periods", periods)
+    demand = random_demand(instance.demand, deviation, distribution, paths, rng)
+    # Random starting periods keep the means unbiased however long the plan takes to repeat.
+    totals = np.zeros((4, paths))
+    for tally in _tallies(plan, demand, rng.integers(2**60, size=paths), warm_up, count, progress):
+        totals += tally
+    kind = distribution if deviation.any() else "steady"
+    return _summed_up(plan, totals, f"{paths} runs of {count:,} basic periods on {kind} demand")
+
+
+def on_history(plan: FuzzyPlan | StochasticPlan, history: History, progress: bool) -> Simulation:
+    demand, duration = recorded_demand(history, plan.instance.time_unit)
+    warm_up = int(replay.lead_periods(plan)[0].max() + 1) if isinstance(plan, StochasticPlan) else 0
+    count = int(duration / plan.cycle_time + 1e-9) - warm_up
+    if count < 2:
+        needed = amount((warm_up + 2) * plan.cycle_days)
+        raise ValueError(f"the history is too short: this plan needs {needed} days of sales")
+    totals = np.zeros((4, min(_BATCHES, count)))
+    for period, tally in enumerate(_tallies(plan, demand, np.zeros(1, dtype=np.int64), warm_up, count, progress)):
+        totals[:, period * totals.shape[1] // count] += tally[:, 0]
+    return _summed_up(plan, totals, f"The sales history, {count:,} basic periods in {totals.shape[1]} batches")

@@ -1,0 +1,45 @@
+"""The simple policies that a plan's saving is measured against."""
+
+import numpy as np
+
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.plans import Plan
+from ..models.stochastic import Z_MAX
+from ..models.stochastic_plan import StochasticPlan, router_for
+from .fuzzy.items import ItemSolver
+from .solve import solve
+from .stochastic.baselines import Groups
+from .stochastic.space import GREATEST_Z_MAX
+
+
+def _stochastic(plan: StochasticPlan) -> dict[str, float]:
+    instance, router = plan.instance, router_for(plan)
+    own_order = instance.major_cost + router.lone_trip_costs()[router.stop]
+    full_order = instance.major_cost + router.trip_costs(np.ones((1, router.n_stops), dtype=bool))
+    policies = {
+        "separate": (np.arange(instance.n_items), own_order, True),
+        "together": (np.zeros(instance.n_items, dtype=np.int64), full_order, True),
+    }
+    _, first_items, supplier = np.unique(instance.supplier, return_index=True, return_inverse=True)
+    if not router.shared and (len(first_items) > 1 or not instance.major_cost):
+        policies["by_supplier"] = supplier, own_order[first_items], False
+    z_max = float(np.clip(plan.z.max(), Z_MAX, GREATEST_Z_MAX))
+    return {
+        name: Groups(instance, group, costs, z_max, always).least_cost(plan.shortage)
+        for name, (group, costs, always) in policies.items()
+    }
+
+
+def baseline_costs(plan: Plan) -> dict[str, float]:
+    """The costs of ordering each item on its own ("separate") and everything every time ("together").
+
+    Where suppliers share no vehicle, also that of ordering from each on its own ("by_supplier"). Each policy gets its best
+    cycles, free of any calendar, and in the stochastic model no more shortage than the plan.
+    """
+    if isinstance(plan, StochasticPlan):
+        return _stochastic(plan)
+    if not isinstance(plan, FuzzyPlan):
+        raise TypeError(f"baseline_costs takes a plan, not {type(plan).__name__}")
+    instance = plan.instance.replace(budget=None)
+    separate = float(ItemSolver(instance).alone(instance.major_cost.signed_distance).sum())
+    return {"separate": separate, "together": solve(instance, multipliers=[1], progress=False).cheapest().cost}
