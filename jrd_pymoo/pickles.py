@@ -65,6 +65,7 @@ _FORMER_MODULES = {
     f"{__package__}.{name}"
     for name in (
         "models.calendar",
+        "models.plans",
         "simulation.simulate",
         "solvers.yardsticks",
         *(f"solvers.fuzzy_{part}" for part in ("envelope", "front", "items", "objectives")),

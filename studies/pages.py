@@ -6,13 +6,13 @@ import platform
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from jrd_pymoo import Comparison
 from jrd_pymoo.basics.files import write_files
 from jrd_pymoo.basics.tables import to_markdown
+from jrd_pymoo.comparison.statistics import Row
 from jrd_pymoo.plotting.canvas import png
 
 
@@ -38,7 +38,7 @@ class Page:
     def text(self, *paragraphs: str) -> None:
         self._parts += paragraphs
 
-    def table(self, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> None:
+    def table(self, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
         self._parts.append(to_markdown(header, rows).rstrip())
 
     def picture(self, name: str, figure: Figure, caption: str) -> None:
@@ -52,7 +52,7 @@ class Page:
         print(f"Wrote {page}")
 
 
-def statistic(study: Comparison, problem: str, algorithm: str, measure: str) -> dict[str, Any]:
+def statistic(study: Comparison, problem: str, algorithm: str, measure: str) -> Row:
     wanted = (problem, algorithm, measure)
     return next(row for row in study.summary if (row["problem"], row["algorithm"], row["measure"]) == wanted)
 

@@ -1,7 +1,5 @@
 """The claims of Wang, Qu, Liu and Dun (2013), tested."""
 
-from typing import Any
-
 import numpy as np
 from pymoo.core.population import Population
 
@@ -53,7 +51,9 @@ def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> 
     page.picture("fronts", made, "The median run of each algorithm")
 
 
-def weighted_section(page: Page, sums: dict[str, Any], weighted: jrd.Comparison, pareto: jrd.Comparison) -> list[bool]:
+def weighted_section(
+    page: Page, sums: dict[str, jrd.WeightedSum], weighted: jrd.Comparison, pareto: jrd.Comparison
+) -> list[bool]:
     rows, sum_ahead = [], []
     for name, problem in sums.items():
         direct = [-(statistic(weighted, name, a, "best")["mean"] or 0) for a in ("HDE", "DE", "GA")]

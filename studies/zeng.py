@@ -1,7 +1,5 @@
 """The experiments of Zeng, Wang, Xu and Fu (2014), rerun."""
 
-from typing import Any
-
 import numpy as np
 from pymoo.optimize import minimize
 
@@ -30,7 +28,7 @@ ALGORITHMS = {
 }
 
 
-def plan_row(source: str, problem: jrd.InverseWeight, plan: jrd.FuzzyPlan) -> list[Any]:
+def plan_row(source: str, problem: jrd.InverseWeight, plan: jrd.FuzzyPlan) -> list[object]:
     first, second = problem.limits.degrees(plan.cost, plan.credibility)
     values = (
         digits(problem.score(plan), 6),
@@ -41,7 +39,7 @@ def plan_row(source: str, problem: jrd.InverseWeight, plan: jrd.FuzzyPlan) -> li
     return [source, digits(plan.cycle_time, 4), *(" ".join(map(str, v)) for v in (plan.k, plan.f)), *values]
 
 
-def plans_table(page: Page, problems: dict[str, Any], study: jrd.Comparison, generations: int) -> None:
+def plans_table(page: Page, problems: dict[str, jrd.InverseWeight], study: jrd.Comparison, generations: int) -> None:
     rows = []
     for name, problem in problems.items():
         time, k, f, *printed = PRINTED[name]

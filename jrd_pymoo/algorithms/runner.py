@@ -12,7 +12,7 @@ from ..basics.progress import progress_bar
 from ..models import goals
 from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..models.stochastic import Z_MAX, StochasticInstance
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.scalarised import AdditiveGoal, InverseWeight, Scalarised, WeightedSum

@@ -10,7 +10,7 @@ from ..basics.text import amount_up, printable
 from ..basics.units import DAYS
 from ..io import saved
 from ..models.fuzzy import FuzzyInstance
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
 from . import inputs

@@ -58,7 +58,7 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Networ
     fields: Network = {"supplier_names": [names[row] for row in rows]}
     has_places = any(field in table for field in ("x", "y", "latitude", "longitude"))
     if has_places and len(rows) > MAX_SUPPLIERS:
-        table.fault(f"places {len(rows):,} suppliers, and one vehicle may serve {MAX_SUPPLIERS}: drop the coordinates")
+        table.fault(f"places {len(rows):,} suppliers, past a vehicle's {MAX_SUPPLIERS}: drop the coordinates")
     elif has_places:
         placed = _coordinates(table, homes + rows)
         if not homes and not has_matrix:
@@ -72,9 +72,8 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Networ
     table.keep([row not in homes for row in range(len(names))])
     if table.expect("stopover_cost"):
         return fields | {"stopover_cost": table.numbers("stopover_cost")}
-    table.notice(
-        f"no order_cost or stopover_cost column{f' among {listed(table.unread)}' if table.unread else ''}, so stops are free"
-    )
+    among = f" among {listed(table.unread)}" if table.unread else ""
+    table.notice(f"no order_cost or stopover_cost column{among}, so stops are free")
     return fields
 
 

@@ -15,7 +15,7 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import build
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..models.routing import MilkRun, Routing
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, routed_plan, router_for

@@ -10,7 +10,7 @@ from ..basics.tables import Columns
 from ..basics.text import amount
 from . import fuzzy
 from .fuzzy import FuzzyInstance
-from .plans import Plan
+from .plan import Plan
 
 
 class FuzzyPlan(Plan):

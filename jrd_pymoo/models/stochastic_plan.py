@@ -13,7 +13,7 @@ from ..basics.tables import Columns
 from ..basics.text import amount
 from ..pickles import Fields, Portable
 from . import stochastic
-from .plans import Plan
+from .plan import Plan
 from .routing import Router, Routing
 from .routing.periods import MAX_MULTIPLIER
 from .stochastic import StochasticInstance, router_of

@@ -11,7 +11,7 @@ from ..basics.tables import Columns
 from ..basics.text import shorten
 from ..basics.units import DAYS
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..models.stochastic_plan import StochasticPlan, router_for
 from ..pickles import Portable
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from ..indicators import Objectives, objective_rows
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import Instance
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..solvers.fuzzy.front import FuzzyFront
 from .canvas import MARKERS, axes, labelled, legend
 

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from ..basics.arrays import Floats, Ints
 from ..models.instance import Instance
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..pickles import Fields, Portable
 from ..solvers.front import P
 from .encoding import Encoding, RealEncoding

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..models import fuzzy
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..solvers.stochastic.items import PricedItems
 from ..solvers.stochastic.moves import SEARCH_PRECISION
 from ..solvers.stochastic.tuning import best_times

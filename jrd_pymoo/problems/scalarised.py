@@ -11,7 +11,7 @@ from ..basics.arrays import Floats, Ints, Numbers
 from ..basics.text import shorten
 from ..models import goals
 from ..models.goals import Limits
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..solvers.fuzzy.front import best_score
 from .base import JRDProblem, Output
 from .fuzzy import FuzzyJRD

@@ -46,9 +46,10 @@ def _readable(columns: Columns) -> Columns:
 def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
     plan = outcome.plan
     header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
+    intervals = plan.supplier_table() if isinstance(plan, StochasticPlan) and suppliers_deliver(plan) else {}
     sheets: dict[str, Columns] = {
         "plan": plan.table(),
-        "intervals": plan.supplier_table() if isinstance(plan, StochasticPlan) and suppliers_deliver(plan) else {},
+        "intervals": _readable(intervals),
         "front": dict(zip(header, zip(*rows, strict=True), strict=True)),
         "calendar": _readable(calendar.orders),
         "deliveries": _readable(calendar.deliveries),

@@ -6,7 +6,7 @@ from typing import cast
 from ..basics import checks
 from ..basics.text import amount
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..models.stochastic_plan import StochasticPlan
 from ..pickles import Portable
 from .front import Criterion, Front, P, pick_by

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..models.stochastic import Z_MAX
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .fuzzy.items import ItemSolver
@@ -33,8 +33,8 @@ def _stochastic(plan: StochasticPlan) -> dict[str, float]:
 def baseline_costs(plan: Plan) -> dict[str, float]:
     """The costs of ordering each item on its own ("separate") and everything every time ("together").
 
-    Where suppliers share no vehicle, also that of ordering from each on its own ("by_supplier"). Each policy gets its best
-    cycles, free of any calendar, and in the stochastic model no more shortage than the plan.
+    Where suppliers share no vehicle, also that of ordering from each on its own ("by_supplier"). Each policy
+    gets its best cycles, free of any calendar, and in the stochastic model no more shortage than the plan.
     """
     if isinstance(plan, StochasticPlan):
         return _stochastic(plan)

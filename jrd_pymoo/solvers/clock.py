@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from ..basics.progress import Bar
 
@@ -13,13 +15,23 @@ class Clock:
         self._start = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
         self._bar = bar
+        self._share = 1.0
         self.cut_short = False
 
+    @contextmanager
+    def until(self, share: float) -> Iterator[None]:
+        """Within this, time is up once this share of the limit is used, which leaves the rest for later stages."""
+        outer, self._share = self._share, min(share, self._share)
+        try:
+            yield
+        finally:
+            self._share = outer
+
     def expired(self, share: float = 1.0) -> bool:
-        """Whether `share` of the time limit is used. Ask only where work would be skipped for it."""
+        """Whether time is up, or `share` of the limit is used. Ask only where work would be skipped for it."""
         if self._bar is not None:
             self._bar.update(0)
-        late = time.monotonic() - self._start > share * self._limit
+        late = time.monotonic() - self._start > min(share, self._share) * self._limit
         self.cut_short |= late
         return late
 

@@ -11,7 +11,7 @@ from ..basics.arrays import Floats
 from ..basics.text import amount, amount_up
 from ..models.goals import EQUAL_WEIGHTS, Weights
 from ..models.instance import Instance
-from ..models.plans import Plan
+from ..models.plan import Plan
 from ..pickles import Fields, Portable
 from .search import non_dominated, unit_square
 
@@ -85,7 +85,7 @@ class Front(Portable, ABC, Generic[P]):
             raise ValueError("plan is for another instance than the front: solve plan.instance")
         bound = self._least_cost_like(plan)
         gap = plan.cost / bound - 1 if bound > 0 else np.inf
-        return float(gap) if gap > ROUNDING else 0.0
+        return float(gap) if gap > 2 * ROUNDING else 0.0
 
     def pick(
         self,

@@ -114,3 +114,16 @@ def test_help_loads_nothing_heavy():
         [sys.executable, "-X", "importtime", "-m", "jrd_pymoo", "--help"], capture_output=True, text=True
     )
     assert "simulate" in done.stdout and "numpy" not in done.stderr
+
+
+def test_version(run):
+    assert run("--version")[:2] == (0, f"jrd {jrd.__version__}\n")
+
+
+def test_every_output_leads_with_what_is_proved_of_the_chosen_plan(run):
+    lines = run(f"solve {FILES} --fill-rate 99% --out plan")[1].splitlines()
+    content = json.loads(Path("plan/plan.json").read_text())
+    assert lines[1] == content["proof"] and lines[1] in Path("plan/report.html").read_text()
+    assert "more than the cheapest plan that serves as well" in lines[1]
+    assert list(content)[1] == "plan_gap" and 0 < content["plan_gap"] < 1e-4
+    assert answer(run, f"solve {FILES} --algorithm hde --generations 20")["plan_gap"] is None

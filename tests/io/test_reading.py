@@ -310,3 +310,21 @@ def test_dictionary_columns_must_be_equally_long(demand, minor_cost):
     columns = {"item": ["a", "b"], "demand": demand, "minor_cost": minor_cost, "holding_cost": [1, 1]}
     with pytest.raises(jrd.InputError, match="unequal length"):
         jrd.read_instance(columns, major_cost=1)
+
+
+def test_inf_in_a_matrix_is_no_direct_road(read):
+    instance = read(ROUTED, distances="from,Depot,N,S\nDepot,0,1,Inf\nN,1,0,2\nS,∞,2,0\n", cost_per_distance=1)
+    assert instance.distances.tolist() == [[0, 1, 3], [1, 0, 2], [3, 2, 0]]
+
+
+@pytest.mark.parametrize("column", ["z", "safety_stock", "order_up_to"])
+def test_a_policy_with_negative_safety_stock_is_priced(stochastic, column):
+    expected = jrd.StochasticPlan(stochastic, 0.08, [2, 1, 1, 1], [-0.5, 1, -1.4, 0])
+    policy = {"item": stochastic.names, "k": expected.k, column: getattr(expected, column)}
+    with pytest.warns(jrd.InputNotice, match="'item 1', 'item 3' is negative"):
+        plan = jrd.read_policy(policy, stochastic, cycle_time=0.08)
+    spread = stochastic.demand_std * np.sqrt(expected.k * 0.08 + stochastic.lead_time)
+    at_zero = jrd.StochasticPlan(stochastic, 0.08, expected.k, 0)
+    assert plan.cost == pytest.approx(at_zero.cost + stochastic.holding_cost @ (expected.z * spread))
+    assert plan.shortage == pytest.approx(jrd.simulate(plan, replications=40).shortage.mean, rel=0.03)
+    assert jrd.StochasticPlan(stochastic, 0.08, 1, -500).cost > 0

@@ -20,6 +20,7 @@ _WINDOW, _FEW_OPTIONS = 12, 3000
 # The stops' own intervals mostly serve to rule rhythms out, for which a rough bound is enough.
 _ROUGH_TOLERANCE = 1e-3
 _MAX_ROUNDS = 60
+_CLEARLY_WORSE = 1.01
 _FIRST_KNOTS = np.array([0.4, 0.63, 0.8, 0.92, 1, 1.09, 1.25, 1.6, 2.5])
 
 
@@ -32,7 +33,8 @@ class _Relaxation:
         own_tolerance = _ROUGH_TOLERANCE if items.space.instance.major_cost else tolerance
         self.own = OwnIntervals(items, shares, own_tolerance, clock, near)
         n_multipliers = len(items.space.multipliers)
-        self._width = min(n_multipliers, max(_WINDOW, _FEW_OPTIONS // len(shares)), MAX_ROUTED_MULTIPLIERS)
+        few = n_multipliers <= MAX_ROUTED_MULTIPLIERS and n_multipliers * len(shares) <= _FEW_OPTIONS
+        self._width = n_multipliers if few else min(n_multipliers, _WINDOW)
 
     def at(self, times: Floats, ceiling: float) -> tuple[Floats, Ints]:
         """The bound at each time, and each stop's best rhythm. A bound above `ceiling` is left rough."""
@@ -135,6 +137,13 @@ class Scan:
     def best_time(self) -> float:
         times, values = self.knots
         return float(times[values.argmin()])
+
+    def close_short_cycles(self) -> None:
+        """Add a knot at a T so short that the greatest k cannot make up for it, if the bound there is still low."""
+        space = self.items.space
+        if self._between[0] < self.bound * _CLEARLY_WORSE and self.own_intervals is not None:
+            shortest = _FIRST_KNOTS[:2] * self.own_intervals.min() / space.multipliers[-1]
+            self.add(space.cycles.around(shortest)[0], np.inf)
 
     def refine(self, near: float, ceiling: float) -> None:
         """Add knots until no cell's bound is far under the lowest of them. `ceiling` is some plan's value."""

@@ -28,7 +28,9 @@ from .tuning import FULL_PRECISION, at_prices
 
 # More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
 _MAX_POINTS = 8 * N_POINTS
-_AIM_OF_FEW_ITEMS, _USUAL_AIM = 1e-4, 1e-2
+_AIM_OF_FEW_ITEMS, _USUAL_AIM = 8e-5, 1e-2
+# Much of it does if half the plans would leave a gap this many times as wide.
+_SPARSE_RATIO = 1.4
 # A list of multipliers that ends below this is taken as meant, so that reaching its end needs no note.
 _LONG_LIST = 60
 _NEIGHBOURS = 2
@@ -68,30 +70,30 @@ class StochasticFront(Front[StochasticPlan]):
     _criteria = ("max_shortage", "fill_rate", "shortage_price")
 
     def __init__(self, space: Space, n_points: int | None, clock: Clock) -> None:
-        sweep = RangeSearch(space, clock).sweep()
+        ranging = RangeSearch(space, clock)
+        sweep = ranging.sweep()
         self._space, self._proof = space, sweep.proof
-        tracer, count = Tracer(space, sweep, clock), n_points or N_POINTS
+        tracer, count = Tracer(space, sweep, ranging.search), n_points or N_POINTS
         most = n_points or min(_MAX_POINTS, MAX_CELLS // space.instance.n_items)
         while True:
             points = tracer.trace(count)
             last_price = _last_price(objectives_of(points), sweep)
-            if 2 * count > most or not self._too_sparse(objectives_of(points), last_price) or clock.expired():
+            if 2 * count > most or clock.cut_short or not self._too_sparse(objectives_of(points), last_price):
                 break
             count *= 2
         super().__init__([space.plan(point) for point in points])
         self.multipliers: tuple[int, ...] = tuple(space.multipliers.tolist())
-        self.limits = range_limits(Ends(*(space.point(space.plan(end)) for end in sweep.ends)))
+        self.limits = range_limits(sweep.ends)
         self.price_range, self.gap = (0.0, last_price), self._proof.gap(self.F, last_price)
         self._cut_short = clock.cut_short
         self.notes = self._notes()
 
     def _too_sparse(self, objectives: Floats, last_price: float) -> bool:
+        """Whether the gap misses its aim, with much of it lying between the plans."""
         proof = self._proof
-        at_prices = (proof.found / proof.bounds)[proof.prices <= last_price].max() - 1
-        is_close = at_prices < _AIM_OF_FEW_ITEMS
-        return proof.gap(objectives, last_price) > max(
-            0.7 * _AIM_OF_FEW_ITEMS if is_close else _USUAL_AIM, 1.2 * at_prices
-        )
+        is_close = (proof.found / proof.bounds)[proof.prices <= last_price].max() - 1 < _AIM_OF_FEW_ITEMS
+        gap, with_half = (proof.gap(rows, last_price) for rows in (objectives, objectives[::2]))
+        return gap > (_AIM_OF_FEW_ITEMS if is_close else _USUAL_AIM) and with_half > _SPARSE_RATIO * gap
 
     def _notes(self) -> tuple[str, ...]:
         notes = [CUT_SHORT] if self._cut_short else []

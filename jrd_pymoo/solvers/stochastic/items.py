@@ -83,19 +83,23 @@ class PricedItems:
     def values(self, interval: Floats, items: Ints) -> Floats:
         return self.space.item_values(interval, self.price, items)
 
-    @cached_property
-    def _valleys(self) -> tuple[Floats, Floats]:
-        span = np.log(self.high / self.low)
+    def lowest_from(self, start: Floats, items: Ints) -> tuple[Floats, Floats]:
+        """About the best interval from `start` up to `high`, and a bound on the value at all of them."""
+        span = np.log(self.high[items] / start)
         steps = np.minimum(span // np.log(_VALLEY_STEP) + 1, _VALLEY_STEPS).astype(np.int64)
         ideal, least = np.empty(len(span)), np.empty(len(span))
         for block in blocks(steps + 1, BLOCK):
-            row, step = expand(steps[block] + 1)
-            item = row + block.start
-            intervals = self.low[item] * np.exp(span[item] * step / steps[item])
-            values = self.values(intervals, item)
+            entry, step = expand(steps[block] + 1)
+            row = entry + block.start
+            intervals = start[row] * np.exp(span[row] * step / steps[row])
+            values = self.values(intervals, items[row])
             best = group_argmin(values, steps[block] + 1)
             ideal[block], least[block] = intervals[best], values[best]
         return ideal, least * dip(np.exp(span / steps))
+
+    @cached_property
+    def _valleys(self) -> tuple[Floats, Floats]:
+        return self.lowest_from(self.low, np.arange(len(self.low)))
 
     @property
     def ideal(self) -> Floats:

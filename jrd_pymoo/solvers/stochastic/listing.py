@@ -60,6 +60,8 @@ def list_at(search: PriceSearch, enumeration: Enumeration, points: list[Point]) 
     space = search.space
     prices = np.array([point.price for point in points])
     ceilings = np.array([point.value(point.price) for point in points]) * (1 - LISTING_TOLERANCE)
+    for scan in search.scans.values():
+        scan.close_short_cycles()
     knots = np.concatenate([scan.knots[0] for scan in search.scans.values()])
     ratio = CELL_RATIO
     while True:

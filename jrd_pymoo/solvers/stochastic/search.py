@@ -17,8 +17,6 @@ from .space import Point, Space
 from .stops import EVERY_MULTIPLE, OwnIntervals
 from .tuning import at_prices
 
-# The share of a time limit after which no search begins, so that time is left to list the plans.
-SEARCH_TIME = 0.75
 # How far under the truth the bound at one price may be left, for a few items and for more.
 _FINE_TOLERANCE, _TOLERANCE = 2e-5, 2e-4
 _MAX_REFITS = 6
@@ -77,8 +75,9 @@ class PriceSearch:
         """A quick look, from what is known at the neighbouring prices."""
         near = [self.best[p] for p in self.neighbours(price)] or self._seeds or [self.moves.everything_together(price)]
         scan = self.scans[price] = self._new_scan(price)
-        self.offer(price, self.tuned(near, price))
-        self._descend(scan.items)
+        self.offer(price, self.tuned(near[: 1 if self.clock.expired() else None], price))
+        if len(self.best) == 1 or not self.clock.expired():
+            self._descend(scan.items)
         scan.refine(self.best[price].cycle_time, self.best[price].value(price))
         usual = [self.gap_at(other) for other in self.neighbours(price)]
         if len(usual) < 2 or self.gap_at(price) > np.mean(usual) + self.tolerance / 2:
@@ -92,23 +91,23 @@ class PriceSearch:
         for _ in range(_MAX_DESCENT):
             before = self.best[price].value(price)
             self.offer(price, self.moves.step(items, [self.moves.start_at(self.best[price])]))
-            if self.best[price].value(price) > before * (1 - self.tolerance / 2) or self.clock.expired(SEARCH_TIME):
+            if self.best[price].value(price) > before * (1 - self.tolerance / 2) or self.clock.expired():
                 break
 
     def _try(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> None:
         improved = False
         for start in starts:
-            if self.gap_at(items.price) < self.tolerance / 2 or self.clock.expired(SEARCH_TIME):
+            if self.gap_at(items.price) < self.tolerance / 2 or self.clock.expired():
                 break
             improved |= self.offer(items.price, self.moves.step(items, [start]))
-        if improved and not self.clock.expired(SEARCH_TIME):
+        if improved and not self.clock.expired():
             self._descend(items)
 
     def _walk(self, items: PricedItems) -> None:
         """Move T in steps while that gains. With many items, descent alone stalls, as k adapts to any T."""
         price = items.price
         for ratio in (_START_RATIO, 1 / _START_RATIO):
-            while self.gap_at(price) > self.tolerance and not self.clock.expired(SEARCH_TIME):
+            while self.gap_at(price) > self.tolerance and not self.clock.expired():
                 best = self.best[price]
                 time = float(self.space.cycles.around(best.cycle_time * ratio)[ratio > 1])
                 starts = {
@@ -122,7 +121,7 @@ class PriceSearch:
     def _own_starts(self, scan: Scan) -> list[tuple[float, Ints]]:
         """Where no trip is shared, starts in which each stop has about the interval that it would choose alone."""
         router, price = self.space.router, scan.items.price
-        if router.shared or not router.routed or self.gap_at(price) < self.tolerance:
+        if router.shared or not router.routed or self.gap_at(price) < self.tolerance or self.clock.expired():
             return []
         alone = OwnIntervals(
             scan.items, router.stopover_cost, self.tolerance, self.clock, scan.own_intervals, EVERY_MULTIPLE
@@ -148,7 +147,7 @@ class PriceSearch:
         scan = self.scans[price]
         for _ in range(_MAX_REFITS):
             gap, best = self.gap_at(price), self.best[price]
-            if gap < self.tolerance or self.clock.expired(SEARCH_TIME) or not self._tour_shares:
+            if gap < self.tolerance or self.clock.expired() or not self._tour_shares:
                 break
             scan.add_shares(self._tour_shares.fit(scan), best.value(price))
             scan.refine(best.cycle_time, best.value(price))
@@ -181,7 +180,7 @@ class PriceSearch:
         for side in ([p for p in self.prices if p > price], [p for p in reversed(self.prices) if p < price]):
             point = self.best[price]
             for other in side:
-                if self.clock.expired(SEARCH_TIME) or not self.offer(other, self.tuned([point], other)):
+                if self.clock.expired() or not self.offer(other, self.tuned([point], other)):
                     break
                 self._descend(self.scans[other].items)
                 point = self.best[other]

@@ -126,5 +126,7 @@ class OwnIntervals:
                 values[block] = np.bincount(entry, nested.value) + visits
             else:
                 free = np.where(interval < items.high[members], items.least[members], nested.value)
+                past_best = np.flatnonzero((items.ideal[members] < interval) & (interval < items.high[members]))
+                free[past_best] = items.lowest_from(interval[past_best], members[past_best])[1]
                 values[block] = _mixed(entry, nested.value, free, nested.reach, visits)
         return values

@@ -24,7 +24,6 @@ _LEAST_GAIN = 3e-4
 # How far short of its stop's visits the flow into a cluster may be.
 _FLOW_TOLERANCE = 0.01
 _FLOW_UNITS = 10**6
-_TIME_SHARE = 0.5
 
 
 class SubtourProgram:
@@ -52,7 +51,7 @@ class SubtourProgram:
             self._add_near_neighbours(visit_rates[(own_costs + visit_rates[:, None] / own_costs.shape[1]).argmin(0)])
         best, best_bound = None, -np.inf
         for _ in range(_MAX_ROUNDS):
-            if self._clock.expired(_TIME_SHARE) or not (result := self._solve(visit_rates, own_costs)).success:
+            if self._clock.expired() or not (result := self._solve(visit_rates, own_costs)).success:
                 break
             flows, rates = np.zeros(self._costs.shape), result.x[: own_costs.shape[1]]
             flows[self._roads] = result.x[len(rates) : len(rates) + self._roads.sum()]

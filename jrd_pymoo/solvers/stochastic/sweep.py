@@ -8,11 +8,12 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...models.routing import MilkRun
 from ..clock import Clock
+from ..front import ROUNDING
 from .enumeration import Enumeration, can_enumerate
 from .listing import LISTING_TOLERANCE, list_at
 from .moves import SEARCH_PRECISION
 from .proof import Proof
-from .search import SEARCH_TIME, PriceSearch
+from .search import PriceSearch
 from .space import Point, Space
 from .tuning import FULL_PRECISION, at_prices
 
@@ -29,8 +30,8 @@ _SAG_BEFORE_LISTING = 3e-3
 # More than two are only for a gap this wide.
 _CLOSER_LOOKS, _WORTHWHILE_LOOK, _WIDE_GAP = 4, 0.05, 0.01
 _LISTING_ROUNDS = 3
-# Routing a point's tours may begin until this share of a time limit is used.
-_ROUTING_TIME = 0.85
+# The shares of a time limit until which the ends are refined, prices are searched, and tours are routed.
+_ENDS_TIME, _SEARCH_TIME, _ROUTING_TIME = 0.35, 0.7, 0.85
 
 
 class Ends(NamedTuple):
@@ -70,9 +71,10 @@ def routed(space: Space, points: list[Point], clock: Clock) -> list[Point]:
 
 def best_at_price(search: PriceSearch, price: float, refit: bool = True) -> Point:
     """Everything that can be done at one price. `refit` serves the bound alone."""
-    search.look_at(price)
+    if price not in search.scans:
+        search.look_at(price)
     search.look_closer(price, refit)
-    if can_enumerate(search.space) and not search.clock.expired(SEARCH_TIME):
+    if can_enumerate(search.space) and not search.clock.expired():
         search.offer(price, list_at(search, Enumeration(search.space, search.clock), [search.best[price]])[0])
     return search.best[price]
 
@@ -102,20 +104,29 @@ class RangeSearch:
     def __init__(self, space: Space, clock: Clock) -> None:
         self._space, self._clock = space, clock
         self.search = search = PriceSearch(space, clock)
-        self._capped = best_at_price(search, 0.0)
+        with clock.until(_SEARCH_TIME):
+            search.look_at(0.0)
+        with clock.until(_ENDS_TIME):
+            self._capped = best_at_price(search, 0.0)
+            if not clock.expired():
+                capped = PriceSearch(space.at_cap(), clock, [self._capped], search.scans[0.0].shares)
+                self._capped = best_at_price(capped, 0.0, refit=False)
         self._looked_closer = {0.0}
-        if not clock.expired(SEARCH_TIME):
-            capped = PriceSearch(space.at_cap(), clock, [self._capped], search.scans[0.0].shares)
-            self._capped = best_at_price(capped, 0.0, refit=False)
         self._capped = at_prices(space.at_cap(), [self._capped], 0.0, SEARCH_PRECISION)[0]
         clock.reach(10)
 
-    def ends(self, points: list[Point]) -> Ends:
-        """The ends that the multipliers of these routed points give."""
-        ends = []
-        for space in (self._space, self._space.at_cap()):
-            best = min(at_prices(space, points, 0.0, SEARCH_PRECISION), key=lambda point: point.cost)
-            ends += at_prices(space, [best], 0.0, FULL_PRECISION)
+    def _ends(self, points: list[Point]) -> Ends:
+        """The best ends that the multipliers of routed points give. The first two are the ends so far."""
+        ends = [
+            points[0],
+            points[1] if len(points) > 1 else at_prices(self._space.at_cap(), points, 0.0, SEARCH_PRECISION)[0],
+        ]
+        for end, space in enumerate((self._space, self._space.at_cap())):
+            for rivals, precision in ((distinct(points), SEARCH_PRECISION), ([], FULL_PRECISION)):
+                if not self._clock.expired(_ROUTING_TIME):
+                    ends[end] = min(
+                        at_prices(space, rivals or [ends[end]], 0.0, precision), key=lambda point: point.cost
+                    )
         cheapest, at_cap = ends
         price = self._space.price_for(self._space.z_max, at_cap.k * at_cap.cycle_time).max() * (1 + 1e-9)
         return Ends(cheapest, at_cap._replace(price=float(price)))
@@ -128,7 +139,7 @@ class RangeSearch:
         return float(list_at(search, Enumeration(self._space, self._clock), [search.best[0.0]])[1][0])
 
     def first_ends(self) -> Ends:
-        return self.ends(routed(self._space, [self.search.best[0.0], self._capped], self._clock))
+        return self._ends(routed(self._space, [self.search.best[0.0], self._capped], self._clock))
 
     def _in_range(self, points: list[Point]) -> list[tuple[Point, Point]]:
         return [(left, right) for left, right in pairwise(points) if left.cost < self._capped.cost]
@@ -137,21 +148,23 @@ class RangeSearch:
         """Where the gap is wider at another price anyway, more sag does no harm."""
         here = max(self.search.gap_at(point.price) for point in pair)
         harmless = widest * (1 + _PART_OF_GAP) - here
-        return max(usual, min(harmless, _MAX_SAG))
+        # A gap that is as wide as the usual sag would be doubled by it.
+        least = usual / 3 if usual / 2 < widest < 2 * usual else usual
+        return max(least, min(harmless, max(usual, _MAX_SAG)))
 
     def _cover(self) -> None:
         """Rise to the price that ends the useful range, then fill in where the bound between prices sags most."""
         search = self.search
         price = search.typical_price(min(0.5, self._space.z_max))
         for _ in range(_MAX_RISES):
-            if self._clock.expired(SEARCH_TIME) or search.look_at(price).cost >= self._capped.cost * (1 - 1e-9):
+            if self._clock.expired() or search.look_at(price).cost >= self._capped.cost * (1 - 1e-9):
                 break
             price *= _PRICE_STEP
         self._look_closer_where_loosest()
         n_items = self._space.instance.n_items
         allowed, most = float(np.interp(n_items, _SIZES, _SAGS)), np.interp(n_items, _SIZES, _MAX_PRICES)
         allowed = _SAG_BEFORE_LISTING if can_enumerate(self._space) else allowed
-        while 1 < len(search.best) < most and not self._clock.expired(SEARCH_TIME):
+        while 1 < len(search.best) < most and not self._clock.expired():
             pairs, widest = (
                 self._in_range([search.best[price] for price in search.prices]),
                 max(map(search.gap_at, search.prices)),
@@ -171,7 +184,7 @@ class RangeSearch:
         search = self.search
         for count in range(_CLOSER_LOOKS):
             gap, price = max((search.gap_at(price), price) for price in search.prices)
-            if price in self._looked_closer or gap < 3 * search.tolerance or self._clock.expired(SEARCH_TIME):
+            if price in self._looked_closer or gap < 3 * search.tolerance or self._clock.expired():
                 break
             search.look_closer(price)
             search.spread(price)
@@ -183,7 +196,7 @@ class RangeSearch:
         """Raise the bounds by listing, and add prices until the bound between them is as close."""
         enumeration, waiting = Enumeration(self._space, self._clock), list(best.values())
         for _ in range(_LISTING_ROUNDS):
-            if not waiting or self._clock.expired(SEARCH_TIME):
+            if not waiting or self._clock.expired():
                 break
             for point, bound in zip(*list_at(self.search, enumeration, waiting), strict=True):
                 best[point.price], bounds[point.price] = point, max(bound, bounds.get(point.price, 0))
@@ -198,16 +211,16 @@ class RangeSearch:
 
     def sweep(self) -> Sweep:
         search, space = self.search, self._space
-        if space.instance.demand_std.any():
-            self._cover()
-        best, bounds = dict(search.best), {price: scan.bound for price, scan in search.scans.items()}
-        if can_enumerate(space):
-            self._list(best, bounds)
+        with self._clock.until(_SEARCH_TIME):
+            if space.instance.demand_std.any():
+                self._cover()
+            best, bounds = dict(search.best), {price: scan.bound for price, scan in search.scans.items()}
+            if can_enumerate(space):
+                self._list(best, bounds)
         self._clock.reach(80)
         first, *others = (best[price] for price in sorted(best))
         points = routed(space, [first, self._capped, *others], self._clock)
-        ends = self.ends(distinct(points[:2] if self._clock.expired(_ROUTING_TIME) else points))
-        return Sweep(ends, points[2:], self._proof(best, bounds))
+        return Sweep(self._ends(points), points[2:], self._proof(best, bounds))
 
     def _proof(self, best: dict[float, Point], bounds: dict[float, float]) -> Proof:
         prices, scanned = sorted(best), self.search.prices
@@ -216,4 +229,4 @@ class RangeSearch:
         shares = np.array([self.search.scans[scanned[i]].shares for i in nearest])
         # The least value never falls with the price.
         rising = np.maximum.accumulate([bounds[price] for price in prices])
-        return Proof(np.array(prices), np.minimum(rising, found), found, shares)
+        return Proof(np.array(prices), np.minimum(rising, found) * (1 - ROUNDING), found, shares)

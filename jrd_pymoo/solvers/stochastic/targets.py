@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints
 from ...models import stochastic
 from ..clock import Clock
+from ..front import ROUNDING
 from ..search import bisect
 from .bound import Scan
 from .chords import LONGEST, SHORTEST, dip
@@ -32,6 +33,7 @@ _MAX_ROUNDS = 12
 # Prices are tried outwards in steps of the first ratio, and inwards down to the second.
 _OUTWARD_RATIO, _FINEST_RATIO = 3, 1.04
 _CELLS_TO_START_FROM = 3
+_NEAR_ENOUGH = 1.4
 # Listing bounds each cell at these multiples of its best price.
 _LADDER = np.array([1, 0, 0.3, 0.55, 0.75, 0.9, 1.1, 1.3, 1.8, 3, 8])
 _MAX_RIVALS = 40
@@ -52,9 +54,9 @@ class Answer(NamedTuple):
 class TargetSearch:
     """Its questions share their scans, so each one makes the next quicker."""
 
-    def __init__(self, space: Space, proof: Proof, clock: Clock) -> None:
+    def __init__(self, space: Space, proof: Proof, clock: Clock, search: PriceSearch | None = None) -> None:
         self._space, self._proof, self._clock = space, proof, clock
-        self._search: PriceSearch | None = None
+        self._search = search
 
     def cheapest(self, shortage: float, ceiling: float, start: Point) -> Answer:
         """Search under the cost `ceiling`, from a point that is about as good."""
@@ -74,10 +76,15 @@ class _Question:
         self._is_large = self._space.instance.n_items > _MANY_ITEMS
         # At no price nothing tells one z from another, so take the price at which safety stock is about to pay.
         price = start.price or float(self._space.price_for(0.0, start.k * start.cycle_time).min())
-        for new in {0.0, price} - set(search.scans) if not self._is_large else {price} - set(search.scans):
-            search.look_at(new)
         self._start = start._replace(price=price)
-        self._offer([search.best[price]])
+        # Listing has prices of its own, and needs the scans only to rule cells out.
+        reach = np.log(_NEAR_ENOUGH) if can_enumerate(self._space) else 0.0
+        near = [known for known in search.scans if known and abs(np.log(known / price)) <= reach]
+        self._nearest = min(near, key=lambda known: abs(np.log(known / price)), default=price)
+        for new in sorted({self._nearest, *([] if self._is_large else [0.0])} - set(search.scans)):
+            search.look_at(new)
+        if not can_enumerate(self._space):
+            self._offer([search.best[self._nearest]])
 
     def _offer(self, points: list[Point]) -> None:
         if not points:
@@ -184,7 +191,7 @@ class _Question:
         times, route = np.array([roots.low[root], roots.high[root]]), space.router.mean_costs(listing.k)
         best = listing.bound.copy()
 
-        def wants_more(log_price: Floats) -> np.typing.NDArray[np.bool_]:
+        def wants_more(log_price: Floats) -> Bools:
             price = np.exp(log_price)
             z = space.safety_factors(listing.k * times[..., None], price[:, None])
             cost, shortage = stochastic.objectives(space.instance, listing.k, z, times, route)
@@ -220,17 +227,13 @@ class _Question:
         return least
 
     def answer(self) -> Answer:
-        search, price = self._search, self._start.price
+        search, price, listable = self._search, self._nearest, can_enumerate(self._space)
+        for scan in search.scans.values() if listable else ():
+            scan.close_short_cycles()
         self._lay_cells()
+        least = self._enumerate() if listable else self._bounds().max(axis=0)
         suggested = min(search.best[price].value(price), self._start.value(price)) - price * self._shortage
-        if suggested < self._ceiling * (1 - DENT / 4):
+        if max(suggested, least.min()) < self._ceiling * (1 - DENT / 4):
             self._explore_dent()
-        if not can_enumerate(self._space):
-            return Answer(self._best, float(self._bounds().max(axis=0).min()))
-        if len(cells := self._open_cells(bounds := self._bounds())):
-            self._sharpen(bounds, cells)
-        ceiling, least = self._ceiling, self._enumerate()
-        if self._ceiling < ceiling * (1 - DENT):
-            # A much better plan prunes more, so that branches left unexplored may now be closed.
-            least = np.maximum(least, self._enumerate())
-        return Answer(self._best, float(least.min()))
+            least = np.maximum(least, self._enumerate() if listable else self._bounds().max(axis=0))
+        return Answer(self._best, float(least.min()) * (1 - ROUNDING))

@@ -7,9 +7,10 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints, blocks
 from ..clock import Clock
 from ..search import non_dominated, unit_square
-from .enumeration import MAX_ITEMS
+from .enumeration import MAX_ITEMS, can_enumerate
 from .items import BLOCK
 from .proof import hull_prices
+from .search import PriceSearch
 from .space import Point, Space
 from .sweep import Sweep, distinct
 from .targets import DENT, TargetSearch, fitting_precision
@@ -26,10 +27,14 @@ _NEIGHBOURS = 3
 _OTHER_RATIO = 1.15
 # Dents deeper than this share of the cost are searched for better plans.
 _DEEP_DENT = 1e-3
-_DENT_ROUNDS, _QUESTIONS_A_ROUND = 3, 3
+_DENT_ROUNDS = 3
+_CROSSING_WORK = 30_000
+# Questions a round are this many over the number of items, within these bounds.
+_QUESTION_WORK, _FEWEST_QUESTIONS, _MOST_QUESTIONS = 48, 2, 16
 # Listed plans this many usual steps apart have a jump between them, or a stretch that was missed.
 _WIDE_STEP = 3
-_LISTING_TIME = 0.93
+# The shares of a time limit until which dents and the last plan are searched, and plans are listed.
+_REFINING_TIME, _LISTING_TIME = 0.8, 0.93
 
 
 def objectives_of(points: Sequence[Point]) -> Floats:
@@ -42,14 +47,15 @@ def edge_of(points: Sequence[Point]) -> list[Point]:
 
 
 def fitted_near(
-    space: Space, edge: Sequence[Point], limit: float, by_cost: bool, precision: float = 0.0
+    space: Space, edge: Sequence[Point], limit: float, by_cost: bool, precision: float = 0.0, clock: Clock | None = None
 ) -> Point | None:
     """The best point within a limit that the multipliers of its neighbours on an edge give."""
     cost, shortage = objectives_of(edge).T
     place = int(np.searchsorted(cost, limit) if by_cost else np.searchsorted(-shortage, -limit))
-    near = distinct(list(edge[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS]))
+    reach = _NEIGHBOURS if space.instance.n_items <= _FEW_ITEMS else 1
+    near = distinct(list(edge[max(place - reach, 0) : place + reach]))
     meeting = [point for point in edge if (point.cost if by_cost else point.shortage) <= limit]
-    fitted = best_within(space, near, limit, by_cost, precision or fitting_precision(space))
+    fitted = best_within(space, near, limit, by_cost, precision or fitting_precision(space), clock)
     found = [*meeting, fitted] if fitted else meeting
     return min(found, key=lambda point: point.shortage if by_cost else point.cost, default=None)
 
@@ -79,23 +85,31 @@ def _coarse_to_fine(count: int) -> Ints:
 
 
 class Tracer:
-    def __init__(self, space: Space, sweep: Sweep, clock: Clock) -> None:
+    def __init__(self, space: Space, sweep: Sweep, search: PriceSearch) -> None:
+        clock = search.clock
         self._space, self._clock = space, clock
         self._first, self._at_cap = sweep.ends
         self._known = edge_of([*sweep.ends, *sweep.points])
+        self._origins = [*sweep.ends, *sweep.points]
         self._is_small = space.instance.n_items <= _FEW_ITEMS
         self._precision = float(np.interp(space.instance.n_items, (MAX_ITEMS, _FEW_ITEMS), _PRECISIONS))
-        self._targets = TargetSearch(space, sweep.proof, clock)
+        self._targets = TargetSearch(space, sweep.proof, clock, search)
         self._dent_rounds = _DENT_ROUNDS if self._is_small else 0
 
     def _last(self) -> Point:
         """Longer cycles with a little less safety stock beat the plan at the cap, if often by a hair."""
-        if self._clock.expired(_LISTING_TIME):
-            return self._at_cap
-        rival = fitted_near(self._space, self._known, self._at_cap.shortage, False, self._precision)
-        if rival is None or rival.cost >= self._at_cap.cost * (1 - _HAIR):
-            return self._at_cap
-        return fitted_near(self._space, self._known, self._at_cap.cost, True, self._precision) or self._at_cap
+        cap, options = self._at_cap, (self._precision, self._clock)
+        with self._clock.until(_REFINING_TIME):
+            if self._clock.expired():
+                return cap
+            rival = fitted_near(self._space, self._known, cap.shortage, False, *options)
+            if rival is None or rival.cost >= cap.cost * (1 - _HAIR):
+                return cap
+            return (
+                rival
+                if self._clock.expired()
+                else fitted_near(self._space, self._known, cap.cost, True, *options) or cap
+            )
 
     def _spaced(self, count: int) -> list[Point]:
         last = self._last()
@@ -125,17 +139,34 @@ class Tracer:
 
     def _between(self, edge: list[Point], nearer: Ints, farther: Ints, limits: Floats, by_cost: Bools) -> list[Point]:
         """The better that two neighbours on an edge can do within each limit."""
-        best = within(self._space, [edge[row] for row in nearer], limits, by_cost, self._precision)
+        best = within(self._space, [edge[row] for row in nearer], limits, by_cost, self._precision, self._clock)
         times = np.array([point.cycle_time for point in edge])
         apart = np.abs(np.log(times[nearer] / times[farther])) > np.log(_OTHER_RATIO)
         again = np.flatnonzero(self._is_small | apart | np.isinf([point.cost for point in best]))
         rivals = within(
-            self._space, [edge[row] for row in farther[again]], limits[again], by_cost[again], self._precision
+            self._space,
+            [edge[row] for row in farther[again]],
+            limits[again],
+            by_cost[again],
+            self._precision,
+            self._clock,
         )
         for row, rival in zip(again, rivals, strict=True):
             if rival.shortage < best[row].shortage if by_cost[row] else rival.cost < best[row].cost:
                 best[row] = rival
         return best
+
+    def _from_every_known(self, points: list[Point]) -> list[Point]:
+        """For the points in dents, whatever other known multipliers can do better."""
+        dented = [points[row] for row in np.flatnonzero(_above_hull(objectives_of(points)) > _DEEP_DENT)]
+        others = distinct(self._origins)
+        if not 0 < len(dented) * len(others) * self._space.instance.n_items <= _CROSSING_WORK:
+            return []
+        limits = np.repeat([point.shortage for point in dented], len(others))
+        fitted = within(self._space, others * len(dented), limits, False, self._precision)
+        costs = objectives_of(fitted)[:, 0].reshape(len(dented), -1)
+        better = np.flatnonzero(costs.min(axis=1) < objectives_of(dented)[:, 0] * (1 - DENT))
+        return [fitted[row * len(others) + costs[row].argmin()] for row in better]
 
     def _search_dents(self, points: list[Point]) -> bool:
         """Ask for better plans at some of the points in dents, and in the jumps. Says whether any was found."""
@@ -143,25 +174,30 @@ class Tracer:
             (points[row + 1], cost, shortage) for row, cost, shortage in corners_of_jumps(objectives_of(points))
         ]
         dented = [points[row] for row in np.flatnonzero(_above_hull(objectives_of(points)) > _DEEP_DENT)]
-        # Each round takes other points, as the first of each run of them moves on.
-        runs = np.array_split(np.arange(len(dented)), _QUESTIONS_A_ROUND)
+        # Each round takes another point from each run of them.
+        count = int(np.clip(_QUESTION_WORK // self._space.instance.n_items, _FEWEST_QUESTIONS, _MOST_QUESTIONS))
+        count = count if can_enumerate(self._space) else _FEWEST_QUESTIONS
+        runs = np.array_split(np.arange(len(dented)), count)
         chosen = [dented[run[len(run) * self._dent_rounds // (_DENT_ROUNDS + 1)]] for run in runs if len(run)]
-        questions = questions[:_QUESTIONS_A_ROUND] + [
-            (point, point.cost * (1 - DENT), point.shortage) for point in chosen
-        ]
+        questions = questions[:count] + [(point, point.cost * (1 - DENT), point.shortage) for point in chosen]
         answers = [self._targets.cheapest(shortage, cost, start).point for start, cost, shortage in questions]
         found = [point for point in answers if point]
+        self._origins += found
+        found += self._from_every_known(points)
         self._known = edge_of([*self._known, *found])
         return bool(found)
 
     def trace(self, count: int) -> list[Point]:
         """At most `count` points, from the cheapest to the end of the useful range."""
         points = self._spaced(count)
+        if not self._is_small:
+            self._known = edge_of([*self._known, *points])
         for _ in range(_DENT_ROUNDS + 1 if self._is_small else 0):
             if self._clock.expired(_LISTING_TIME):
                 break
             was_sparse, self._known = 4 * len(self._known) < count, edge_of([*self._known, *points])
-            found = self._dent_rounds > 0 and self._search_dents(points)
+            with self._clock.until(_REFINING_TIME):
+                found = self._dent_rounds > 0 and not self._clock.expired() and self._search_dents(points)
             self._dent_rounds = self._dent_rounds - 1 if found else 0
             if found or was_sparse:
                 points = self._spaced(count)

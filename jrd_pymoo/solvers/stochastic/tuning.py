@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from ...basics.arrays import Bools, Floats, Ints, blocks
 from ...models import stochastic
+from ..clock import Clock
 from .items import BLOCK
 from .space import Point, Space
 
@@ -138,7 +139,7 @@ class _LimitedRows:
         # With every z at its cap, only a longer cycle lowers the shortage.
         return np.where(capped, _BLIND_STEP, _pull(space, k, route, price, time))
 
-    def search(self, precision: float) -> None:
+    def search(self, precision: float, clock: Clock | None) -> None:
         """Step along T until the slope turns, and then halve the last step."""
         cycles, rows = self._space.cycles, np.arange(len(self._k))
         log_time, step = np.log(self._start), np.zeros(len(rows))
@@ -153,7 +154,7 @@ class _LimitedRows:
             log_time[bracketed] = (low[bracketed] + high[bracketed]) / 2
             going = (high - low > precision) & ((np.abs(pull) > precision) | (pull == _BLIND_STEP))
             rows, low, high, log_time, step = rows[going], low[going], high[going], log_time[going], step[going]
-            if not len(rows):
+            if not len(rows) or (clock and clock.expired()):
                 break
             time[rows] = np.exp(log_time)
         for side in cycles.around(time) if cycles.discrete else ():
@@ -161,22 +162,31 @@ class _LimitedRows:
 
 
 def within(
-    space: Space, points: Sequence[Point], limits: float | Floats, by_cost: bool | Bools, precision: float
+    space: Space,
+    points: Sequence[Point],
+    limits: float | Floats,
+    by_cost: bool | Bools,
+    precision: float,
+    clock: Clock | None = None,
 ) -> list[Point]:
     """Each point's multipliers with the T and z that are best within its limit on cost, or else on shortage.
 
-    A point that cannot meet its limit gets an infinite cost and shortage.
+    A point that cannot meet its limit, or for which the clock leaves no time, gets an infinite cost and shortage.
     """
     fitted: list[Point] = []
     limit, is_cost = np.broadcast_to(limits, len(points)), np.broadcast_to(by_cost, len(points))
     for block in _blocks(space, points):
+        if fitted and clock and clock.expired():
+            return fitted + [point._replace(cost=np.inf, shortage=np.inf) for point in points[block.start :]]
         rows = _LimitedRows(space, points[block], limit[block], is_cost[block])
-        rows.search(precision)
+        rows.search(precision, clock)
         fitted += _moved(points[block], *rows.best)
     return fitted
 
 
-def best_within(space: Space, points: Sequence[Point], limit: float, by_cost: bool, precision: float) -> Point | None:
+def best_within(
+    space: Space, points: Sequence[Point], limit: float, by_cost: bool, precision: float, clock: Clock | None = None
+) -> Point | None:
     """The best of `within` for one limit, or None if no point can meet it."""
-    fitted = [point for point in within(space, points, limit, by_cost, precision) if np.isfinite(point.cost)]
+    fitted = [point for point in within(space, points, limit, by_cost, precision, clock) if np.isfinite(point.cost)]
     return min(fitted, key=lambda point: point.shortage if by_cost else point.cost, default=None)

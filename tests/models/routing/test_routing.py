@@ -109,3 +109,39 @@ def test_tsplib(name, optimum):
         distances[np.tril_indices(size) if "LOWER" in head else np.ones((size, size), bool)] = values
         distances = np.maximum(distances, distances.T)
     assert jrd.solve(one_item_each(distances), multipliers=[1]).cheapest().route_cost == optimum
+
+
+@given(st.lists(st.integers(1, 24), min_size=6, max_size=6), st.integers(0, 20))
+def test_without_a_vehicle_each_supplier_counts_its_own_visits(k, seed):
+    instance = truth.wild_stochastic(seed, 6, 2).replace(distances=None, cost_per_distance=None)
+    assert route(instance, k) == pytest.approx(truth.walked_route(instance, k))
+
+
+def test_visits_for_multipliers_with_many_kinds_of_period():
+    instance = jrd.StochasticInstance(demand=[9] * 12, demand_std=1, minor_cost=1, holding_cost=1, stopover_cost=[1])
+    k = [11 * 13, 13 * 17, 17 * 19, 19 * 23, 23 * 29, 29 * 31, 31 * 37, 37 * 41, 41 * 43, 43 * 47, 2 * 121, 12]
+    subsets = (chosen for size in range(1, 13) for chosen in itertools.combinations(k, size))
+    assert route(instance, k) == pytest.approx(sum((-1) ** (len(some) + 1) / math.lcm(*some) for some in subsets))
+
+
+def near_roads(n_places, no_road):
+    points = np.random.default_rng(0).random((n_places, 2)) * 100
+    distances = np.linalg.norm(points[:, None] - points, axis=-1)
+    road = distances <= np.sort(distances, axis=1)[:, [n_places // 3]]
+    return np.where(road | road.T, distances, no_road)
+
+
+@pytest.mark.parametrize("no_road", [1e4, 1e9, 1e15])
+def test_a_huge_figure_for_no_road_leaves_the_real_roads_their_detail(no_road):
+    shortest = TourTable(near_roads(18, 1e4)).lengths[-1]
+    assert route(one_item_each(near_roads(18, no_road)), 1) == pytest.approx(shortest)
+    assert jrd.solve(one_item_each(near_roads(18, no_road)), n_points=2).cheapest().route_cost <= shortest + 1e-9
+
+
+def test_a_missing_road_is_gone_round(tmp_path):
+    instance = one_item_each([[0, 1, np.inf], [np.inf, 0, 2], [4, np.inf, 0]])
+    assert instance.distances.tolist() == [[0, 1, 3], [6, 0, 2], [4, 5, 0]]
+    jrd.save_plan(jrd.StochasticPlan(instance, 0.1, [1, 2], 1), tmp_path / "plan.json")
+    assert jrd.load_plan(tmp_path / "plan.json").route_cost == 7
+    with pytest.raises(ValueError, match=r"distances\[1, 0\] .*'warehouse'.* no other roads lead there"):
+        one_item_each([[0, 1], [np.inf, 0]])

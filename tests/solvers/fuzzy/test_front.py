@@ -154,3 +154,29 @@ def test_a_limit_right_on_a_plan_gives_that_plan(seed, cycles):
     for plan in front:
         for picked in (front.pick(max_cost=plan.cost), front.pick(credibility=plan.credibility)):
             assert picked.cost <= plan.cost and picked.credibility >= plan.credibility - 1e-10
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_gap_of_any_plan(seed):
+    instance = truth.wild_fuzzy(seed)
+    instance = instance.replace(budget=jrd.solve(instance).budget_for(0.8))
+    front = jrd.solve(instance, n_points=5)
+    assert [front.gap_of(plan) for plan in (*front, front.pick())] == pytest.approx([0] * (len(front) + 1), abs=1e-9)
+    best = front.plans[-1]
+    worse = jrd.FuzzyPlan(instance, best.cycle_time * 1.01, best.k, best.f)
+    assert front.gap_of(worse) == pytest.approx(worse.cost / front.pick(credibility=worse.credibility).cost - 1)
+
+
+@pytest.mark.parametrize(
+    "options", [{"multipliers": [2, 3, 5], "cycle_times": "weeks"}, {"multipliers": [2, 3, 5]}, {}]
+)
+def test_a_lowest_major_cost_of_zero_leaves_the_front_proved(options):
+    fields = {
+        "demand": [41],
+        "minor_cost": 13,
+        "holding_cost": 1.35,
+        "delivery_cost": 13,
+        "retailer_holding_cost": 1.96,
+    }
+    front = jrd.solve(jrd.FuzzyInstance(**fields, major_cost=(0, 0.0266, 0.0476, 0.1012), budget=64.75), **options)
+    assert (front.gap, front.notes) == (0, ())

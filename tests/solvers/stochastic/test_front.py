@@ -52,7 +52,8 @@ def test_picks(stochastic_front):
     assert 8499.99 < front.pick(max_cost=8500).cost <= 8500
     assert 9.9999 < front.pick(max_shortage=10).shortage <= 10
     assert 0.99 <= front.pick(fill_rate=0.99).fill_rate < 0.990001
-    assert front.pick(fill_rate=0.5).cost == pytest.approx(front.cheapest().cost)
+    with pytest.warns(jrd.InputNotice, match="serves more"):
+        assert front.pick(fill_rate=0.5).cost == pytest.approx(front.cheapest().cost)
     assert front.pick(max_cost=1e9).cost == pytest.approx(9692.2673)
     assert front.pick() == front.pick(knee=True)
     price = (9692.2673 - 7635.3330) / (141.5216 - 0.1443)
@@ -120,6 +121,11 @@ def test_edges(stochastic, change):
 def test_bad_options(stochastic, options, message):
     with pytest.raises(ValueError, match=message):
         jrd.solve(stochastic, **options)
+
+
+def test_size_limit():
+    with pytest.raises(ValueError, match="from 1 to 200,000"):
+        jrd.random_stochastic(200_001, 3)
 
 
 def test_very_noisy_demand_keeps_a_small_gap():

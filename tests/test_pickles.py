@@ -1,0 +1,104 @@
+"""The files in stored/pickles-bc0d48f were written by that release, and expected.json has what it made of them."""
+
+import copy
+import gzip
+import io
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import jrd_pymoo as jrd
+
+STORED = Path(__file__).parent / "stored" / "pickles-bc0d48f"
+EXPECTED = json.loads((STORED / "expected.json").read_text())
+
+
+def stored(name):
+    return pickle.loads(gzip.decompress((STORED / f"{name}.pickle.gz").read_bytes()))
+
+
+def again(value):
+    """Through today's format, which may name nothing of this package but `blank`."""
+
+    class Strict(pickle.Unpickler):
+        def find_class(self, module, name):
+            assert not module.startswith("jrd_pymoo") or (module, name) == ("jrd_pymoo.pickles", "blank")
+            return super().find_class(module, name)
+
+    return Strict(io.BytesIO(pickle.dumps(value))).load()
+
+
+BOTH_FORMATS = pytest.mark.parametrize("load", [stored, lambda name: again(stored(name))], ids=["stored", "again"])
+
+
+@BOTH_FORMATS
+def test_instances_and_plans(load, fuzzy, stochastic):
+    assert load("instances")[:3] == [fuzzy, stochastic, fuzzy.major_cost]
+    assert [plan.cost for plan in load("plans")] == pytest.approx(EXPECTED["plans"], rel=1e-12)
+
+
+@BOTH_FORMATS
+def test_fronts_still_answer(load):
+    fronts = load("fronts")
+    assert [front.F.tolist() for front in fronts] == EXPECTED["fronts"]
+    assert [front.gap for front in fronts] == EXPECTED["gaps"]
+    criteria = [{"credibility": 0.84}, {}, *[{"fill_rate": 0.99}] * 3]
+    for front, criterion, cost in zip(fronts, criteria, EXPECTED["picks"], strict=True):
+        plan = front.pick(**criterion)
+        assert 0.995 * cost < plan.cost <= cost * (1 + 1e-4)
+        assert front.gap_of(plan) < 0.02 and front.limits.best_cost <= front.F[0, 0] * (1 + 1e-12)
+    assert fronts[0].budget_for(0.95) == pytest.approx(5075.8, abs=0.1)
+    assert fronts[2].plans[-1].z.max() == 2.5 and fronts[2].lower_bound(0) == pytest.approx(7635.33, rel=1e-4)
+    assert round(fronts[3].pick(max_cost=fronts[3].F[2, 0]).cycle_days, 9) % 7 == 0
+
+
+@BOTH_FORMATS
+def test_half_finished_runs_resume(load):
+    for name, run in load("checkpoints").items():
+        before = run.pop.get("F")[:, 0].min()
+        result = run.run()
+        if name == "memetic":
+            # Its moves are this release's, so only the outcome's quality is fixed.
+            assert result.F[:, 0].min() <= before and run.evaluator.n_eval == 64
+        else:
+            assert result.pop.get("F") == pytest.approx(np.array(EXPECTED["runs"][name]), rel=1e-9), name
+
+
+def test_other_results():
+    trip, calendar, assessment, simulation, error, notice, study = stored("results")
+    assert again([trip, calendar, assessment, simulation]) == [trip, calendar, assessment, simulation]
+    assert (calendar.days, error.faults, type(notice)) == (60, ["a fault"], jrd.InputNotice)
+    assert "HDE" in study.table()
+
+
+def test_a_fresh_process_needs_no_import_first():
+    code = "import gzip, pickle, sys; print(len(pickle.load(gzip.open(sys.argv[1]))))"
+    done = subprocess.run([sys.executable, "-c", code, STORED / "fronts.pickle.gz"], capture_output=True, check=True)
+    assert done.stdout.strip() == b"5"
+
+
+class Taxed(jrd.FuzzyJRD):
+    def __init__(self, instance, tax):
+        super().__init__(instance)
+        self._tax = tax
+
+
+def test_subclasses_keep_their_own_attributes(fuzzy):
+    for twin in (pickle.loads(pickle.dumps(Taxed(fuzzy, 7))), copy.deepcopy(Taxed(fuzzy, 7))):
+        assert (type(twin), twin._tax, twin.decode(twin.xl).instance) == (Taxed, 7, fuzzy)
+
+
+def test_a_pickled_front_picks_as_the_original(stochastic_front):
+    assert again(stochastic_front).pick(fill_rate=0.993) == stochastic_front.pick(fill_rate=0.993)
+    hurried = jrd.solve(jrd.random_fuzzy(300), time_limit=1e-9)
+    assert again(hurried).gap_of(hurried.cheapest()) <= hurried.gap + 1e-12
+
+
+def test_a_later_format_is_refused(fuzzy):
+    with pytest.raises(ValueError, match="format version 3: upgrade"):
+        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 3})
