@@ -14,6 +14,7 @@ Numbers = float | Floats | Ints
 # Some of the items, by position.
 Selection = slice | Ints
 ALL = slice(None)
+_KEPT_BYTES = 30_000_000
 
 
 def starts_of(sizes: Ints) -> Ints:
@@ -43,3 +44,11 @@ def blocks(sizes: Ints, most: int) -> Iterator[slice]:
     cuts = np.flatnonzero(np.diff(starts_of(sizes) // most)) + 1
     edges = [0, *cuts.tolist(), len(sizes)] if len(sizes) else []
     return map(slice, edges[:-1], edges[1:])
+
+
+def reuse_memory() -> None:
+    """Stop glibc from handing each temporary array back to the system, which can take a third of a long solve.
+
+    It keeps freed memory up to twice the size of the largest block freed so far. Elsewhere this does nothing.
+    """
+    np.empty(_KEPT_BYTES, dtype=np.uint8)

@@ -83,7 +83,7 @@ def share_due(k: Ints, group: Ints) -> Floats:
     if count_classes(multipliers // primes) > MAX_CLASSES:
         if group.any():
             return np.concatenate([share_due(k[group == g], group[group == g] * 0) for g in range(group.max() + 1)])
-        return np.array([1 - _share_idle(tuple(multipliers.tolist()))])
+        return np.array([1 - share_idle(tuple(multipliers.tolist()))])
     shares, due = period_classes(multipliers // primes)
     uses = np.zeros((group.max() + 1, len(multipliers)))
     uses[group, column] = 1
@@ -95,7 +95,7 @@ def share_due(k: Ints, group: Ints) -> Floats:
 
 
 @lru_cache(maxsize=65_536)
-def _share_idle(multipliers: tuple[int, ...]) -> float:
+def share_idle(multipliers: tuple[int, ...]) -> float:
     """The share of periods that none of these divides, by splitting on the powers of one prime after another."""
     needed: list[int] = []
     for multiplier in multipliers:
@@ -110,7 +110,7 @@ def _share_idle(multipliers: tuple[int, ...]) -> float:
     idle = 0.0
     for level, next_level in zip(levels, [*levels[1:], math.inf], strict=True):
         rest = {multiplier // power for multiplier, power in zip(needed, held, strict=True) if power <= level}
-        idle += (1 / level - 1 / next_level) * _share_idle(tuple(sorted(rest)))
+        idle += (1 / level - 1 / next_level) * share_idle(tuple(sorted(rest)))
     return idle
 
 

@@ -12,7 +12,7 @@ from ..clock import Clock
 from .chords import LONGEST, SHORTEST, Chords, middles
 from .items import PricedItems
 from .space import MAX_ROUTED_MULTIPLIERS
-from .stops import OwnIntervals, rhythm_bounds
+from .stops import OwnIntervals, priced_together, rhythm_bounds
 
 _TABLE_CELLS = 300_000
 # Each stop tries this many rhythms around its own best interval, or all if stops times rhythms are this few.
@@ -58,21 +58,24 @@ class _Relaxation:
 
     def _at(self, times: Floats, ceiling: float) -> tuple[Floats, Ints]:
         options, untried = self._options(times)
-        table = self.own.chords.at(np.arange(len(options))[:, None, None], times[:, None] * options)
+        stops = np.arange(len(options))[:, None, None]
+        table = self.own.chords.at(stops, times[:, None] * options)
 
         def totals() -> Floats:
             return np.minimum(table.min(axis=2), untried).sum(axis=0) + self._items.space.instance.major_cost / times
 
         # First each stop's likeliest rhythm, and then every other that might beat it.
-        likeliest = np.arange(self._width) == table.argmin(axis=2)[..., None]
-        wanted = likeliest
+        first = np.arange(self._width) == table.argmin(axis=2)[..., None]
+        wanted = first = first | priced_together(self._items.space, stops, options)
         for _ in range(2):
             stop, knot, option = chosen = np.nonzero(wanted & (totals() < ceiling)[:, None])
             if not len(stop) or self._clock.expired():
                 break
             found = rhythm_bounds(self._items, self._shares, stop, times[knot], options[stop, knot, option])
             table[chosen] = np.maximum(found, table[chosen])
-            wanted = table < table[likeliest].reshape(*untried.shape, 1) * (1 - self._tolerance / 4)
+            wanted = ~first & (
+                table < np.where(first, table, np.inf).min(axis=2, keepdims=True) * (1 - self._tolerance / 4)
+            )
         return totals(), np.take_along_axis(options, table.argmin(axis=2)[..., None], axis=2)[..., 0].T
 
 

@@ -12,7 +12,7 @@ from .multiples import Multiples
 from .space import Space
 
 # Arrays of about this many cells stay in the processor's cache.
-BLOCK = 30_000
+BLOCK = 16_000
 _BRACKET_ROUNDS = 16
 _BRACKET_PRECISION = 2e-3
 # Between two good intervals far apart, an item's least value is sought in steps of this ratio, or in this many.
@@ -71,15 +71,6 @@ class PricedItems:
             if not len(rows := rows[np.abs(change - 1) > _BRACKET_PRECISION]):
                 break
 
-    @cached_property
-    def _by_speed(self) -> Ints:
-        return np.lexsort((self.high, self.space.router.stop))
-
-    def fastest(self, stops: Ints, counts: Ints, skip: Ints | int = 0) -> tuple[Ints, Ints]:
-        """The fastest items of each of `stops` in turn, after `skip` of them, with their stop's place in that list."""
-        entry, place = expand(counts)
-        return entry, self._by_speed[(self.space.stop_starts[stops] + skip)[entry] + place]
-
     def values(self, interval: Floats, items: Ints) -> Floats:
         return self.space.item_values(interval, self.price, items)
 
@@ -126,7 +117,7 @@ class PricedItems:
             first[crowded], last[crowded] = (end[crowded] for end in multiples.window(step, ideal, ideal))
             longest = multiples.at(step, last)
         k = multiples.at(step, first)
-        value, other = self.values(k * cycle_time, items), self.values(longest * cycle_time, items)
+        value, other = self.values(np.array([k, longest]) * cycle_time, items)
         k, value = np.where(other < value, longest, k), np.minimum(other, value)
         if len(wide := np.flatnonzero(last - first > 1)):
             sizes = (last - first - 1)[wide].astype(np.int64)

@@ -50,7 +50,7 @@ class LocalSearch:
         """The value of each stop's items under the wanted rhythms, and infinity under others; axes: option, stop."""
         values = np.full(wanted.shape, np.inf)
         rhythms = np.broadcast_to(rhythms, wanted.shape)
-        values[wanted] = nested_values(items, np.nonzero(wanted)[1], np.full(wanted.sum(), cycle_time), rhythms[wanted])
+        values[wanted] = nested_values(items, np.nonzero(wanted)[1], cycle_time, rhythms[wanted])
         return values
 
     def _separate_rhythms(self, items: PricedItems, cycle_time: float, start: Ints) -> Ints:

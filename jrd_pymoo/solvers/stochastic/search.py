@@ -9,7 +9,6 @@ from ...basics.arrays import Floats, Ints
 from ...models.routing import MilkRun
 from ..clock import Clock
 from .bound import Scan
-from .enumeration import MAX_ITEMS as FEW_ITEMS
 from .items import PricedItems
 from .moves import SEARCH_PRECISION, LocalSearch
 from .shares import TourShares
@@ -17,14 +16,15 @@ from .space import Point, Space
 from .stops import EVERY_MULTIPLE, OwnIntervals
 from .tuning import at_prices
 
-# How far under the truth the bound at one price may be left, for a few items and for more.
-_FINE_TOLERANCE, _TOLERANCE = 2e-5, 2e-4
+# How far under the truth the bound at one price may be left, by the number of items.
+_SIZES, _TOLERANCES = (8, 9, 1000, 5000), (2e-5, 2e-4, 2e-4, 5e-4)
 _MAX_REFITS = 6
 # Another refit is worth its time if the last one closed this part of the gap, or this share of the value.
 _WORTHWHILE_PART, _WORTHWHILE_GAIN = 0.2, 3e-4
 _MAX_DESCENT = 5
 # A thorough look starts from cycle times this ratio apart: as many as this work allows, in items times starts.
 _START_RATIO, _START_WORK, _MIN_STARTS, _MAX_STARTS = 1.12, 1000, 3, 7
+_WALK_STEPS = (1.12, 1.05)
 # A rhythm is rounded up to the next power of two from this far along to it, on a logarithmic scale.
 _ROUND_UP_FROM = 0.6
 
@@ -40,7 +40,7 @@ class PriceSearch:
 
     def __init__(self, space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None) -> None:
         self.space, self.clock, self.moves = space, clock, LocalSearch(space)
-        self.tolerance = _FINE_TOLERANCE if space.instance.n_items <= FEW_ITEMS else _TOLERANCE
+        self.tolerance = float(np.interp(space.instance.n_items, _SIZES, _TOLERANCES))
         self._seeds, self._shares = list(seeds), space.router.stopover_cost if shares is None else shares
         self.best: dict[float, Point] = {}
         self.scans: dict[float, Scan] = {}
@@ -103,10 +103,10 @@ class PriceSearch:
         if improved and not self.clock.expired():
             self._descend(items)
 
-    def _walk(self, items: PricedItems) -> None:
+    def _walk(self, items: PricedItems, step: float = _START_RATIO) -> None:
         """Move T in steps while that gains. With many items, descent alone stalls, as k adapts to any T."""
         price = items.price
-        for ratio in (_START_RATIO, 1 / _START_RATIO):
+        for ratio in (step, 1 / step):
             while self.gap_at(price) > self.tolerance and not self.clock.expired():
                 best = self.best[price]
                 time = float(self.space.cycles.around(best.cycle_time * ratio)[ratio > 1])
@@ -141,7 +141,8 @@ class PriceSearch:
         if refit:
             self._refit(price)
         self._try(self.scans[price].items, self._wide_starts(self.scans[price]))
-        self._walk(self.scans[price].items)
+        for step in _WALK_STEPS:
+            self._walk(self.scans[price].items, step)
 
     def _refit(self, price: float) -> None:
         scan = self.scans[price]

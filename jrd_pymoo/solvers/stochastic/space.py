@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...basics import checks
-from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection, starts_of
+from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection, expand, starts_of
 from ...models import stochastic
 from ...models.routing import Router
 from ...models.stochastic import StochasticInstance
@@ -73,7 +73,7 @@ class Space:
         self.instance, self.router, self.multipliers = instance, router, multipliers
         self.cycles, self.z_min, self.z_max = cycles, z_min, float(z_max)
         self.stop_sizes = np.bincount(router.stop)
-        self.by_stop, self.stop_starts = np.argsort(router.stop, kind="stable"), starts_of(self.stop_sizes)
+        self.by_stop, self._stop_starts = np.argsort(router.stop, kind="stable"), starts_of(self.stop_sizes)
 
     def at_cap(self) -> Self:
         """The plans in which every safety factor is at its cap."""
@@ -83,9 +83,14 @@ class Space:
     def multiples(self) -> Multiples:
         return Multiples(self.multipliers)
 
+    def members(self, stops: Ints) -> tuple[Ints, Ints]:
+        """For every item of each of `stops` in turn, the position of its stop in that list, and the item."""
+        entry, place = expand(self.stop_sizes[stops])
+        return entry, self.by_stop[self._stop_starts[stops][entry] + place]
+
     def over_stops(self, combine: np.ufunc, per_item: Floats, axis: int = -1) -> Floats:
         """The sum, or the like, over the items of each stop."""
-        return combine.reduceat(per_item.take(self.by_stop, axis), self.stop_starts, axis=axis)
+        return combine.reduceat(per_item.take(self.by_stop, axis), self._stop_starts, axis=axis)
 
     def safety_factors(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
         z = stochastic.best_safety_factor(self.instance.holding_cost[items] * interval, price, self.z_max)

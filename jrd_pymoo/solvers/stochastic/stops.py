@@ -4,19 +4,24 @@ If every k is a multiple of the rhythm m, the stop is visited in 1 / m of the pe
 item with some other k adds visits in at least 1 / (2 k) of the periods. The bound is the cheapest mix of the two.
 """
 
+import math
+from functools import cache
+
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, blocks, group_argmin
+from ...basics.arrays import Bools, Floats, Ints, blocks, group_argmin
 from ...models import fuzzy
+from ...models.routing import periods
 from ..clock import Clock
 from .chords import SHORTEST, Chords, middles
 from .items import BLOCK, PricedItems
 from .multiples import Multiples
+from .space import Space
 
 # Items slower than this many rhythms are let off the visits that they would add.
 _SLOWEST_CLASS = 32
-# At a large stop, only this many of the fastest items, or this share of them, are held to the rhythm.
-_FAST_ITEMS, _FAST_SHARE = 40, 0.08
+# A stop with more items than this uses most of the small multipliers, so the visits of each of those are counted.
+_LARGE_STOP, _COUNTED_MULTIPLIERS = 60, 13
 _MAX_ROUNDS = 40
 _FIRST_KNOTS = np.array([0.45, 0.78, 0.92, 1, 1.09, 1.28, 2.2])
 EVERY_MULTIPLE = Multiples(None)
@@ -39,36 +44,79 @@ def _blocks(sizes: Ints) -> list[slice]:
     return list(blocks(sizes + _SLOWEST_CLASS // 8, BLOCK))
 
 
-def nested_values(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, skip: Ints | int = 0) -> Floats:
-    """The value of each stop's items when they are nested in its rhythm, but for the `skip` fastest and the visits."""
+def nested_values(items: PricedItems, stops: Ints, cycle_time: float, rhythms: Ints) -> Floats:
+    """The value of each stop's items when they are nested in its rhythm, without the visits."""
     space, totals = items.space, np.empty(len(stops))
-    skipped, sizes = np.broadcast_to(skip, len(stops)), space.stop_sizes[stops] - skip
-    for block in _blocks(sizes):
-        entry, members = items.fastest(stops[block], sizes[block], skipped[block])
-        choice = items.best(members, cycle_times[block][entry], space.multiples, rhythms[block][entry])
-        totals[block] = np.bincount(entry, choice.value, len(sizes[block]))
+    for block in _blocks(space.stop_sizes[stops]):
+        entry, members = space.members(stops[block])
+        times = np.full(len(members), cycle_time)
+        totals[block] = np.bincount(entry, items.best(members, times, space.multiples, rhythms[block][entry]).value)
     return totals
 
 
-def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: Floats, rhythms: Ints) -> Floats:
-    """The bound for each stop at its own T and rhythm, when each visit costs the stop's share."""
+def _small_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
     space, bounds = items.space, np.empty(len(stops))
-    sizes = space.stop_sizes[stops]
-    n_fast = np.minimum(sizes, np.maximum(_FAST_ITEMS, (sizes * _FAST_SHARE).astype(np.int64)))
-    for block in _blocks(n_fast):
-        entry, members = items.fastest(stops[block], n_fast[block])
+    for block in _blocks(space.stop_sizes[stops]):
+        entry, members = space.members(stops[block])
         times, rhythm = cycle_times[block][entry], rhythms[block][entry]
         nested = items.best(members, times, space.multiples, step=rhythm)
         free = nested.value.copy()
         if len(rows := np.flatnonzero((rhythm > 1) & (nested.reach > rhythm))):
             free[rows] = items.best(members[rows], times[rows], space.multiples, least=rhythm[rows]).value
-        visits = shares[stops[block]] / (cycle_times[block] * rhythms[block])
-        bounds[block] = _mixed(entry, nested.value, free, nested.reach / rhythm, visits)
-    if len(large := np.flatnonzero(sizes > n_fast)):
-        # The slower items of a large stop take any k, whatever the rhythm, so they are priced once for each T.
-        _, first, same = np.unique(stops[large] + 1j * cycle_times[large], return_index=True, return_inverse=True)
-        rows = large[first]
-        bounds[large] += nested_values(items, stops[rows], cycle_times[rows], np.ones_like(rows), n_fast[rows])[same]
+        bounds[block] = _mixed(entry, nested.value, free, nested.reach / rhythm, visits[block])
+    return bounds
+
+
+@cache
+def _added_visits() -> Floats:
+    """By rhythm m and multiplier k: the least share of visits that using k adds, against m's own; infinite under m.
+
+    It counts the periods that k divides and no number from m to k - 1 does, so no period is counted twice.
+    """
+    added = np.full((_COUNTED_MULTIPLIERS + 2, _COUNTED_MULTIPLIERS + 1), np.inf)
+    for rhythm in range(1, _COUNTED_MULTIPLIERS + 1):
+        added[rhythm, rhythm] = 0
+        for k in range(rhythm + 1, _COUNTED_MULTIPLIERS + 1):
+            smaller = {other // math.gcd(other, k) for other in range(rhythm, k)}
+            added[rhythm, k] = rhythm / k * periods.share_idle(tuple(sorted(smaller)))
+    return added
+
+
+def _large_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
+    """Each small k is either used, and adds its visits, or unused, and its items fall back on their second best."""
+    space, width = items.space, _COUNTED_MULTIPLIERS + 1
+    _, first, same = np.unique(stops + 1j * cycle_times, return_index=True, return_inverse=True)
+    totals, losses = np.empty(len(first)), np.empty((len(first), width))
+    for block in _blocks(space.stop_sizes[stops[first]]):
+        entry, members = space.members(stops[first[block]])
+        times = cycle_times[first[block]][entry]
+        best = items.best(members, times, space.multiples)
+        totals[block] = np.bincount(entry, best.value)
+        low, high = items.low[members] / times, items.high[members] / times
+        rows = np.flatnonzero((best.k < width) & (best.k - 1 <= low) & (high <= best.k + 1))
+        k = best.k[rows]
+        second = items.values(np.array([np.where(k > 1, k - 1, k + 1), k + 1]) * times[rows], members[rows]).min(axis=0)
+        loss = np.maximum(second - best.value[rows], 0)
+        losses[block] = np.bincount(entry[rows] * width + k.astype(np.intp), loss, losses[block].size).reshape(
+            -1, width
+        )
+    added = _added_visits()[np.minimum(rhythms, width)] * np.maximum(visits, SHORTEST)[:, None]
+    return totals[same] + visits + np.minimum(losses[same], added).sum(axis=1)
+
+
+def priced_together(space: Space, stops: Ints, rhythms: Ints) -> Bools:
+    """Which rhythms of which stops all get their bounds from one pass over the stop's items."""
+    is_gapless = space.multipliers[-1] == len(space.multipliers)
+    return (space.stop_sizes[stops] > _LARGE_STOP) & (rhythms <= _COUNTED_MULTIPLIERS) & is_gapless
+
+
+def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: Floats, rhythms: Ints) -> Floats:
+    """The bound for each stop at its own T and rhythm, when each visit costs the stop's share."""
+    bounds, visits = np.empty(len(stops)), shares[stops] / (cycle_times * rhythms)
+    large = priced_together(items.space, stops, rhythms)
+    for rows, method in ((large, _large_stop_bounds), (~large, _small_stop_bounds)):
+        if rows.any():
+            bounds[rows] = method(items, stops[rows], cycle_times[rows], rhythms[rows], visits[rows])
     return bounds
 
 
@@ -119,7 +167,7 @@ class OwnIntervals:
     def _at(self, stops: Ints, intervals: Floats) -> Floats:
         items, values = self._items, np.empty(len(stops))
         for block in _blocks(items.space.stop_sizes[stops]):
-            entry, members = items.fastest(stops[block], items.space.stop_sizes[stops[block]])
+            entry, members = items.space.members(stops[block])
             interval, visits = intervals[block][entry], self._shares[stops[block]] / intervals[block]
             nested = items.best(members, interval, self._nested_in or EVERY_MULTIPLE)
             if self._nested_in:

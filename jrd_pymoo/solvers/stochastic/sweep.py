@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Floats
+from ...basics.arrays import Floats, reuse_memory
 from ...models.routing import MilkRun
 from ..clock import Clock
 from ..front import ROUNDING
@@ -103,6 +103,7 @@ class RangeSearch:
 
     def __init__(self, space: Space, clock: Clock) -> None:
         self._space, self._clock = space, clock
+        reuse_memory()
         self.search = search = PriceSearch(space, clock)
         with clock.until(_SEARCH_TIME):
             search.look_at(0.0)
@@ -149,7 +150,7 @@ class RangeSearch:
         here = max(self.search.gap_at(point.price) for point in pair)
         harmless = widest * (1 + _PART_OF_GAP) - here
         # A gap that is as wide as the usual sag would be doubled by it.
-        least = usual / 3 if usual / 2 < widest < 2 * usual else usual
+        least = usual / 3 if 0.8 * usual < widest < 2 * usual else usual
         return max(least, min(harmless, max(usual, _MAX_SAG)))
 
     def _cover(self) -> None:

@@ -40,7 +40,7 @@ def test_an_item_tries_every_multiplier_that_can_win(seed, log_price, log_time, 
 def test_shortcuts_for_large_cases_keep_the_bound_valid(seed, monkeypatch):
     monkeypatch.setattr(bound, "_FEW_OPTIONS", 0)
     monkeypatch.setattr(bound, "_WINDOW", 2)
-    monkeypatch.setattr(stops, "_FAST_ITEMS", 1 + seed % 3)
+    monkeypatch.setattr(stops, "_LARGE_STOP", seed % 3)
     instance = truth.wild_stochastic(seed, 3, 2).replace(distances=None, cost_per_distance=None, major_cost=seed % 2)
     multipliers, times, price = range(1, 10), np.geomspace(0.002, 1, 300), 3.0 * seed
     cost, shortage = truth.stochastic_grid(instance, multipliers, times, [price])
