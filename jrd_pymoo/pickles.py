@@ -136,7 +136,15 @@ def _upgrade_stochastic_front(fields: Fields) -> None:
 
 
 def _upgrade_problem(fields: Fields) -> None:
-    fields["arguments"] = fields.pop("_settings")
+    arguments = fields["arguments"] = cast(Fields, fields.pop("_settings"))
+    encoding = vars(fields["_encoding"])
+    fields["first_bounds"] = import_module("numpy").array([encoding["low"], encoding["high"]])
+    if "problem" in arguments:
+        sizes = (1, fields["n_ieq_constr"])
+    else:
+        has_service = getattr(fields["instance"], "budget", True) is not None
+        sizes = (1 + has_service, int(fields.get("max_cost") is not None))
+    fields["first_sizes"] = (len(encoding["low"]), *sizes, 0)
     _drop(fields, "_encoding", "_estimator", "_items", "_cycles", "_space", "_moves", "_in_range", "_front", "cache")
 
 

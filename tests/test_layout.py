@@ -39,7 +39,7 @@ def test_imports_point_only_up(part):
 @pytest.mark.parametrize("part", sorted(LEVEL))
 def test_no_reaching_into_another_packages_private_attributes(part):
     nodes = nodes_of(part)
-    own = {"_replace", "_asdict", "_make", "_freeze"}
+    own = {"_replace", "_asdict", "_make", "_fields", "_freeze"}
     own |= {node.name for _, node in nodes if isinstance(node, ast.FunctionDef)}
     stored = [node for _, node in nodes if isinstance(getattr(node, "ctx", None), ast.Store)]
     own |= {getattr(node, "attr", None) or getattr(node, "id", None) for node in stored}

@@ -9,6 +9,7 @@ from ..basics import checks
 from ..basics.arrays import Floats
 from . import selection
 from .evolution import Evolution, Start
+from .tunable import Tunable
 
 
 class _OneToOne(Evolution):
@@ -23,6 +24,8 @@ class _OneToOne(Evolution):
 class _FixedParameters(Evolution):
     # F and CR for one objective and for several.
     _defaults: tuple[tuple[float, float], tuple[float, float]]
+    F = Tunable[float | None](0.1, 2.0)
+    CR = Tunable[float | None](0.0, 1.0)
 
     def __init__(
         self,
@@ -95,6 +98,9 @@ class IDE(_OneToOne):
     CR_min, CR_max
         The crossover rate at the start and at the end.
     """
+
+    CR_min = Tunable[float](0.05, 0.5)
+    CR_max = Tunable[float](0.5, 1.0)
 
     def __init__(
         self,

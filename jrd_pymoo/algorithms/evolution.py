@@ -17,10 +17,11 @@ from pymoo.util.display.single import SingleObjectiveOutput
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..operators import JRDSampling
-from ..pickles import Portable
-from ..problems.base import encoding_of
+from ..pickles import Fields, Portable
+from ..problems.base import encoding_of, warn_if_pressed
 from . import selection
-from .options import check_options
+from .options import check_near_misses, check_options
+from .tunable import Tunable
 
 MIN_POP_SIZE = 4
 POP_SIZE = 100
@@ -94,11 +95,14 @@ class Evolution(Portable, Algorithm):
         self.sampling = JRDSampling() if sampling is None else sampling
         self.repair = repair
 
+    def _restore(self, fields: Fields) -> None:
+        super()._restore(fields)
+        for name in (name for name in fields if isinstance(getattr(type(self), name, None), Tunable)):
+            setattr(self, name, fields[name])
+
     def setup(self, problem: Problem, verbose: bool = False, progress: bool = False, **kwargs: object) -> Algorithm:
-        check_options("minimize", kwargs, Algorithm, also=("progress", "repair"))
-        bounds = [problem.xl, problem.xu]
-        if not all(isinstance(bound, np.ndarray) and np.isfinite(bound).all() for bound in bounds):
-            raise ValueError(f"{problem.name()} lacks finite bounds: give it xl and xu for {type(self).__name__}")
+        check_near_misses("minimize", kwargs, [*vars(self), "progress", "pf"])
+        encoding_of(problem)
         if self.output is None:  # type: ignore[has-type]
             self.output = SingleObjectiveOutput() if problem.n_obj == 1 else MultiObjectiveOutput()
         return super().setup(problem, verbose=verbose or self.verbose, progress=progress, **kwargs)
@@ -186,3 +190,6 @@ class Evolution(Portable, Algorithm):
 
     def _set_optimum(self) -> None:
         self.opt = self.pop[selection.best_rows(*self._scores(self.pop))]
+
+    def _finalize(self) -> None:
+        warn_if_pressed(self.problem, self.opt.get("X"))

@@ -40,12 +40,12 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
 
 
 def read_versioned(path: str | os.PathLike[str], version: int, complaint: str) -> dict[str, object]:
-    """A JSON object with this `format_version`. `complaint` says what is wrong with a file that has none."""
+    """A JSON object of this `format_version` or an earlier one. `complaint` says what is wrong with one without."""
     try:
         content = json.loads(Path(path).read_bytes())
         found = content["format_version"]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise ValueError(f"{path} {complaint}") from None
-    if found != version:
-        raise ValueError(f"{path} has format version {shorten(found)}, not {version}: upgrade jrd-pymoo to read it")
+    if found not in range(1, version + 1):
+        raise ValueError(f"{path} has format version {shorten(found)}, unknown to this release: upgrade jrd-pymoo")
     return content

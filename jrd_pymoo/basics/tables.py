@@ -1,25 +1,26 @@
-"""Tables as CSV, Markdown and LaTeX, in which a name stays text."""
+"""Tables as CSV and Markdown, in which a name stays text."""
 
 import csv
 import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 from .text import printable
 
 # A table as columns by name, which `pandas.DataFrame` takes as it is.
 Columns = dict[str, Sequence[object]]
 FORMULA_STARTS = ("=", "+", "-", "@")
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    **{char: "\\" + char for char in "&%$#_{}"},
-    **{char: "{" + char + "}" for char in "[]*"},
-}
+
+
+@dataclass(frozen=True)
+class Bold:
+    """A cell to be set in bold, where the format has that."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
 
 
 def _csv_cell(cell: object) -> object:
@@ -42,21 +43,14 @@ def cell_text(cell: object) -> str:
 
 
 def to_markdown(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    def escaped(cell: object) -> str:
+        text = re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell_text(cell))
+        return f"**{text}**" if isinstance(cell, Bold) else text
+
     def line(row: Iterable[object]) -> str:
-        return "| " + " | ".join(re.sub(r"[\\`*_\[\]<>|$&~]", r"\\\g<0>", cell_text(cell)) for cell in row) + " |\n"
+        return "| " + " | ".join(map(escaped, row)) + " |\n"
 
     return line(header) + line(["---"] * len(header)) + "".join(map(line, rows))
-
-
-def to_latex(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    def line(row: Iterable[object]) -> str:
-        return " & ".join("".join(_LATEX.get(char, char) for char in cell_text(cell)) for cell in row) + " \\\\\n"
-
-    body = line(header) + "\\hline\n" + "".join(map(line, rows))
-    return f"\\begin{{tabular}}{{{'l' * len(header)}}}\n\\hline\n{body}\\hline\n\\end{{tabular}}\n"
-
-
-WRITERS = {"csv": to_csv, "markdown": to_markdown, "latex": to_latex}
 
 
 def from_records(records: Sequence[Mapping[str, object]]) -> tuple[list[str], list[list[object]]]:

@@ -11,8 +11,9 @@ from pymoo.core.problem import Problem
 from ..algorithms.selection import best_rows
 from ..basics.arrays import Floats
 from ..indicators import Scale, spacing
-from ..problems.base import front_source
+from ..problems.base import front_source, variation_of
 from .runs import INFEASIBLE, OK, Run, spent
+from .statistics import LEAST
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Reference:
             known = problem.pareto_front()
         except Exception:  # some of pymoo's problems fetch theirs from the network, or need arguments
             known = None
-        if known is not None:
+        if known is not None and np.shape(known)[-1] == problem.n_obj:
             return cls(
                 np.array(known, dtype=float),
                 front_source(problem),
@@ -78,3 +79,12 @@ def measure(run: Run, reference: Reference, tolerance: float) -> dict[str, float
         "front_size": len(run.F) if feasible else empty,
         **effort,
     }
+
+
+def variant_columns(problem: Problem, run: Run) -> dict[str, str | float | None]:
+    """What a variant adds to its runs' rows: the least value of each extra objective, and its parts by name."""
+    if not (variation := variation_of(problem)):
+        return {}
+    names = variation.names("extra_objectives")
+    least = run.F.min(axis=0)[problem.n_obj - len(names) :].tolist() if run.status == OK else [None] * len(names)
+    return {LEAST + name: value for name, value in zip(names, least, strict=True)} | {"variant": str(variation)}

@@ -12,15 +12,20 @@ from pymoo.core.problem import Problem
 from ..basics import checks, tables
 from ..basics.arrays import Floats
 from ..basics.files import write_files
+from ..basics.latex import to_latex
 from ..basics.text import aligned, shorten
-from .measures import Reference, measure
+from ..problems.base import variation_of, warn_if_pressed
+from .measures import Reference, measure, variant_columns
+from .medians import medians_table
 from .runs import ERROR, LOST, OK, Budget, Key, Run, spent
-from .statistics import TESTED, Row, grouped, measured, rank_tests, summarise
+from .statistics import LEAST, TESTED, Row, grouped, measured, rank_tests, summarise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TABLES = ("runs", "summary", "tests")
+_TABLES = ("runs", "summary", "tests", "medians")
+# How many of a table's first columns tell its rows apart.
+_KEY_COLUMNS = {"runs": 3, "summary": 3, "tests": 4}
 _SUFFIXES = {"csv": "csv", "markdown": "md", "latex": "tex"}
 TABLE_FILES = tuple(f"{table}.{suffix}" for table in _TABLES for suffix in _SUFFIXES.values())
 
@@ -47,6 +52,7 @@ class Comparison:
                 **key._asdict(),
                 "status": run.status,
                 **measure(run, self.references[key.problem], tolerance),
+                **variant_columns(problems[key.problem], run),
                 "reference": self.references[key.problem].source,
                 "error": run.error,
             }
@@ -54,6 +60,9 @@ class Comparison:
         ]
         self.summary: list[Row] = list(summarise(self.runs))
         self.tests: list[Row] = list(rank_tests(self.runs))
+        for name, problem in problems.items():
+            if genes := [x for key, run in runs.items() if key.problem == name for x in run.X]:
+                warn_if_pressed(problem, np.array(genes))
 
     def front(self, problem: str, algorithm: str, seed: int) -> Floats:
         """The feasible, non-dominated objectives with which one run ended."""
@@ -61,10 +70,20 @@ class Comparison:
             raise ValueError(f"the study has no run {tuple(key)}: take the names and the seed from .runs")
         return self._runs[key].F
 
-    def table(self, name: str = "summary", format: str = "markdown") -> str:
-        """The table "runs", "summary" or "tests", as "csv", "markdown" or "latex"."""
-        header, rows = tables.from_records(getattr(self, checks.one_of("name", name, _TABLES)))
-        return tables.WRITERS[checks.one_of("format", format, tables.WRITERS)](header or ["problem"], rows)
+    def table(self, name: str = "summary", format: str = "markdown", measure: str | None = None) -> str:
+        """The table "runs", "summary", "tests" or "medians", as "csv", "markdown" or "latex".
+
+        "medians" is the table that papers print, for one `measure`: by default the hypervolume, or the best value.
+        """
+        checks.one_of("format", format, _SUFFIXES)
+        if checks.one_of("name", name, _TABLES) == "medians":
+            return medians_table(self.summary, self.tests, measure, format)
+        if measure is not None:
+            raise ValueError(f"measure is '{measure}', which is for the table 'medians': leave it out")
+        header, rows = tables.from_records(getattr(self, name))
+        if format == "latex":
+            return to_latex(header or ["problem"], rows, _KEY_COLUMNS[name])
+        return (tables.to_csv if format == "csv" else tables.to_markdown)(header or ["problem"], rows)
 
     def _rows(self, problem: str | None) -> tuple[str, dict[str, list[Row]]]:
         name = next(iter(self._problems)) if problem is None else checks.one_of("problem", problem, self._problems)
@@ -91,7 +110,11 @@ class Comparison:
         from ..plotting.studies import boxes
 
         name, groups = self._rows(problem)
-        offered = [key for key in next(iter(groups.values()))[0] if key in (*TESTED, "front_size", "seconds")]
+        offered = [
+            key
+            for key in next(iter(groups.values()))[0]
+            if key in (*TESTED, "front_size", "seconds") or key.startswith(LEAST)
+        ]
         shown = offered[0] if measure is None else checks.one_of("measure", measure, offered)
         return boxes({algorithm: measured(rows, shown) for algorithm, rows in groups.items()}, shown, name, ax)
 
@@ -120,7 +143,7 @@ class Comparison:
             stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name).strip('-')[:40]}"
             plots = {"convergence": self.plot_convergence}
             for kind, plot in (plots | ({"fronts": self.plot_fronts} if problem.n_obj > 1 else {})).items():
-                made, (ax,) = figure()
+                made, (ax,) = figure(in_space=kind == "fronts" and problem.n_obj == 3)
                 plot(name, ax=ax)
                 yield f"{stem}-{kind}.png", png(made)
             measures = (
@@ -150,7 +173,10 @@ class Comparison:
                 counts = {name: measures[0][name] for name in ("runs", "infeasible", "failed")}
                 lines = lines or [["medians", *counts, *shown]]
                 lines.append([algorithm, *counts.values(), *map(tables.cell_text, shown.values())])
-            blocks.append(f"{shorten(problem)} (reference: {self.references[problem].source})\n{aligned(lines)}")
+            variant = f"{variation}; " if (variation := variation_of(self._problems[problem])) else ""
+            blocks.append(
+                f"{shorten(problem)} ({variant}reference: {self.references[problem].source})\n{aligned(lines)}"
+            )
         failures = [(key, run) for key, run in self._runs.items() if run.status in (ERROR, LOST)]
         notes = [
             f"{shorten(key.algorithm)} on {shorten(key.problem)}, seed {key.seed}: {shorten(run.error, 200)}"

@@ -20,6 +20,8 @@ TESTED = {
     "first_success": 1,
 }
 _MEASURES = (*TESTED, "success", "front_size", "evaluations", "seconds")
+# What the column of an extra objective's least value starts with.
+LEAST = "least "
 _ALPHA = 0.05
 
 
@@ -60,7 +62,8 @@ def summarise(runs: list[Row]) -> Iterator[Row]:
                 "infeasible": infeasible,
                 "failed": len(rows) - infeasible - statuses.count(OK),
             }
-            for name in (name for name in _MEASURES if name in rows[0]):
+            variant = {"variant": rows[0]["variant"]} if "variant" in rows[0] else {}
+            for name in [name for name in _MEASURES if name in rows[0]] + [n for n in rows[0] if n.startswith(LEAST)]:
                 values = [value for value in measured(rows, name) if value is not None]
                 head: Row = {
                     "problem": problem,
@@ -69,7 +72,7 @@ def summarise(runs: list[Row]) -> Iterator[Row]:
                     **counts,
                     "n": len(values),
                 }
-                yield {**head, **_describe(values), "reference": rows[0]["reference"]}
+                yield {**head, **_describe(values), "reference": rows[0]["reference"], **variant}
 
 
 def holm(p_values: list[float]) -> list[float]:

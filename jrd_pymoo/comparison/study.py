@@ -17,6 +17,7 @@ from ..basics.progress import progress_bar
 from ..basics.text import shorten
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
+from ..problems.base import refuse_to_solve
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.stochastic import StochasticJRD
 from .results import Comparison
@@ -127,6 +128,8 @@ def compare(
     problems = {name: _problem(name, value) for name, value in _named("problems", problems).items()}
     if (count := len(problems) * len(algorithms) * len(seed_list)) > MAX_RUNS:
         raise ValueError(f"the study has {count:,} runs, past the limit of {MAX_RUNS:,}: split it")
+    for problem in problems.values() if "solve" in algorithms.values() else ():
+        refuse_to_solve(problem)
     keys = [Key(*parts) for parts in product(problems, algorithms, seed_list)]
 
     store = None

@@ -8,7 +8,7 @@ from concurrent.futures import Executor, as_completed
 
 import cloudpickle
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.problem import Problem
+from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 
 from .runs import LOST, Budget, Key, Run, execute
 
@@ -25,11 +25,22 @@ def _execute_packed(problem: bytes, algorithm: bytes, seed: int, budget: Budget)
     return execute(*unpacked, seed, budget)
 
 
-def _pack(objects: Mapping[str, object]) -> dict[str, bytes]:
+def _copy(problem: Problem, keep_runners: bool) -> Problem:
+    """A parallel runner loses its pool when it is copied. So it is shared, or on a worker replaced by a loop."""
+    memo: dict[int, object] = {}
+    waiting = [problem]
+    for inner in waiting:
+        runner = inner.elementwise_runner
+        memo[id(runner)] = runner if keep_runners else LoopedElementwiseEvaluation()
+        waiting += [part for part in vars(inner).values() if isinstance(part, Problem) and part not in waiting]
+    return copy.deepcopy(problem, memo)
+
+
+def _pack(objects: Mapping[str, Problem | Algorithm | str]) -> dict[str, bytes]:
     packed = {}
     for name, value in objects.items():
         try:
-            packed[name] = cloudpickle.dumps(value)
+            packed[name] = cloudpickle.dumps(_copy(value, False) if isinstance(value, Problem) else value)
         except (TypeError, pickle.PicklingError) as error:
             raise ValueError(f"'{name}' cannot be sent to a worker ({error}): pass workers=1") from None
     return packed
@@ -49,7 +60,10 @@ class Dispatcher:
 
     def here(self, keys: list[Key]) -> None:
         for key in keys:
-            problem, algorithm = copy.deepcopy((self._problems[key.problem], self._algorithms[key.algorithm]))
+            problem, algorithm = (
+                _copy(self._problems[key.problem], True),
+                copy.deepcopy(self._algorithms[key.algorithm]),
+            )
             self._record(key, execute(problem, algorithm, key.seed, self._budget))
 
     def _submit(self, executor: Executor, keys: list[Key]) -> dict[Key, Run]:

@@ -15,19 +15,21 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import build
-from ..models.plan import Plan
+from ..models.plan import NO_EXTRAS, Extras, Plan, extras_of, with_extras
 from ..models.routing import MilkRun, Routing
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, routed_plan, router_for
 from .sheets import MAX_BYTES
 
-FORMAT_VERSION = 1
+# A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
+FORMAT_VERSION, _WITH_EXTRAS = 1, 2
 
 
 class _StoredPlan(TypedDict):
     cycle_time: float
     items: list[dict[str, float]]
     tours: NotRequired[list[list[int]]]
+    extras: NotRequired[dict[str, dict[str, float]]]
 
 
 def _plain(value: object) -> object:
@@ -50,12 +52,14 @@ def plan_record(plan: Plan) -> dict[str, object]:
     if isinstance(router, MilkRun) and not router.exact:
         # Another release of the routing library may find other tours, and so another cost.
         record["tours"] = router.tours_in_use(plan.k)
+    if extras_of(plan) != NO_EXTRAS:
+        record["extras"] = extras_of(plan)._asdict()
     return record
 
 
 def document(plan: Plan) -> dict[str, object]:
     return {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS,
         "model": "fuzzy" if isinstance(plan, FuzzyPlan) else "stochastic",
         "instance": {name: _plain(value) for name, value in fields_of(plan.instance).items()},
         "plan": plan_record(plan),
@@ -97,9 +101,11 @@ def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
     if (size := Path(path).stat().st_size) > MAX_BYTES:
         raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved plan")
     cure = "give the plan.json that jrd solve --out wrote"
-    content = read_versioned(path, FORMAT_VERSION, f"is not a saved plan: {cure}")
+    content = read_versioned(path, _WITH_EXTRAS, f"is not a saved plan: {cure}")
     try:
-        return _from_document(content)
+        extras = cast(_StoredPlan, content["plan"]).get("extras", NO_EXTRAS._asdict())
+        parts = ({name: float(value) for name, value in extras[part].items()} for part in Extras._fields)
+        return with_extras(_from_document(content), Extras(*parts))
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(f"{path} is damaged ({cause}): {cure}") from None

@@ -1,6 +1,7 @@
 """`simulate`, which reads a sales history where there is one and hands it to the replay."""
 
 from ..models.fuzzy_plan import FuzzyPlan
+from ..models.plan import NO_EXTRAS, with_extras
 from ..models.stochastic_plan import StochasticPlan
 from ..simulation.estimates import Simulation, on_history, on_random_demand
 from .history import read_sales
@@ -35,6 +36,8 @@ def simulate(
     """
     if not isinstance(plan, FuzzyPlan | StochasticPlan):
         raise TypeError(f"simulate takes a plan, not {type(plan).__name__}")
+    # A replay cannot count a variant's extra costs, so it stands beside the plain model's.
+    plan = with_extras(plan, NO_EXTRAS)
     if history is None:
         return on_random_demand(plan, distribution, periods, replications, seed, progress)
     if periods is not None or distribution != "normal":

@@ -144,6 +144,6 @@ def cycles_within(limit: Numbers, fixed: Numbers, holding: Numbers) -> tuple[Flo
     return np.where(reachable, 2 * fixed / far, np.inf), np.where(reachable, far / holding, 0)
 
 
-def affordable_major_cost(budget: float, ordering: Numbers, holding: Numbers, cycle_time: Numbers) -> Floats:
+def affordable_major_cost(budget: Numbers, ordering: Numbers, holding: Numbers, cycle_time: Numbers) -> Floats:
     """s = B T - A - H T^2 / 2: the greatest major cost at which a plan stays within the budget."""
     return cycle_time * (budget - cost(ordering, holding, cycle_time))

@@ -1,13 +1,30 @@
 """What the plans of both models share: the decisions for an instance, and what follows from them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple, TypeVar, cast
+
+import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen
 from ..basics.tables import Columns
-from ..basics.text import aligned, amount
-from ..basics.units import DAYS
+from ..basics.text import aligned, amount, shorten
+from ..pickles import Fields
 from .instance import Instance
+from .populations import Plans
+
+
+class Extras(NamedTuple):
+    """What a variant of the model adds to one plan, by name."""
+
+    costs: Mapping[str, float]
+    constraints: Mapping[str, float]
+    objectives: Mapping[str, float]
+
+
+NO_EXTRAS = Extras({}, {}, {})
 
 
 class Plan(Frozen, ABC):
@@ -17,20 +34,29 @@ class Plan(Frozen, ABC):
     cycle_time: float
     k: Ints
 
-    @property
-    @abstractmethod
-    def cost(self) -> float:
-        """The cost per time unit."""
+    _extras = NO_EXTRAS
 
-    @property
-    @abstractmethod
-    def costs(self) -> dict[str, float]:
-        """The cost by component."""
+    def __getstate__(self) -> Fields:
+        return super().__getstate__() | {"extras": self._extras._asdict()}
 
-    @property
+    def _restore(self, fields: Fields) -> None:
+        extras = cast(dict[str, Mapping[str, float]], fields.pop("extras", NO_EXTRAS._asdict()))
+        self._freeze(**fields, _extras=Extras(**extras))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Plan) and super().__eq__(other) is True and self._extras == other._extras
+
+    __hash__ = Frozen.__hash__
+
     @abstractmethod
-    def objectives(self) -> tuple[float, ...]:
-        """The plan's row of F."""
+    def _alone(self) -> Plans:
+        """This plan as a population, without the population's axis."""
+
+    @cached_property
+    def _figures(self) -> Plans:
+        figures = self._alone()
+        figures.extra_costs = {name: np.asarray(cost) for name, cost in self._extras.costs.items()}
+        return figures
 
     @abstractmethod
     def _own_columns(self) -> Columns: ...
@@ -39,13 +65,38 @@ class Plan(Frozen, ABC):
     def _service(self) -> list[str]: ...
 
     @property
+    def cost(self) -> float:
+        """The cost per time unit; in the fuzzy model, its signed distance."""
+        return self.objectives[0]
+
+    @property
+    def costs(self) -> dict[str, float]:
+        """The cost by component."""
+        return {name: float(cost) for name, cost in self._figures.costs.items()}
+
+    @cached_property
+    def objectives(self) -> tuple[float, ...]:
+        """The plan's row of F."""
+        return (*self._figures.objectives.tolist(), *self._extras.objectives.values())
+
+    @property
+    def constraints(self) -> dict[str, float]:
+        """The values of a variant's constraints, which are at most 0 where they are kept."""
+        return dict(self._extras.constraints)
+
+    @property
+    def extra_objectives(self) -> dict[str, float]:
+        """The values of a variant's own objectives."""
+        return dict(self._extras.objectives)
+
+    @property
     def cycle_days(self) -> float:
-        return self.cycle_time * DAYS[self.instance.time_unit]
+        return float(self._figures.cycle_days)
 
     @property
     def order_quantity(self) -> Floats:
         """Each item's mean order."""
-        return self.instance.demand * self.k * self.cycle_time
+        return self._figures.order_quantity
 
     def table(self) -> Columns:
         """The plan by item, as columns. `pandas.DataFrame` takes it as it is."""
@@ -62,7 +113,17 @@ class Plan(Frozen, ABC):
 
     def headline(self) -> list[str]:
         """The cycle, the cost and the service, a line each."""
-        return [self._rhythm(), f"Cost: {amount(self.cost)} a {self.instance.time_unit}", *self._service()]
+        return [
+            self._rhythm(),
+            f"Cost: {amount(self.cost)} a {self.instance.time_unit}",
+            *self._service(),
+            *(f"Objective {shorten(name)}: {amount(value)}" for name, value in self.extra_objectives.items()),
+            *(
+                f"Constraint {shorten(name)}: "
+                + (f"broken by {amount(value)}" if value > 0 else f"kept, with {amount(0 - value)} to spare")
+                for name, value in self.constraints.items()
+            ),
+        ]
 
     def _listings(self) -> dict[str, Columns]:
         """The tables of a summary, by what their rows are."""
@@ -78,6 +139,25 @@ class Plan(Frozen, ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: cycle_time {self.cycle_time:.6g}, cost {amount(self.cost)}>"
+
+
+P = TypeVar("P", bound=Plan)
+
+
+def with_extras(plan: P, extras: Extras) -> P:
+    """The same decisions as a plan of a variant, or with `NO_EXTRAS` of the plain model."""
+    twin = object.__new__(type(plan))
+    twin._restore(plan.__getstate__() | {"extras": extras._asdict()})
+    return twin
+
+
+def extras_of(plan: Plan) -> Extras:
+    return plan._extras
+
+
+def refuse_variant(plan: Plan, what: str) -> None:
+    if plan._extras != NO_EXTRAS:
+        raise ValueError(f"plan is of a variant of the model, and {what} knows the published models alone")
 
 
 def column_title(name: str) -> str:

@@ -1,7 +1,6 @@
 """A plan for the stochastic model."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -12,8 +11,8 @@ from ..basics.arrays import Floats
 from ..basics.tables import Columns
 from ..basics.text import amount
 from ..pickles import Fields, Portable
-from . import stochastic
 from .plan import Plan
+from .populations import StochasticPlans
 from .routing import Router, Routing
 from .routing.periods import MAX_MULTIPLIER
 from .stochastic import StochasticInstance, router_of
@@ -38,6 +37,7 @@ class StochasticPlan(Plan):
     instance: StochasticInstance
     z: Floats
     _routing: Routing
+    _figures: StochasticPlans
 
     def __init__(self, instance: StochasticInstance, cycle_time: float, k: ArrayLike, z: ArrayLike) -> None:
         self._freeze(
@@ -53,25 +53,19 @@ class StochasticPlan(Plan):
 
     def _restore(self, fields: Fields) -> None:
         routing = Routing._make(cast(Fields, fields.pop("routing")).values())
-        self._freeze(**fields, _routing=routing)
+        super()._restore(fields | {"_routing": routing})
 
     @property
     def _router(self) -> Router:
         return router_of(self.instance, self._routing)
 
-    @cached_property
-    def route_cost(self) -> float:
-        """The mean cost of the trip per basic period."""
-        return float(self._router.mean_costs(self.k[None])[0])
-
-    @cached_property
-    def objectives(self) -> tuple[float, ...]:
-        values = stochastic.objectives(self.instance, self.k, self.z, self.cycle_time, self.route_cost)
-        return tuple(map(float, values))
+    def _alone(self) -> StochasticPlans:
+        return StochasticPlans(self.instance, np.asarray(self.cycle_time), self.k, self.z, self._router)
 
     @property
-    def cost(self) -> float:
-        return self.objectives[0]
+    def route_cost(self) -> float:
+        """The mean cost of the trip per basic period."""
+        return float(self._figures.route_cost)
 
     @property
     def shortage(self) -> float:
@@ -81,26 +75,15 @@ class StochasticPlan(Plan):
     @property
     def fill_rate(self) -> float:
         """The share of all units that are served from stock."""
-        return max(0.0, 1 - self.shortage / float(self.instance.demand.sum()))
+        return float(self._figures.fill_rate)
 
     @property
     def safety_stock(self) -> Floats:
-        return self.z * stochastic.spread(self.instance, self.k * self.cycle_time)
+        return self._figures.safety_stock
 
     @property
     def order_up_to(self) -> Floats:
-        return self.order_quantity + self.instance.demand * self.instance.lead_time + self.safety_stock
-
-    @property
-    def costs(self) -> dict[str, float]:
-        minor, cycle, safety = stochastic.item_costs(self.instance, self.k * self.cycle_time, self.z)
-        return {
-            "major ordering": self.instance.major_cost / self.cycle_time,
-            "minor ordering": float(minor.sum()),
-            "cycle stock": float(cycle.sum()),
-            "safety stock": float(safety.sum()),
-            **({"routing": self.route_cost / self.cycle_time} if self._router.routed else {}),
-        }
+        return self._figures.order_up_to
 
     def trip(self, period: int) -> Trip:
         """The trip of a basic period, counted from 0. It is empty without routing or with nothing due."""

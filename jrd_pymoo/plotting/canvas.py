@@ -14,11 +14,11 @@ MARKERS = "osD^vP*X<>"
 One = TypeVar("One")
 
 
-def axes(ax: Axes | None) -> Axes:
+def axes(ax: Axes | None, in_space: bool = False) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(layout="constrained").add_subplot()
+        ax = pyplot.figure(layout="constrained").add_subplot(projection="3d" if in_space else None)
     ax.grid(alpha=0.25)
     return ax
 
@@ -49,10 +49,14 @@ def legend(ax: Axes) -> None:
         ax.legend(fontsize="small")
 
 
-def figure(columns: int = 1, rows: int = 1, size: tuple[float, float] = (6.4, 4.4)) -> tuple[Figure, list[Axes]]:
+def figure(
+    columns: int = 1, rows: int = 1, size: tuple[float, float] = (6.4, 4.4), in_space: bool = False
+) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not know of, so it needs no screen and no closing."""
     made = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
-    return made, list(made.subplots(rows, columns, squeeze=False).flat)
+    return made, list(
+        made.subplots(rows, columns, squeeze=False, subplot_kw={"projection": "3d" if in_space else None}).flat
+    )
 
 
 def png(made: Figure) -> bytes:

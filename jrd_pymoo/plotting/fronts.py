@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from ..basics.arrays import Floats
 from ..indicators import Objectives, objective_rows
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import Instance
 from ..models.plan import Plan
+from ..problems.base import variation_of
 from ..solvers.fuzzy.front import FuzzyFront
-from .canvas import MARKERS, axes, labelled, legend
+from .canvas import axes, labelled, legend, literal
+from .layers import Layer, draw, plain_numbers
 
 
 def instance_of(source: object) -> Instance | None:
@@ -27,7 +31,9 @@ def plot_front(
     chosen: Plan | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """Overlay fronts, with credibility shown positive. Of more than two objectives, the first two are shown.
+    """Overlay fronts, with credibility shown positive.
+
+    Three objectives are shown in space, or by colour on flat axes that you give. More get parallel axes.
 
     Parameters
     ----------
@@ -39,33 +45,44 @@ def plot_front(
         A plan to mark.
     """
     series: list[tuple[str | None, Objectives]] = labelled(fronts, labels)
-    instance = next(filter(None, map(instance_of, (problem, *(front for _, front in series)))), None)
-    sign = -1 if isinstance(instance, FuzzyInstance) else 1
-    points = [objective_rows(front) for _, front in series]
-    if any(rows.shape[1] < 2 for rows in points):
-        raise ValueError("F has one objective, so there is no front: use plot_convergence or plot_budget_curve")
-    ax = axes(ax)
-    for (label, _), rows in zip(series, points, strict=True):
-        marker = MARKERS[len(ax.collections) % len(MARKERS)]
-        ax.scatter(rows[:, 0], sign * rows[:, 1], s=14, marker=marker, alpha=0.75, linewidths=0, label=label)
+    layers = [Layer(label, objective_rows(front)) for label, front in series]
     if chosen is not None:
-        cost, service = chosen.objectives
-        ax.scatter(cost, sign * service, s=150, facecolors="none", edgecolors="crimson", lw=2, label="chosen plan")
-    if instance is None:
-        ax.set(xlabel="Objective 1", ylabel="Objective 2")
-    else:
-        unit = instance.time_unit
-        service_label = "Credibility of staying within budget" if sign < 0 else f"Shortage (units a {unit})"
-        ax.set(xlabel=f"Cost a {unit}", ylabel=service_label)
-    _plain_numbers(ax)
+        layers.append(Layer("chosen plan", np.array([chosen.objectives]), "chosen"))
+    return draw_fronts(layers, [problem, *(front for _, front in series)], ax)
+
+
+def _objective_names(sources: Sequence[object], count: int) -> tuple[list[str], Floats, str]:
+    """Each objective's name, the sign with which it is shown, and the variant's constraints in words."""
+    instance = next(filter(None, map(instance_of, sources)), None)
+    problems = (getattr(source, "problem", source) for source in sources)
+    variation = next(filter(None, map(variation_of, problems)), variation_of(None))
+    names, signs = [], np.ones(count)
+    if instance is not None:
+        added = ", ".join(map(literal, variation.names("extra_costs")))
+        names = [f"Cost a {instance.time_unit}" + (f", with {added}" if added else "")]
+        if not isinstance(instance, FuzzyInstance):
+            names.append(f"Shortage (units a {instance.time_unit})")
+        elif instance.budget is not None:
+            names.append("Credibility of staying within budget")
+            signs[1] = -1
+    names += map(literal, variation.names("extra_objectives"))
+    names += [f"Objective {number + 1}" for number in range(len(names), count)]
+    return names[:count], signs, ", ".join(map(literal, variation.names("constraints")))
+
+
+def draw_fronts(layers: Sequence[Layer], sources: Sequence[object], ax: Axes | None) -> Axes:
+    """`sources` are results, problems or fronts, from which the axes take their names."""
+    counts = {layer.points.shape[1] for layer in layers}
+    if min(counts) < 2:
+        raise ValueError("F has one objective, so there is no front: use plot_convergence or plot_budget_curve")
+    if len(counts) > 1:
+        raise ValueError(f"the fronts have {' and '.join(map(str, sorted(counts)))} objectives: plot them apart")
+    names, signs, constraints = _objective_names(sources, counts.pop())
+    ax = draw([layer._replace(points=layer.points * signs) for layer in layers], names, axes(ax, len(names) == 3))
+    if constraints:
+        ax.set_title(f"Subject to {constraints}", loc="right", fontsize="small")
     legend(ax)
     return ax
-
-
-def _plain_numbers(ax: Axes) -> None:
-    if ax.get_xscale() == ax.get_yscale() == "linear":
-        ax.ticklabel_format(useOffset=False, style="plain")
-        ax.locator_params(axis="x", nbins=5)
 
 
 def plot_budget_curve(front: FuzzyFront, *, ax: Axes | None = None) -> Axes:
@@ -77,6 +94,6 @@ def plot_budget_curve(front: FuzzyFront, *, ax: Axes | None = None) -> Axes:
     if front.instance.budget is not None:
         ax.axvline(front.instance.budget, color="crimson", linestyle="--", label="budget")
     ax.set(xlabel=f"Budget a {front.instance.time_unit}", ylabel="Greatest credibility")
-    _plain_numbers(ax)
+    plain_numbers(ax)
     legend(ax)
     return ax

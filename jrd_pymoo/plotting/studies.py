@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..basics.arrays import Floats
-from ..models.fuzzy import FuzzyInstance
-from .canvas import MARKERS, axes, legend, literal
-from .fronts import instance_of, plot_front
+from .canvas import axes, legend, literal
+from .fronts import draw_fronts
+from .layers import Layer
 
 _MEASURE_NAMES = {"igd_plus": "IGD+", "first_success": "Generation of first success", "best": "Best value"}
 
@@ -19,18 +19,14 @@ def overlay_fronts(
     title: str,
     ax: Axes | None,
 ) -> Axes:
-    ax = axes(ax)
-    for number, (name, front) in enumerate(fronts.items()):
-        if front is None:
-            ax.scatter([], [], marker=MARKERS[number % len(MARKERS)], label=f"{literal(name)} (no feasible run)")
-        else:
-            # Those listed first are drawn on top.
-            plot_front({name: front}, problem=problem, ax=ax).collections[-1].set_zorder(2 - number / 100)
+    layers = [
+        Layer(f"{literal(name)} (no feasible run)", reference[:0]) if front is None else Layer(literal(name), front)
+        for name, front in fronts.items()
+    ]
     if len(reference):
-        sign = -1 if isinstance(instance_of(problem), FuzzyInstance) else 1
-        ax.plot(reference[:, 0], sign * reference[:, 1], "o", color="0.85", zorder=0, label=f"reference ({source})")
+        layers.append(Layer(f"reference ({source})", reference, "reference"))
+    ax = draw_fronts(layers, [problem], ax)
     ax.set_title(literal(title))
-    legend(ax)
     return ax
 
 
@@ -48,7 +44,7 @@ def boxes(samples: dict[str, list[float | None]], measure: str, title: str, ax: 
         ax.ticklabel_format(axis="y", useOffset=False)
     for label in ax.get_xticklabels():
         label.set(rotation=35, ha="right")
-    ax.set(ylabel=_MEASURE_NAMES.get(measure, measure.replace("_", " ").capitalize()), title=literal(title))
+    ax.set(ylabel=_MEASURE_NAMES.get(measure, literal(measure.replace("_", " ").capitalize())), title=literal(title))
     return ax
 
 

@@ -1,6 +1,8 @@
 """What every problem of this package offers, and what other packages may ask of one."""
 
 import copy
+import inspect
+import pickle
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Generic, Self, cast
@@ -9,15 +11,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
+from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..models.instance import Instance
-from ..models.plan import Plan
+from ..models.plan import P, Plan
+from ..models.populations import Plans
 from ..pickles import Fields, Portable
-from ..solvers.front import P
 from .encoding import Encoding, RealEncoding
+from .pressure import pressed_bounds, warn_of
+from .variation import KINDS, Variation
 
 # What pymoo's `_evaluate` fills: objectives and constraints, each as an array or a list of columns.
 Output = dict[str, Floats | list[Floats]]
+# A subclass that replaces one of these has a model of its own.
+_EVALUATING = ("evaluate", "do", "_evaluate", "_evaluate_vectorized", "_evaluate_elementwise", "_format_dict")
+_MAX_PARETO_POINTS = 2000
+
+
+def _is_own(kind: type) -> bool:
+    return kind.__module__.startswith((f"{__package__}.", "pymoo.")) or kind in (Portable, Generic, object)
 
 
 class JRDProblem(Portable, Problem, Generic[P]):
@@ -29,27 +41,68 @@ class JRDProblem(Portable, Problem, Generic[P]):
 
     def __init__(self, low: Floats, high: Floats, n_obj: int, n_ieq_constr: int = 0) -> None:
         super().__init__(n_var=len(low), n_obj=n_obj, n_ieq_constr=n_ieq_constr, xl=low, xu=high)
+        self._first_bounds = np.array([low, high], dtype=float)
+        self._first_sizes = self._sizes
 
     def _caches(self) -> Fields:
         """What this package has worked out for the problem and kept."""
-        own = (kind for kind in type(self).__mro__ if kind.__module__.startswith(__package__))
+        own = filter(_is_own, type(self).__mro__)
         names = {name for kind in own for name, member in vars(kind).items() if isinstance(member, cached_property)}
         return {name: value for name, value in vars(self).items() if name in names}
 
     def __getstate__(self) -> Fields:
-        private = {*self._caches(), "_settings"}
+        private = {*self._caches(), "_settings", "_first_bounds", "_first_sizes"}
         fields = {name: value for name, value in Problem.__getstate__(self).items() if name not in private}
-        return fields | {"arguments": self._settings}
+        arguments = dict(self._settings)
+        if functions := {kind: arguments.pop(kind) for kind in KINDS if arguments.get(kind)}:
+            import cloudpickle
+
+            # pickle itself refuses a lambda.
+            fields["functions"] = cloudpickle.dumps(functions)
+        return fields | {"arguments": arguments, "first_bounds": self._first_bounds, "first_sizes": self._first_sizes}
 
     def _restore(self, fields: Fields) -> None:
-        self._settings = cast(Fields, fields.pop("arguments"))
+        functions = pickle.loads(cast(bytes, fields.pop("functions"))) if "functions" in fields else {}
+        self._settings = cast(Fields, fields.pop("arguments")) | functions
+        self._first_bounds = cast(Floats, fields.pop("first_bounds"))
+        self._first_sizes = cast(tuple[int, ...], fields.pop("first_sizes"))
         super()._restore(fields)
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
-        """pymoo copies a problem for every generation of a history, so the copies share what is slow to work out."""
-        twin = memo[id(self)] = object.__new__(type(self))
-        twin._restore(copy.deepcopy(self.__getstate__(), memo) | self._caches())
+        """pymoo copies a problem for every generation of a history, so the copies share what never changes."""
+        twin = object.__new__(type(self))
+        memo[id(self)] = twin
+        shared = self._caches() | {"_settings": self._settings}
+        own = {name: value for name, value in Problem.__getstate__(self).items() if name not in shared}
+        twin.__dict__.update(copy.deepcopy(own, memo) | shared)
         return twin
+
+    @cached_property
+    def _variation(self) -> Variation[Plans]:
+        return Variation(self._settings)
+
+    @property
+    def _sizes(self) -> tuple[int, ...]:
+        return self.n_var, self.n_obj, self.n_ieq_constr, self.n_eq_constr
+
+    @property
+    def _evaluates_otherwise(self) -> bool:
+        """Whether a subclass, or an assignment, has replaced part of the evaluation."""
+        namespaces = [vars(self), *(vars(kind) for kind in type(self).__mro__ if not _is_own(kind))]
+        return any(name in namespace for namespace in namespaces for name in _EVALUATING)
+
+    @property
+    def _is_altered(self) -> bool:
+        """Whether the problem differs from what its arguments say."""
+        return self._evaluates_otherwise or self._sizes != self._first_sizes or self.instance is not self._made_for
+
+    @property
+    def _made_for(self) -> object:
+        return self._settings["instance"]
+
+    @property
+    def _is_published_model(self) -> bool:
+        return not self._variation and not self._is_altered
 
     @property
     def _n_whole(self) -> int:
@@ -62,19 +115,36 @@ class JRDProblem(Portable, Problem, Generic[P]):
         raise NotImplementedError
 
     @property
+    def _bounds(self) -> Floats:
+        """`xl` and `xu` as they are now, unless a subclass has other genes."""
+        if self.n_var != self._first_sizes[0]:
+            return self._first_bounds
+        return np.array([np.broadcast_to(bound, self.n_var) for bound in (self.xl, self.xu)], dtype=float)
+
+    @property
     def _encoding(self) -> Encoding:
-        return Encoding(self.xl, self.xu, self.instance.n_items, self._n_whole, self._multipliers)
+        """For reading genes, which needs no bounds."""
+        low, high = self._first_bounds
+        return Encoding(low, high, self.instance.n_items, self._n_whole, self._multipliers)
 
     def decode(self, x: ArrayLike) -> P:
-        """The plan that one row of genes stands for."""
+        """The plan that one row of genes stands for. A variant's has its extra costs, constraints and objectives."""
+        plan = self._decode(x)
+        warn_if_pressed(self, self._encoding.read(x))
+        return plan
+
+    def _decode(self, x: ArrayLike) -> P:
         raise NotImplementedError
 
     def encode(self, plan: P) -> Floats:
         """The genes of a plan, for a starting population or to evaluate it."""
         raise NotImplementedError
 
-    def _proved_plans(self) -> Sequence[P] | None:
-        """The plans of the true front where that is proved, else None."""
+    def _pressed_bounds(self, genes: Floats) -> list[str]:
+        return pressed_bounds(self, encoding_of(self), genes, self.instance.names)
+
+    def _proved_plans(self, n_points: int | None) -> Sequence[P] | None:
+        """The plans of the published model's true front where that is proved: at least so many, if it has them."""
         raise NotImplementedError
 
     def _front_source(self) -> str:
@@ -82,38 +152,129 @@ class JRDProblem(Portable, Problem, Generic[P]):
         raise NotImplementedError
 
     def _solved_plans(self, time_limit: float | None) -> Sequence[P]:
-        """What `solve` finds under this problem's restrictions."""
+        """What `solve` finds, from the start, under this problem's arguments."""
         raise NotImplementedError
 
-    def _calc_pareto_set(self) -> Floats | None:
-        plans = self._proved_plans()
+    def _true_objectives(self, plans: Sequence[P]) -> Floats:
+        return np.array([plan.objectives for plan in plans])
+
+    def _keeps_to_bounds(self, plans: Sequence[P]) -> bool:
+        """Whether plans that are best within the first bounds are so within today's."""
+        if np.array_equal(self._bounds, self._first_bounds):
+            return True
+        (low, high), (first_low, first_high) = self._bounds, self._first_bounds
+        genes = np.array([self.encode(plan) for plan in plans])
+        return bool(((first_low <= low) & (low <= genes) & (genes <= high) & (high <= first_high)).all())
+
+    def _true_plans(self, n_pareto_points: object) -> Sequence[P] | None:
+        count = None
+        if isinstance(n_pareto_points, int | float | np.number):
+            count = checks.whole("n_pareto_points", n_pareto_points, 1, _MAX_PARETO_POINTS)
+        plans = self._proved_plans(count) if self._is_published_model else None
+        if plans is None or not self._keeps_to_bounds(plans):
+            return None
+        return [
+            plans[row] for row in np.unique(np.linspace(0, len(plans) - 1, count or len(plans)).round().astype(int))
+        ]
+
+    # pymoo would keep the first answer, although it depends on the arguments and on bounds that may change.
+    def pareto_front(self, *args: object, **kwargs: object) -> Floats | None:
+        """The true front, in `n_pareto_points` points if that is given. None where it is not proved."""
+        return super().pareto_front(*args, **{"use_cache": not _computes_own_front(self)} | kwargs)
+
+    def pareto_set(self, *args: object, **kwargs: object) -> Floats | None:
+        """The genes of `pareto_front`."""
+        return super().pareto_set(*args, **{"use_cache": not _computes_own_front(self)} | kwargs)
+
+    def _calc_pareto_set(self, n_pareto_points: object = None, *args: object, **kwargs: object) -> Floats | None:
+        plans = self._true_plans(n_pareto_points)
         return None if plans is None else self._encoding.read([self.encode(plan) for plan in plans])
 
-    def _calc_pareto_front(self) -> Floats | None:
-        genes = self.pareto_set()
-        return None if genes is None else self._true_objectives(genes)
+    def _calc_pareto_front(self, n_pareto_points: object = None, *args: object, **kwargs: object) -> Floats | None:
+        plans = self._true_plans(n_pareto_points)
+        return None if plans is None else self._true_objectives(plans)
 
-    def _true_objectives(self, genes: Floats) -> Floats:
-        return self.evaluate(genes, return_values_of=["F"])
+
+def _computes_own_front(problem: JRDProblem[P]) -> bool:
+    foreign = (vars(kind) for kind in type(problem).__mro__ if not _is_own(kind))
+    return not any(name in namespace for namespace in foreign for name in ("pareto_front", "_calc_pareto_front"))
 
 
 def encoding_of(problem: Problem) -> Encoding:
-    """A JRD problem's encoding; any other bounded problem's genes are all real."""
-    return problem._encoding if isinstance(problem, JRDProblem) else RealEncoding(problem.xl, problem.xu, 0, 0)
+    """The genes to search, within today's bounds. Those of a problem from outside this package are all real."""
+    if getattr(problem, "vars", None):
+        raise ValueError(
+            f"{problem.name()} has mixed variables, and this package's algorithms and operators take arrays of "
+            "numbers: use pymoo's MixedVariableGA"
+        )
+    if isinstance(problem, JRDProblem) and problem.n_var == problem._first_sizes[0]:
+        return problem._encoding.within(*problem._bounds)
+    if problem.xl is None or problem.xu is None or not np.isfinite([problem.xl, problem.xu]).all():
+        raise ValueError(f"{problem.name()} lacks finite bounds: give it xl and xu")
+    return RealEncoding(np.asarray(problem.xl), np.asarray(problem.xu), 0, 0)
+
+
+def is_described(problem: Problem) -> bool:
+    """Whether it is a JRD problem whose arguments say all about it, as they do for a variant but not for a subclass."""
+    return isinstance(problem, JRDProblem) and not problem._is_altered
+
+
+def is_published_model(problem: Problem) -> bool:
+    return isinstance(problem, JRDProblem) and problem._is_published_model
+
+
+def variation_of(problem: object) -> Variation[Plans]:
+    return problem._variation if isinstance(problem, JRDProblem) else Variation({})
+
+
+def warn_if_pressed(problem: Problem, genes: Floats) -> None:
+    """The published models' default bounds hold their fronts; a variant's or a subclass's may not."""
+    if isinstance(problem, JRDProblem) and not problem._is_published_model and problem.n_var == problem._first_sizes[0]:
+        warn_of(problem._pressed_bounds(problem._encoding.read(genes)))
 
 
 def settings_of(problem: JRDProblem[Plan]) -> Fields:
-    """What makes the problem the one it is."""
-    return problem._settings
+    """What makes the problem the one it is: its arguments, what was changed since, and all that a subclass adds."""
+    own = {*vars(Problem()), *problem._caches(), "cache", "_settings", "_first_bounds", "_first_sizes"}
+    own |= {"instance", "problem", "limits", "max_cost", "weights"}
+    added = {name: value for name, value in vars(problem).items() if name not in own}
+    for kind in (kind for kind in type(problem).__mro__ if not _is_own(kind)):
+        members = {name: getattr(member, "fget", member) for name, member in vars(kind).items() if name[:2] != "__"}
+        added = {name: member for name, member in members.items() if not inspect.ismemberdescriptor(member)} | added
+    changed = None if np.array_equal(problem._bounds, problem._first_bounds) else [problem.xl, problem.xu]
+    attributes = {name: vars(problem).get(name) for name in ("weights", "max_cost")}
+    # The default end of the useful range comes from a search, which another release may refine.
+    attributes["max_cost"] = attributes["max_cost"] if getattr(problem, "_has_own_end", False) else None
+    now = {
+        "now": attributes,
+        "instance": problem.instance,
+        "changed_bounds": changed,
+        "sizes": problem._sizes,
+        "subclass": added,
+    }
+    return problem._settings | now | {"variant": str(problem._variation)}
 
 
 def front_source(problem: Problem) -> str:
     """On whose word `pareto_front` stands."""
-    return problem._front_source() if isinstance(problem, JRDProblem) else "given by the problem"
+    if isinstance(problem, JRDProblem) and problem._is_published_model and _computes_own_front(problem):
+        return problem._front_source()
+    return "given by the problem"
+
+
+def refuse_to_solve(problem: Problem) -> None:
+    """Raise for a JRD problem that is no longer the model which `solve` knows."""
+    if isinstance(problem, JRDProblem) and not problem._is_published_model:
+        change = f"has {problem._variation}" if problem._variation else "changes the evaluation or the dimensions"
+        raise ValueError(f"solve knows the published models alone, but this {problem.name()} {change}: leave solve out")
 
 
 def solved_genes(problem: Problem, time_limit: float | None) -> Floats:
     """The genes of what `solve` finds under a problem's restrictions."""
     if not isinstance(problem, JRDProblem):
         raise TypeError(f"solve takes a JRD problem, not {type(problem).__name__}")
-    return np.array([problem.encode(plan) for plan in problem._solved_plans(time_limit)])
+    refuse_to_solve(problem)
+    plans = problem._solved_plans(time_limit)
+    if not problem._keeps_to_bounds(plans):
+        raise ValueError("solve cannot keep to a changed xl or xu: leave solve out, or restrict k by its arguments")
+    return np.array([problem.encode(plan) for plan in plans])

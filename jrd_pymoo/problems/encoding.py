@@ -1,12 +1,16 @@
 """The mixed-integer encoding: k first, then any other whole genes, then real ones, with T last."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics.arrays import Floats, Ints
 from ..solvers.choices import neighbours
+
+# T cannot be zero, so a bound of zero stands for this share of its greatest.
+_SHORTEST_SHARE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,24 @@ class Encoding:
         margin = np.r_[(self.high - self.low)[:-1] / 10, 0]
         margin[: self.n_whole] = 0.5
         return margin
+
+    def within(self, low: Floats, high: Floats) -> Self:
+        """With other bounds, each drawn in to the nearest value that its gene can take."""
+        if np.array_equal(low, self.low) and np.array_equal(high, self.high):
+            return self
+        least, most, whole, k = np.maximum(low, 0), high.copy(), slice(self.n_whole), slice(self.n_items)
+        least[whole], most[whole] = np.maximum(np.ceil(low[whole]), 1), np.floor(high[whole])
+        if self.multipliers is not None:
+            least[k], most[k] = neighbours(self.multipliers, least[k])[1], neighbours(self.multipliers, most[k])[0]
+        least[-1] = least[-1] or _SHORTEST_SHARE * most[-1]
+        usable = np.isfinite(most) & (low <= least) & (least <= most) & (most <= high)
+        usable[-1] &= most[-1] > 0
+        for gene in np.flatnonzero(~usable)[:1]:
+            raise ValueError(
+                f"xl[{gene}] and xu[{gene}] are {low[gene]:g} and {high[gene]:g}: "
+                "give finite bounds with an allowed value between"
+            )
+        return replace(self, low=least, high=most)
 
     def read(self, x: ArrayLike) -> Floats:
         """Rows of genes as the model takes them: whole ones rounded, k to an allowed value."""
@@ -60,9 +82,15 @@ class Encoding:
         whole, k = slice(self.n_whole), slice(self.n_items)
         genes[:, whole] = np.floor(genes[:, whole] + draws[:, whole]).clip(max=self.high[whole])
         if self.multipliers is not None:
-            n_allowed = np.searchsorted(self.multipliers, self.high[k], side="right")
-            genes[:, k] = self.multipliers[(draws[:, k] * n_allowed).astype(int)]
+            first = np.searchsorted(self.multipliers, self.low[k])
+            n_allowed = np.searchsorted(self.multipliers, self.high[k], side="right") - first
+            genes[:, k] = self.multipliers[first + (draws[:, k] * n_allowed).astype(int)]
         return genes
+
+
+def reading(n_genes: int, n_items: int, n_whole: int, multipliers: Ints | None) -> Encoding:
+    """An encoding that only reads genes, for before the bounds are known."""
+    return Encoding(np.zeros(n_genes), np.zeros(n_genes), n_items, n_whole, multipliers)
 
 
 def multiplier_bounds(k_max: Floats | Ints, multipliers: Ints | None) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """The fuzzy model as a pymoo problem."""
 
+import copy
 from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
@@ -12,27 +13,31 @@ from ..basics.arrays import Floats, Ints
 from ..basics.text import percent_up
 from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
-from ..models.fuzzy_number import FuzzyNumber, FuzzySimulation
+from ..models.fuzzy_number import FuzzySimulation
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import Limits
+from ..models.populations import FuzzyPlans
 from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.fuzzy.items import ItemSolver
 from ..solvers.fuzzy.rand import rand_jrd
-from .base import JRDProblem, Output
-from .encoding import multiplier_bounds
+from .encoding import multiplier_bounds, reading
+from .model import ModelProblem
+from .variation import Functions
 
 # The default bounds leave this many times the room that a quick solve's plans take; the paper's, three times RAND's.
 _ROOM, _PAPER_ROOM = 2, 3
 _QUICK_POINTS = 8
+# A probe of a variant tries no k or f above this.
+_MOST_PROBED = 1e6
 # The paper gives no least T, so it is this share of the greatest.
 _PAPER_SHORTEST = 1e-3
 
 
-class FuzzyJRD(JRDProblem[FuzzyPlan]):
-    """x = [k..., f..., T] and F = [cost, -credibility]; without a budget, F = [cost].
+class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
+    """x = [k..., f..., T] and F = [cost, -credibility]; without a budget, F = [cost]. Extra objectives follow.
 
     Parameters
     ----------
@@ -44,9 +49,15 @@ class FuzzyJRD(JRDProblem[FuzzyPlan]):
     bounds
         "instance", or "paper" for upper bounds of three times RAND's plan.
     credibility
-        "closed-form", or "simulation" for the paper's fuzzy simulation.
+        "closed-form", or "simulation" for the paper's fuzzy simulation. A decoded plan has the closed form's.
     n_samples, seed
         Of the simulation.
+    extra_costs, constraints, extra_objectives
+        A variant of the model: functions by name, each from a population of plans to one number for each plan. The
+        costs are added to the cost, the constraints are kept where at most 0, and the objectives are minimised.
+        docs/variants.md has recipes.
+    cycle_time_min, cycle_time_max
+        Bounds on T, in place of the defaults.
 
     Examples
     --------
@@ -69,6 +80,11 @@ class FuzzyJRD(JRDProblem[FuzzyPlan]):
         credibility: str = "closed-form",
         n_samples: int = 1000,
         seed: int = 0,
+        extra_costs: Functions[FuzzyPlans] = None,
+        constraints: Functions[FuzzyPlans] = None,
+        extra_objectives: Functions[FuzzyPlans] = None,
+        cycle_time_min: float | None = None,
+        cycle_time_max: float | None = None,
     ) -> None:
         if not isinstance(instance, FuzzyInstance):
             raise TypeError(f"FuzzyJRD takes a FuzzyInstance, not {type(instance).__name__}")
@@ -82,24 +98,39 @@ class FuzzyJRD(JRDProblem[FuzzyPlan]):
             "credibility": credibility,
             "n_samples": n_samples,
             "seed": seed,
+            "extra_costs": copy.copy(extra_costs),
+            "constraints": copy.copy(constraints),
+            "extra_objectives": copy.copy(extra_objectives),
+            "cycle_time_min": cycle_time_min,
+            "cycle_time_max": cycle_time_max,
         }
         checks.whole("n_samples", n_samples, 1, 10**7), checks.whole("seed", seed, 0)
         checks.one_of("credibility", credibility, ("closed-form", "simulation"))
         as_paper = checks.one_of("bounds", bounds, ("instance", "paper")) == "paper"
         items, cycles = self._choices
-        plans = FuzzyFront(items, cycles, _QUICK_POINTS, Clock()).plans
-        k_cap, f_cap = (np.asarray(items.choices[name], dtype=float) for name in ("k_max", "f_max"))
-        if k_max is None and not as_paper:
-            k_cap = _ROOM * np.max([plan.k for plan in plans], axis=0) + 1
-        if f_max is None and not as_paper:
-            f_cap = np.where(
-                fuzzy.holding_premium(instance) > 0, _ROOM * np.max([plan.f for plan in plans], axis=0) + 1, 1
-            )
-        k_low, k_cap = multiplier_bounds(k_cap, self._multipliers)
-        times = [plan.cycle_time for plan in plans]
-        span = (cycles.most * _PAPER_SHORTEST, cycles.most) if as_paper else (min(times) / _ROOM, _ROOM * max(times))
-        low, high = np.r_[k_low, np.ones(instance.n_items), span[0]], np.r_[k_cap, f_cap, span[1]]
-        super().__init__(low, high, n_obj=1 if instance.budget is None else 2)
+        genes = np.array([self.encode(plan) for plan in FuzzyFront(items, cycles, _QUICK_POINTS, Clock()).plans])
+        caps = np.r_[items.choices["k_max"], items.choices["f_max"]]
+        if self._variation:
+            genes = np.vstack([genes, self._probed_cheapest(genes[0])])
+        roomy = _ROOM * self._room * genes.max(axis=0)
+        is_fixed = np.r_[
+            np.zeros(instance.n_items, dtype=bool), (fuzzy.holding_premium(instance) <= 0) & (self._room == 1)
+        ]
+        caps = np.where(np.isfinite(caps), caps, np.where(is_fixed, 1, np.floor(roomy[:-1]) + 1))
+        k_low, k_cap = multiplier_bounds(caps[: instance.n_items], self._multipliers)
+        span = genes[:, -1].min() / (_ROOM * self._room), roomy[-1]
+        shortest, longest = self._named_cycle_times(
+            *((cycles.most * _PAPER_SHORTEST, cycles.most) if as_paper else span)
+        )
+        low, high = np.r_[k_low, np.ones(instance.n_items), shortest], np.r_[k_cap, caps[instance.n_items :], longest]
+        n_obj = 1 + (instance.budget is not None) + len(self._variation.names("extra_objectives"))
+        super().__init__(low, high, n_obj, len(self._variation.names("constraints")))
+
+    def _probed_cheapest(self, start: Floats) -> Floats:
+        choices = self._choices[0].choices
+        most = np.minimum(np.r_[choices["k_max"], choices["f_max"]], _MOST_PROBED)
+        encoding = reading(len(start), self.instance.n_items, self._n_whole, self._multipliers)
+        return self._probed(start, most, np.empty(0), encoding.read)
 
     @property
     def _n_whole(self) -> int:
@@ -129,49 +160,52 @@ class FuzzyJRD(JRDProblem[FuzzyPlan]):
         return ItemSolver(instance, self._multipliers, k_cap, caps["f_max"]), CycleTimes(most=longest)
 
     @cached_property
-    def _estimator(self) -> FuzzyNumber | FuzzySimulation:
+    def _estimator(self) -> FuzzySimulation | None:
         if self._settings["credibility"] != "simulation":
-            return self.instance.major_cost
+            return None
         n_samples, seed = (checks.whole(name, self._settings[name], 0) for name in ("n_samples", "seed"))
         return FuzzySimulation(self.instance.major_cost, n_samples, seed)
 
+    def _new_front(self, n_points: int = N_POINTS, time_limit: float | None = None) -> FuzzyFront:
+        return FuzzyFront(*self._choices, n_points, Clock(time_limit))
+
     @cached_property
     def _front(self) -> FuzzyFront:
-        return FuzzyFront(*self._choices, N_POINTS, Clock())
+        return self._new_front()
+
+    @cached_property
+    def _variant_limits(self) -> Limits:
+        plain = self._new_front(2)
+        plans = self._varied(self._probed_cheapest(self.encode(plain.cheapest()))[None])[0]
+        best, worst = (
+            float(plans.cost_at(cost)[0]) for cost in (self.instance.major_cost.low, self.instance.major_cost.high)
+        )
+        return Limits(max(best, 0), max(worst, 0), plain.limits.best_service, plain.limits.worst_service)
 
     @property
     def limits(self) -> Limits:
-        """The membership limits, from the exact solution."""
-        return self._front.limits
+        """The membership limits: from the exact solution, or for a variant from the cheapest plan of a rough search."""
+        return self._variant_limits if self._variation else self._front.limits
 
     def _split(self, genes: Floats) -> tuple[Floats, Floats, Floats]:
         return genes[..., : self.instance.n_items], genes[..., self.instance.n_items : -1], genes[..., -1]
 
-    def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
-        k, f, time = self._split(self._encoding.read(x))
-        ordering, holding = fuzzy.rates(self.instance, k, f)
-        objectives = [fuzzy.cost(self.instance.major_cost.signed_distance + ordering, holding, time)]
-        if self.instance.budget is not None:
-            affordable = fuzzy.affordable_major_cost(self.instance.budget, ordering, holding, time)
-            objectives.append(0 - self._estimator.credibility(affordable))
-        out["F"] = objectives
+    def _population(self, genes: Floats) -> FuzzyPlans:
+        k, f, time = self._split(genes)
+        return FuzzyPlans(self.instance, time, k.astype(np.int64), f.astype(np.int64), self._estimator)
 
-    def decode(self, x: ArrayLike) -> FuzzyPlan:
-        """The plan that one row of genes stands for. Its credibility is always the closed form's."""
-        k, f, time = self._split(self._encoding.read_one(x))
+    def _plan(self, genes: Floats) -> FuzzyPlan:
+        k, f, time = self._split(genes)
         return FuzzyPlan(self.instance, float(time), k, f)
 
     def encode(self, plan: FuzzyPlan) -> Floats:
         return np.r_[plan.k, plan.f, plan.cycle_time]
 
-    def _proved_plans(self) -> Sequence[FuzzyPlan]:
-        return self._front.plans
+    def _proved_plans(self, n_points: int | None) -> Sequence[FuzzyPlan]:
+        return self._new_front(n_points).plans if n_points and n_points > N_POINTS else self._front.plans
 
     def _front_source(self) -> str:
         return f"proved to {percent_up(self._front.gap)}" if self._front.gap else "proved"
 
     def _solved_plans(self, time_limit: float | None) -> Sequence[FuzzyPlan]:
-        return FuzzyFront(*self._choices, N_POINTS, Clock(time_limit)).plans
-
-    def _true_objectives(self, genes: Floats) -> Floats:
-        return self._front.F.copy()
+        return self._new_front(time_limit=time_limit).plans

@@ -1,5 +1,7 @@
 """Better genes from given ones, by the structure of the two models."""
 
+from typing import cast
+
 import numpy as np
 
 from ..basics.arrays import Bools, Floats
@@ -8,7 +10,8 @@ from ..models.plan import Plan
 from ..solvers.stochastic.items import PricedItems
 from ..solvers.stochastic.moves import SEARCH_PRECISION
 from ..solvers.stochastic.tuning import best_times
-from .base import JRDProblem
+from .base import JRDProblem, encoding_of
+from .encoding import Encoding
 from .fuzzy import FuzzyJRD
 from .scalarised import Scalarised, WeightedSum
 from .stochastic import StochasticJRD
@@ -21,22 +24,68 @@ _END_MARGIN = 0.05
 _UNDER_ZERO, _OVER_CAP, _FAR_OVER_CAP = 0.6, 0.2, 2.0
 # The deviation of the logarithm of T at which moves are tried, and how well they know each item's best interval.
 _T_DEVIATION, _BRACKET_ROUNDS = 0.15, 3
+_PRICE_DEVIATION = 0.5
+_LEAP_SHARE, _LEAP_DEVIATION = 0.25, 0.6
+# The shares of nudges that change a k and that change T, the step of a k of 1, and the least share of a step in T.
+_K_SHARE, _T_SHARE, _K_STEP, _FINEST_STEP = 0.75, 0.5, 1.0, 0.003
 
 
-def proposals(problem: JRDProblem[Plan], genes: Floats, searched: Bools, rng: np.random.Generator) -> Floats:
-    """Each row with its T and z in closed form, and the `searched` ones with better whole genes too."""
-    genes = problem._encoding.repair(genes)
-    model = problem.problem if isinstance(problem, Scalarised) else problem
+def _model_of(problem: JRDProblem[Plan]) -> FuzzyJRD | StochasticJRD:
+    return problem.problem if isinstance(problem, Scalarised) else cast(FuzzyJRD | StochasticJRD, problem)
+
+
+def moved(problem: JRDProblem[Plan], genes: Floats, searched: Bools, rng: np.random.Generator) -> Floats:
+    """Each row with the plain model's T and z in closed form, and the `searched` ones with better whole genes too."""
+    model, encoding = _model_of(problem), encoding_of(problem)
+    genes = encoding.repair(genes)
+    if not len(genes):
+        return genes
     if isinstance(model, FuzzyJRD):
-        return _fuzzy(model, genes, searched, rng)
-    assert isinstance(model, StochasticJRD)
+        return _fuzzy(model, encoding, genes, searched, rng)
     return _stochastic(
-        model, genes, searched, rng, problem.shortage_price if isinstance(problem, WeightedSum) else None
+        model, encoding, genes, searched, rng, problem.shortage_price if isinstance(problem, WeightedSum) else None
     )
 
 
-def _fuzzy(problem: FuzzyJRD, genes: Floats, searched: Bools, rng: np.random.Generator) -> Floats:
-    instance, shortest, longest = problem.instance, problem.xl[-1], problem.xu[-1]
+def settled(problem: JRDProblem[Plan], genes: Floats, rng: np.random.Generator) -> Floats:
+    """Each row with its own k and T, and the f or z that the plain model would give them."""
+    model, n_items = _model_of(problem), problem.instance.n_items
+    read = encoding_of(problem).repair(genes)
+    intervals, genes = read[:, :n_items] * read[:, -1:], genes.copy()
+    if isinstance(model, FuzzyJRD):
+        genes[:, n_items:-1] = model._choices[0].best_f(intervals)
+        return genes
+    # Each row keeps about the price that its own safety factors stand for.
+    z, space = read[:, n_items:-1], model._space
+    free = (z > 0) & (z < space.z_max)
+    free |= ~free.any(axis=1, keepdims=True)
+    log_price = (np.log(space.price_for(z, intervals)) * free).sum(axis=1) / free.sum(axis=1)
+    log_price += rng.normal(0, _PRICE_DEVIATION, len(genes)) * rng.random(len(genes))
+    genes[:, n_items:-1] = space.safety_factors(intervals, np.exp(log_price)[:, None])
+    return genes
+
+
+def nudged(problem: JRDProblem[Plan], genes: Floats, rng: np.random.Generator) -> Floats:
+    """Each row with another k for one item, another T, or both. A variant may want what no move would propose."""
+    encoding, rows, genes = encoding_of(problem), np.arange(len(genes)), genes.copy()
+    item, kind = rng.integers(encoding.n_items, size=len(genes)), rng.random(len(genes))
+    step = np.ceil(rng.exponential(_K_STEP * np.sqrt(genes[rows, item]))) * rng.choice([-1, 1], len(genes))
+    stepped = genes[rows, item] + step
+    # A step past a bound turns round.
+    stepped = np.where((stepped < encoding.low[item]) | (stepped > encoding.high[item]), stepped - 2 * step, stepped)
+    genes[rows, item] = np.where(kind < _K_SHARE, stepped, genes[rows, item])
+    factor = np.exp(rng.normal(0, _T_DEVIATION, len(genes)) * _FINEST_STEP ** rng.random(len(genes)))
+    genes[:, -1] *= np.where(kind > 1 - _T_SHARE, factor, 1)
+    # A leap to a very different T needs every k to follow, so that the items keep about their intervals.
+    leaps = rng.random(len(genes)) < _LEAP_SHARE
+    factor = np.exp(rng.normal(0, _LEAP_DEVIATION, leaps.sum()))
+    genes[leaps, -1] *= factor
+    genes[leaps, : encoding.n_items] /= factor[:, None]
+    return genes
+
+
+def _fuzzy(problem: FuzzyJRD, encoding: Encoding, genes: Floats, searched: Bools, rng: np.random.Generator) -> Floats:
+    instance, shortest, longest = problem.instance, encoding.low[-1], encoding.high[-1]
     k, f, time = problem._split(genes)
     anywhere = searched & (rng.random(len(genes)) < _ANYWHERE)
     time[anywhere] = np.exp(rng.uniform(np.log(shortest), np.log(longest), anywhere.sum()))
@@ -64,17 +113,24 @@ def _prices(problem: StochasticJRD, intervals: Floats, rng: np.random.Generator)
 
 
 def _stochastic(
-    problem: StochasticJRD, genes: Floats, searched: Bools, rng: np.random.Generator, price: float | None
+    problem: StochasticJRD,
+    encoding: Encoding,
+    genes: Floats,
+    searched: Bools,
+    rng: np.random.Generator,
+    price: float | None,
 ) -> Floats:
-    """With one `price` for all, the genes have no z."""
+    """`price` is for all rows, if the problem has one."""
     space, n_items = problem._space, problem.instance.n_items
     k, time = genes[:, :n_items].astype(np.int64), genes[:, -1]
     prices = _prices(problem, k * time[:, None], rng) if price is None else np.full(len(genes), price)
     for row in np.flatnonzero(searched):
         nearby = time[row] * np.exp(rng.normal(0, _T_DEVIATION))
         items = PricedItems(space, prices[row], _BRACKET_ROUNDS)
-        moved = problem._moves.assign(items, nearby, space.router.least_multipliers(k[row]))
-        k[row] = np.minimum(moved, problem.xu[:n_items])
+        better = problem._moves.assign(items, nearby, space.router.least_multipliers(k[row]))
+        k[row] = better.clip(encoding.low[:n_items], encoding.high[:n_items])
     time = best_times(space, k, space.router.mean_costs(k, estimate=True), prices, time, SEARCH_PRECISION)
-    time = time.clip(problem.xl[-1], problem.xu[-1])[:, None]
-    return np.hstack([k, space.safety_factors(k * time, prices[:, None]), time] if price is None else [k, time])
+    time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]
+    return np.hstack(
+        [k, space.safety_factors(k * time, prices[:, None]), time] if genes.shape[1] > n_items + 1 else [k, time]
+    )

@@ -1,6 +1,7 @@
 """The papers' ways to make one objective of two."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import cast
 
 import numpy as np
@@ -8,14 +9,17 @@ from numpy.typing import ArrayLike
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints, Numbers
-from ..basics.text import shorten
+from ..basics.text import listed, shorten
 from ..models import goals
 from ..models.goals import Limits
 from ..models.plan import Plan
-from ..solvers.fuzzy.front import best_score
+from ..models.populations import Plans
+from ..solvers.fuzzy.front import FuzzyFront, best_score
+from ..solvers.stochastic.front import StochasticFront
 from .base import JRDProblem, Output
 from .fuzzy import FuzzyJRD
 from .stochastic import StochasticJRD
+from .variation import Variation
 
 
 def _given_limits(limits: Limits | Sequence[float], fuzzy: bool) -> Limits:
@@ -53,13 +57,33 @@ class Scalarised(JRDProblem[Plan]):
         """
         if not isinstance(problem, FuzzyJRD | StochasticJRD):
             raise TypeError(f"{type(self).__name__} takes a FuzzyJRD or a StochasticJRD, not {type(problem).__name__}")
+        if extra := problem._variation.names("extra_objectives"):
+            raise ValueError(
+                f"{type(self).__name__} weighs cost against service, and has no weight for {listed(extra)}: "
+                "price it as an extra cost, or limit it by a constraint"
+            )
+        if problem.n_obj > 2:
+            raise ValueError(f"{type(self).__name__} weighs two objectives, but the problem has {problem.n_obj}")
         if problem.n_obj != 2:
             raise ValueError("budget is missing, so there is only cost to weigh: give the instance a budget")
         self.problem, self.instance = problem, problem.instance
         self.weights = checks.weight_pair(weights)
         self._settings = {"problem": problem, "weights": self.weights, "limits": limits}
         self.limits = problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
-        super().__init__(self._own_genes(problem.xl), self._own_genes(problem.xu), 1, problem.n_ieq_constr)
+        low, high = map(self._own_genes, problem._bounds)
+        super().__init__(low, high, 1, problem.n_ieq_constr)
+
+    @cached_property
+    def _variation(self) -> Variation[Plans]:
+        return self.problem._variation
+
+    @property
+    def _is_altered(self) -> bool:
+        return super()._is_altered or self.problem._is_altered
+
+    @property
+    def _made_for(self) -> object:
+        return self.problem.instance
 
     @property
     def _n_whole(self) -> int:
@@ -81,10 +105,10 @@ class Scalarised(JRDProblem[Plan]):
 
     def score(self, plan: Plan) -> float:
         """A plan's score, of which F is the negative."""
-        return float(self._score(*np.abs(plan.objectives)))
+        return float(self._score(plan.cost, abs(plan.objectives[1])))
 
     def _objective(self, objectives: Floats) -> Floats:
-        cost, service = np.abs(objectives.T)
+        cost, service = objectives[:, 0], np.abs(objectives[:, 1])
         score = self._score(cost, service)
         # Between plans that score nothing the cheaper wins (Zeng et al., eq. 19).
         relative_cost = cost / (self.limits.worst_cost or 1)
@@ -96,8 +120,8 @@ class Scalarised(JRDProblem[Plan]):
         values = self.problem.evaluate(self._full_genes(x), return_as_dictionary=True)
         out.update(values, F=self._objective(values["F"]))
 
-    def decode(self, x: ArrayLike) -> Plan:
-        return self.problem.decode(self._full_genes(x))
+    def _decode(self, x: ArrayLike) -> Plan:
+        return self.problem._decode(self._full_genes(x))
 
     def encode(self, plan: Plan) -> Floats:
         return self._own_genes(cast(JRDProblem[Plan], self.problem).encode(plan))
@@ -105,11 +129,23 @@ class Scalarised(JRDProblem[Plan]):
     def _front_source(self) -> str:
         return self.problem._front_source()
 
-    def _solved_plans(self, time_limit: float | None) -> Sequence[Plan]:
-        return self._proved_plans() or self.problem._solved_plans(time_limit)
+    def _best_on(self, front: FuzzyFront | StochasticFront) -> Plan | None:
+        """The plan with the best score, where the front can solve for it."""
+        raise NotImplementedError
 
-    def _true_objectives(self, genes: Floats) -> Floats:
-        return self._objective(np.array([self.decode(genes).objectives]))[:, None]
+    def _proved_plans(self, n_points: int | None) -> Sequence[Plan] | None:
+        is_bounded = isinstance(self.problem, FuzzyJRD) or self.problem._in_range
+        front = self.problem._front if is_bounded else None
+        best = front and self._best_on(front)
+        return [best] if best and cast(JRDProblem[Plan], self.problem)._keeps_to_bounds([best]) else None
+
+    def _solved_plans(self, time_limit: float | None) -> Sequence[Plan]:
+        front = self.problem._new_front(time_limit=time_limit)
+        best = self._best_on(front)
+        return [best] if best else front.plans
+
+    def _true_objectives(self, plans: Sequence[Plan]) -> Floats:
+        return self._objective(super()._true_objectives(plans))[:, None]
 
 
 class InverseWeight(Scalarised):
@@ -121,10 +157,8 @@ class InverseWeight(Scalarised):
     def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.inverse_weight_score(self.limits.degrees(cost, service), self.weights)
 
-    def _proved_plans(self) -> Sequence[Plan] | None:
-        if not isinstance(self.problem, FuzzyJRD):
-            return None
-        return [best_score(self.problem._front, self.weights, self.limits, additive=False)]
+    def _best_on(self, front: FuzzyFront | StochasticFront) -> Plan | None:
+        return best_score(front, self.weights, self.limits, additive=False) if isinstance(front, FuzzyFront) else None
 
 
 class AdditiveGoal(Scalarised):
@@ -133,16 +167,14 @@ class AdditiveGoal(Scalarised):
     def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.additive_score(self.limits.degrees(cost, service), self.weights)
 
-    def _proved_plans(self) -> Sequence[Plan] | None:
-        if not isinstance(self.problem, FuzzyJRD):
-            return None
-        return [best_score(self.problem._front, self.weights, self.limits, additive=True)]
+    def _best_on(self, front: FuzzyFront | StochasticFront) -> Plan | None:
+        return best_score(front, self.weights, self.limits, additive=True) if isinstance(front, FuzzyFront) else None
 
 
 class WeightedSum(Scalarised):
     """The "LP approach" of Wang et al.: maximise w1 mu1 + w2 mu2, with the memberships unclipped.
 
-    On the stochastic model z follows in closed form, so x = [k..., T].
+    On the stochastic model z follows in closed form, so x = [k..., T]. In a variant it need not, and stays a gene.
     """
 
     @property
@@ -150,31 +182,35 @@ class WeightedSum(Scalarised):
         """The p at which cost + p * shortage ranks plans alike; None on the fuzzy model."""
         return self.limits.shortage_price(self.weights) if isinstance(self.problem, StochasticJRD) else None
 
+    @property
+    def _derives_z(self) -> bool:
+        return isinstance(self.problem, StochasticJRD) and not self._variation
+
     def _own_genes(self, genes: Floats) -> Floats:
-        return genes if isinstance(self.problem, FuzzyJRD) else np.r_[genes[: self.instance.n_items], genes[-1]]
+        return np.r_[genes[: self.instance.n_items], genes[-1]] if self._derives_z else genes
 
     def _full_genes(self, x: ArrayLike) -> Floats:
-        if isinstance(self.problem, FuzzyJRD):
+        if not self._derives_z or isinstance(self.problem, FuzzyJRD):
             return super()._full_genes(x)
         genes = self._encoding.read(x)
         k, time = genes[:, :-1], genes[:, -1:]
-        return np.hstack(
-            [k, self.problem._space.safety_factors(k * time, self.limits.shortage_price(self.weights)), time]
+        z, (least, most) = (
+            self.problem._space.safety_factors(k * time, self.limits.shortage_price(self.weights)),
+            self.problem._bounds[:, k.shape[1] : -1],
         )
+        return np.hstack([k, z.clip(least, most), time])
 
     def _score(self, cost: Numbers, service: Numbers) -> Floats:
         return goals.additive_score(self.limits.degrees(cost, service, clip=False), self.weights)
 
     def _objective(self, objectives: Floats) -> Floats:
-        return -self._score(*np.abs(objectives.T))
+        return -self._score(objectives[:, 0], np.abs(objectives[:, 1]))
 
-    def _proved_plans(self) -> Sequence[Plan] | None:
+    def _best_on(self, front: FuzzyFront | StochasticFront) -> Plan | None:
         if self.limits != self.problem.limits:
             return None
-        if isinstance(self.problem, FuzzyJRD):
+        if isinstance(front, FuzzyFront):
             # Within the problem's own limits, clipping never binds on the front.
-            return [best_score(self.problem._front, self.weights, self.limits, additive=True)]
-        if self.problem._front is None:
-            return None
-        best = self.problem._front.pick(shortage_price=self.limits.shortage_price(self.weights))
-        return [best] if best.cost <= (self.problem.max_cost or np.inf) else None
+            return best_score(front, self.weights, self.limits, additive=True)
+        best = front.pick(shortage_price=self.limits.shortage_price(self.weights))
+        return best if best.cost <= (getattr(self.problem, "max_cost", None) or np.inf) else None

@@ -1,16 +1,17 @@
 """The stochastic model as a pymoo problem."""
 
+import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
-from ..models import stochastic
 from ..models.goals import Limits
+from ..models.populations import StochasticPlans
 from ..models.routing import Routing, periods
 from ..models.stochastic import Z_MAX, StochasticInstance, router_of
 from ..models.stochastic_plan import StochasticPlan, routed_plan
@@ -21,8 +22,9 @@ from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.moves import LocalSearch
 from ..solvers.stochastic.space import K_MAX, Space, paper_multipliers
 from ..solvers.stochastic.sweep import RangeSearch
-from .base import JRDProblem, Output
-from .encoding import multiplier_bounds
+from .encoding import multiplier_bounds, reading
+from .model import ModelProblem
+from .variation import Functions
 
 PROVED_ITEMS = 6
 PROVED_TOLERANCE = 1e-3
@@ -32,10 +34,14 @@ _K_ROOM, _K_MARGIN = 2, 3
 _T_ROOM, _WIDE_T_ROOM = (3, 2), (100, 10)
 # With nearly certain demand, the useful range is widened to this ratio of costs, to leave room to search.
 _LEAST_RANGE = 1.01
+# A probe of a variant tries this many common safety factors.
+_PROBED_LEVELS = 13
+# A plan within this share of the range from its end is at that end.
+_AT_THE_END = 0.02
 
 
-class StochasticJRD(JRDProblem[StochasticPlan]):
-    """x = [k..., z..., T] and F = [cost, shortage], with the constraint cost <= max_cost.
+class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
+    """x = [k..., z..., T] and F = [cost, shortage], with the constraint cost <= max_cost. A variant's follow.
 
     Parameters
     ----------
@@ -51,6 +57,12 @@ class StochasticJRD(JRDProblem[StochasticPlan]):
     tours
         Past 16 suppliers, "routed" runs PyVRP on each set of suppliers, as `solve` does. "quick" skips
         stops on one grand tour, which is far faster and a little longer.
+    extra_costs, constraints, extra_objectives
+        A variant of the model: functions by name, each from a population of plans to one number for each plan. The
+        costs are added to the cost, the constraints are kept where at most 0, and the objectives are minimised.
+        docs/variants.md has recipes.
+    cycle_time_min, cycle_time_max
+        Bounds on T, in place of the defaults.
 
     Examples
     --------
@@ -71,6 +83,11 @@ class StochasticJRD(JRDProblem[StochasticPlan]):
         multipliers: Allowed = None,
         z_max: float = Z_MAX,
         tours: str = "routed",
+        extra_costs: Functions[StochasticPlans] = None,
+        constraints: Functions[StochasticPlans] = None,
+        extra_objectives: Functions[StochasticPlans] = None,
+        cycle_time_min: float | None = None,
+        cycle_time_max: float | None = None,
     ) -> None:
         if not isinstance(instance, StochasticInstance):
             raise TypeError(f"StochasticJRD takes a StochasticInstance, not {type(instance).__name__}")
@@ -82,6 +99,11 @@ class StochasticJRD(JRDProblem[StochasticPlan]):
             "multipliers": multipliers,
             "z_max": z_max,
             "tours": tours,
+            "extra_costs": copy.copy(extra_costs),
+            "constraints": copy.copy(constraints),
+            "extra_objectives": copy.copy(extra_objectives),
+            "cycle_time_min": cycle_time_min,
+            "cycle_time_max": cycle_time_max,
         }
         if isinstance(max_cost, str):
             checks.one_of("max_cost", max_cost, ("useful",))
@@ -90,24 +112,46 @@ class StochasticJRD(JRDProblem[StochasticPlan]):
         checks.one_of("tours", tours, ("routed", "quick"))
         space = self._space
         ranging = RangeSearch(space, Clock())
-        search, ends = ranging.search, ranging.first_ends()
+        ends = ranging.first_ends()
+        points = [*ends, *(ranging.search.look_at(ranging.search.typical_price(z)) for z in (0.3, 1.0, space.z_max))]
+        genes = np.array([self.encode(space.plan(point)) for point in points])
         self.limits: Limits = range_limits(ends)
+        if self._variation:
+            genes = np.vstack([genes, self._probe_ends(*genes[:2])])
         self.max_cost = self._useful_cost() if isinstance(max_cost, str) else max_cost
-        if self.max_cost is not None and self.max_cost < ranging.least_cost():
+        if self._room == 1 and self.max_cost is not None and self.max_cost < ranging.least_cost():
             raise ValueError(
                 f"max_cost is {max_cost}, but the cheapest plan costs about {self.limits.best_cost:,.2f}: allow more"
             )
-        plans = [*ends, *(search.look_at(search.typical_price(z)) for z in (0.3, 1.0, space.z_max))]
-        times = [plan.cycle_time for plan in plans]
-        below, above = _T_ROOM if self._in_range else _WIDE_T_ROOM
-        longest = max(above * max(times), 0.0 if self._in_range else 1.0)
+        below, above = np.array(_T_ROOM if self._in_range else _WIDE_T_ROOM) * self._room
+        longest = max(above * genes[:, -1].max(), 0.0 if self._in_range else 1.0)
+        shortest, longest = self._named_cycle_times(genes[:, -1].min() / below, longest)
         k_cap = np.full(instance.n_items, space.multipliers[-1])
         if self._in_range and k_max is None:
-            k_cap = _K_ROOM * np.max([plan.k for plan in plans], axis=0) + _K_MARGIN
+            k_cap = np.floor(_K_ROOM * self._room * genes[:, : instance.n_items].max(axis=0)) + _K_MARGIN
         k_low, k_high = multiplier_bounds(k_cap, space.multipliers)
-        low = np.r_[k_low, np.zeros(instance.n_items), min(times) / below]
+        low = np.r_[k_low, np.zeros(instance.n_items), shortest]
         high = np.r_[k_high, np.full(instance.n_items, z_max), longest]
-        super().__init__(low, high, n_obj=2, n_ieq_constr=int(self.max_cost is not None))
+        n_constraints = (self.max_cost is not None) + len(self._variation.names("constraints"))
+        super().__init__(low, high, 2 + len(self._variation.names("extra_objectives")), n_constraints)
+
+    def _probe_ends(self, cheapest: Floats, at_cap: Floats) -> Floats:
+        """The genes at the ends of a variant's useful range, roughly. It sets the limits to theirs."""
+        space, n_items = self._space, self.instance.n_items
+        read, most = (
+            reading(len(cheapest), n_items, n_items, self._multipliers).read,
+            np.full(n_items, space.multipliers[-1]),
+        )
+        ends = np.array(
+            [
+                self._probed(cheapest, most, np.linspace(0, space.z_max, _PROBED_LEVELS), read),
+                self._probed(at_cap, most, np.empty(0), read),
+            ]
+        )
+        with suppress(Exception):
+            (best, worst), shortages = np.maximum(self._varied(ends)[0].objectives.T, 0)
+            self.limits = Limits(float(best), float(max(best, worst)), *map(float, np.sort(shortages)))
+        return ends
 
     @cached_property
     def _space(self) -> Space:
@@ -132,53 +176,77 @@ class StochasticJRD(JRDProblem[StochasticPlan]):
         return None if allowed[-1] == len(allowed) else allowed
 
     @property
+    def _has_own_end(self) -> bool:
+        return self.max_cost != self._useful_cost()
+
+    @property
     def _in_range(self) -> bool:
-        return self._settings["max_cost"] == "useful" or (self.max_cost or np.inf) <= self.limits.worst_cost
+        useful = self._settings["max_cost"] == "useful" and not self._has_own_end
+        return useful or (self.max_cost or np.inf) <= self.limits.worst_cost
 
     def _useful_cost(self) -> float | None:
-        """With certain demand there is no tail to cut; with nearly certain demand, leave room to search."""
-        if not self.instance.demand_std.any():
+        """With certain demand there is no tail to cut. Otherwise the range, widened for a variant."""
+        best, worst = self.limits.best_cost, self.limits.worst_cost
+        if not self.instance.demand_std.any() or not worst:
             return None
-        return max(self.limits.worst_cost * (1 + 1e-9), self.limits.best_cost * _LEAST_RANGE)
+        end = max(worst * (1 + 1e-9), best * _LEAST_RANGE)
+        return end + (self._room - 1) * (end - best)
 
     def _split(self, genes: Floats) -> tuple[Ints, Floats, Floats]:
         n_items = self.instance.n_items
         k = np.minimum(genes[..., :n_items], periods.MAX_MULTIPLIER).astype(np.int64)
         return k, genes[..., n_items:-1], genes[..., -1]
 
-    def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
-        k, z, time = self._split(self._encoding.read(x))
-        cost, shortage = stochastic.objectives(self.instance, k, z, time, self._space.router.mean_costs(k))
-        out["F"] = [cost, shortage]
-        if self.max_cost is not None:
-            out["G"] = cost / self.max_cost - 1
+    def _population(self, genes: Floats) -> StochasticPlans:
+        k, z, time = self._split(genes)
+        return StochasticPlans(self.instance, time, k, z, self._space.router)
 
-    def decode(self, x: ArrayLike) -> StochasticPlan:
-        k, z, time = self._split(self._encoding.read_one(x))
+    def _own_constraints(self, plans: StochasticPlans) -> list[Floats]:
+        return [] if self.max_cost is None else [plans.cost / self.max_cost - 1]
+
+    def _plan(self, genes: Floats) -> StochasticPlan:
+        k, z, time = self._split(genes)
         return routed_plan(self.instance, self._space.router.routing, float(time), k, z)
 
     def encode(self, plan: StochasticPlan) -> Floats:
         return np.r_[plan.k, plan.z, plan.cycle_time]
 
+    def _pressed_bounds(self, genes: Floats) -> list[str]:
+        """Shortage always presses on the end of the useful range, so only another objective that does is told."""
+        bounds = super()._pressed_bounds(genes)
+        if self._settings["max_cost"] != "useful" or self.max_cost is None or len(genes) < 2:
+            return bounds
+        best_rows = np.delete(self.evaluate(genes, return_values_of=["F"]).argmin(axis=0), 1)
+        costs = self._varied(genes[best_rows])[0].cost
+        near_the_end = self.max_cost - _AT_THE_END * (self.max_cost - self.limits.best_cost)
+        return bounds + [f"max_cost ({self.max_cost:,.6g})"] * bool((costs > near_the_end).any())
+
     @cached_property
     def _moves(self) -> LocalSearch:
         return LocalSearch(self._space)
 
-    @cached_property
-    def _front(self) -> StochasticFront | None:
-        """The true front, if it is proved to the tolerance."""
-        if self.instance.n_items > PROVED_ITEMS or not self._in_range:
+    def _new_front(self, n_points: int | None = N_POINTS, time_limit: float | None = None) -> StochasticFront:
+        return StochasticFront(self._space, n_points, Clock(time_limit))
+
+    def _proved_front(self, n_points: int | None) -> StochasticFront | None:
+        if self.instance.n_items > PROVED_ITEMS:
             return None
-        front = StochasticFront(self._space, None, Clock())
+        front = self._new_front(n_points)
         return front if is_proved(front, PROVED_TOLERANCE) else None
 
-    def _proved_plans(self) -> Sequence[StochasticPlan] | None:
-        if self._front is None:
-            return None
-        return [plan for plan in self._front.plans if plan.cost <= (self.max_cost or np.inf)] or None
+    @cached_property
+    def _front(self) -> StochasticFront | None:
+        """The true front of the useful range, if it is proved to the tolerance."""
+        return self._proved_front(None)
+
+    def _proved_plans(self, n_points: int | None) -> Sequence[StochasticPlan] | None:
+        front = self._front if self._in_range else None
+        if front and n_points and n_points > len(front):
+            front = self._proved_front(n_points)
+        return (front and [plan for plan in front.plans if plan.cost <= (self.max_cost or np.inf)]) or None
 
     def _front_source(self) -> str:
         return f"proved to {PROVED_TOLERANCE:.1%}"
 
     def _solved_plans(self, time_limit: float | None) -> Sequence[StochasticPlan]:
-        return StochasticFront(self._space, N_POINTS, Clock(time_limit)).plans
+        return self._new_front(time_limit=time_limit).plans

@@ -10,11 +10,12 @@ from ..basics.files import write_files
 from ..basics.tables import Columns
 from ..io import saved
 from ..io.workbook import to_workbook
+from ..models.plan import P
 from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
 from ..ordering.calendar import Calendar, order_calendar
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
-from ..solvers.front import Front, P
+from ..solvers.front import Front
 from .outcome import Outcome, describe_choice
 from .page import to_page
 

@@ -12,8 +12,9 @@ from ..io import saved
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import EQUAL_WEIGHTS
+from ..models.plan import P
 from ..solvers.baselines import baseline_costs
-from ..solvers.front import Front, P
+from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 

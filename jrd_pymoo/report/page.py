@@ -8,10 +8,9 @@ import numpy as np
 from ..basics.tables import Columns
 from ..basics.text import amount, printable
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plan import Plan, column_title
+from ..models.plan import P, Plan, column_title
 from ..models.stochastic_plan import StochasticPlan, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
-from ..solvers.front import P
 from .outcome import Outcome
 
 _MAX_PLANS = 100

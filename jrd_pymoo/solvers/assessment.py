@@ -6,10 +6,10 @@ from typing import cast
 from ..basics import checks
 from ..basics.text import amount
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plan import Plan
+from ..models.plan import P, Plan, refuse_variant
 from ..models.stochastic_plan import StochasticPlan
 from ..pickles import Portable
-from .front import Criterion, Front, P, pick_by
+from .front import Criterion, Front, pick_by
 from .solve import solve
 
 
@@ -56,6 +56,7 @@ def assess(plan: P, front: Front[P] | None = None) -> Assessment:
     """How far a plan is from the front, which by default is `solve(plan.instance)`."""
     if not isinstance(plan, FuzzyPlan | StochasticPlan):
         raise TypeError(f"assess takes a plan, not {type(plan).__name__}")
+    refuse_variant(plan, "assess")
     known = cast(Front[Plan], solve(plan.instance) if front is None else front)
     if known.instance != plan.instance:
         raise ValueError("front is of another instance than plan: solve plan.instance")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plan import Plan
+from ..models.plan import Plan, refuse_variant
 from ..models.stochastic import Z_MAX
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .fuzzy.items import ItemSolver
@@ -36,10 +36,11 @@ def baseline_costs(plan: Plan) -> dict[str, float]:
     Where suppliers share no vehicle, also that of ordering from each on its own ("by_supplier"). Each policy
     gets its best cycles, free of any calendar, and in the stochastic model no more shortage than the plan.
     """
+    if not isinstance(plan, FuzzyPlan | StochasticPlan):
+        raise TypeError(f"baseline_costs takes a plan, not {type(plan).__name__}")
+    refuse_variant(plan, "baseline_costs")
     if isinstance(plan, StochasticPlan):
         return _stochastic(plan)
-    if not isinstance(plan, FuzzyPlan):
-        raise TypeError(f"baseline_costs takes a plan, not {type(plan).__name__}")
     instance = plan.instance.replace(budget=None)
     separate = float(ItemSolver(instance).alone(instance.major_cost.signed_distance).sum())
     return {"separate": separate, "together": solve(instance, multipliers=[1], progress=False).cheapest().cost}

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Generic, NamedTuple, Self
 
 import numpy as np
 
@@ -11,11 +11,10 @@ from ..basics.arrays import Floats
 from ..basics.text import amount, amount_up
 from ..models.goals import EQUAL_WEIGHTS, Weights
 from ..models.instance import Instance
-from ..models.plan import Plan
+from ..models.plan import P, Plan, refuse_variant
 from ..pickles import Fields, Portable
 from .search import non_dominated, unit_square
 
-P = TypeVar("P", bound=Plan)
 N_POINTS = 100
 # The most items times plans that a front lists.
 MAX_CELLS = 20_000_000
@@ -81,6 +80,7 @@ class Front(Portable, ABC, Generic[P]):
         """
         if not isinstance(plan, Plan):
             raise TypeError(f"gap_of takes a plan, not {type(plan).__name__}")
+        refuse_variant(plan, "the front")
         if plan.instance != self.instance:
             raise ValueError("plan is for another instance than the front: solve plan.instance")
         bound = self._least_cost_like(plan)

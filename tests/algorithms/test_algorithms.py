@@ -2,8 +2,10 @@ import pickle
 
 import numpy as np
 import pytest
+from pymoo.algorithms.hyperparameters import HyperparameterProblem, SingleObjectiveSingleRun
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
+from pymoo.core.variable import Integer, Real
 from pymoo.indicators.hv import HV
 from pymoo.indicators.igd import IGD
 from pymoo.optimize import minimize
@@ -176,3 +178,37 @@ def test_nan_objectives_never_win(algorithm):
     assert minimize(Holed(n_var=2, xl=0, xu=1), algorithm(20), ("n_gen", 40), seed=1).F[0] == pytest.approx(
         0.5, abs=0.01
     )
+
+
+@pytest.mark.parametrize("algorithm", ALL)
+@pytest.mark.parametrize("multipliers", [None, [1, 2, 4, 8]])
+def test_changed_bounds_are_obeyed(stochastic, algorithm, multipliers):
+    problem = jrd.StochasticJRD(stochastic, multipliers=multipliers, max_cost=None)
+    problem.xu = np.r_[7.5, 4, 4, 4, 1, 3, 3, 3, 0.05]
+    problem.xl[[0, 5]] = 2.5, 2
+    genes = minimize(problem, algorithm(20), ("n_gen", 8), seed=1).pop.get("X")
+    assert ((problem.xl <= genes) & (genes <= problem.xu)).all() and not (genes[:, 0] % (4 if multipliers else 1)).any()
+
+
+def test_changed_bounds_and_the_proved_front(fuzzy):
+    problem = jrd.FuzzyJRD(fuzzy)
+    assert [len(problem.pareto_front(n_pareto_points=count)) for count in (7, 150)] == [7, 150]
+    problem.xu[-1] = 0.3
+    assert len(problem.pareto_front()) == len(problem.pareto_set()) == 100
+    problem.xu[-1] = 0.15
+    assert problem.pareto_front() is None
+    problem.xl[0], problem.xu[0] = 1.2, 1.8
+    with pytest.raises(ValueError, match=r"xl\[0\] and xu\[0\] are 1.2 and 1.8"):
+        minimize(problem, jrd.HDE(), ("n_gen", 1))
+
+
+def test_pymoo_habits():
+    sphere = get_problem("sphere")
+    tuning = HyperparameterProblem(jrd.HDE(10), SingleObjectiveSingleRun(sphere, termination=("n_gen", 5), seed=1))
+    expected = minimize(sphere, jrd.HDE(10, F=0.2, CR=0.9), ("n_gen", 5), seed=1, pf=sphere.pareto_front())
+    assert tuning.evaluate([{"F": 0.2, "CR": 0.9}], return_values_of=["F"])[0] == expected.F
+    assert (expected.algorithm.F, jrd.HDE().F) == (0.2, None)
+    assert set(HyperparameterProblem(jrd.IDE(), None).vars) == {"CR_min", "CR_max"}
+    for algorithm in (jrd.DE(10), jrd.ga(10)):
+        with pytest.raises(ValueError, match="mixed variables"):
+            minimize(Problem(vars={"a": Real(bounds=(0, 1)), "b": Integer(bounds=(0, 5))}), algorithm)

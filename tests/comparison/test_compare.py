@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,9 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from pymoo.core.problem import Problem
+from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.indicators.hv import HV
 from pymoo.optimize import minimize
+from pymoo.parallelization import StarmapParallelization
 from pymoo.problems import get_problem
 
 import jrd_pymoo as jrd
@@ -160,3 +162,50 @@ def test_dask_cluster_that_loses_a_worker(tmp_path):
         found = jrd.compare(problem, jrd.HDE(20, callback=kill_once), **options, scheduler=cluster.scheduler_address)
     assert os.path.exists(marker)
     assert results(found) == results(jrd.compare(problem, jrd.HDE(20), **options, workers=1))
+
+
+class Squares(ElementwiseProblem):
+    def _evaluate(self, x, out, *args, **kwargs):
+        out["F"] = (x**2).sum()
+
+
+def test_a_problem_with_a_parallel_runner():
+    calls = []
+    runner = StarmapParallelization(lambda function, rows: calls.append(1) or [function(*row) for row in rows])
+    problem, options = Squares(n_var=3, xl=-1, xu=1, elementwise_runner=runner), {"seeds": 1, "generations": 5}
+    here = jrd.compare(problem, jrd.DE(10), **options, workers=1)
+    with ThreadPoolExecutor(1) as executor:
+        assert results(jrd.compare(problem, jrd.DE(10), **options, executor=executor)) == results(here)
+    assert here.runs[0]["status"] == "ok" and len(calls) == 5
+
+
+def test_solve_does_its_whole_work_in_each_run(fuzzy, monkeypatch):
+    problem, made = jrd.InverseWeight(jrd.FuzzyJRD(fuzzy)), []
+    make = jrd.FuzzyFront.__init__
+    monkeypatch.setattr(jrd.FuzzyFront, "__init__", lambda *arguments: made.append(make(*arguments)))
+    jrd.compare(problem, "solve", seeds=3, workers=1)
+    assert len(made) == 3
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    names = ["λ-DE", "Ωmega ς Ο", "Zürich ąş", "差分进化", "a_b & 50% {x}", "W" * 70, "[best]", "H"]
+    algorithms = {name: jrd.HDE(20, F=0.3) if name == "H" else jrd.DE(20, F=1.9) for name in names}
+    problems = {"sphere with a long name that must wrap": get_problem("sphere"), "zdt1": get_problem("zdt1", n_var=3)}
+    return jrd.compare(problems, algorithms, seeds=8, generations=8, workers=1)
+
+
+def test_the_table_that_papers_print(awkward):
+    header, _, sphere, *_ = awkward.table("medians").splitlines()
+    best = [run["best"] for run in awkward.runs if run["algorithm"] == "H" and "best" in run]
+    assert header.count("|") == 11 and sphere.count("†") == 7
+    assert sphere.endswith(f"**{np.median(best):.5g} ({np.subtract(*np.quantile(best, [0.75, 0.25])):.2g})** |")
+    assert "sphere" not in awkward.table("medians", "csv", "spacing")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles_and_fits_the_page(awkward, tmp_path):
+    tables = "".join(awkward.table(name, "latex") for name in ("medians", "summary", "tests", "runs"))
+    (tmp_path / "a.tex").write_text(r"\documentclass{article}\begin{document}" + tables + r"\end{document}")
+    done = subprocess.run(["pdflatex", "-interaction=nonstopmode", "a.tex"], cwd=tmp_path, capture_output=True)
+    assert tables.isascii() and done.returncode == 0 and b"Overfull" not in done.stdout

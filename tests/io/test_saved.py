@@ -47,7 +47,7 @@ def test_version_one_files_still_open(tmp_path):
     [
         ("{", "not a saved plan"),
         ("[]", "not a saved plan"),
-        ('{"format_version": 2}', "version 2"),
+        ('{"format_version": 99}', "version 99"),
         ('{"format_version": 1}', "damaged"),
     ],
 )

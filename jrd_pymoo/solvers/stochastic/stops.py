@@ -5,7 +5,7 @@ item with some other k adds visits in at least 1 / (2 k) of the periods. The bou
 """
 
 import math
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -67,47 +67,48 @@ def _small_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhy
     return bounds
 
 
-@cache
-def _added_visits() -> Floats:
+@lru_cache(maxsize=16)
+def _added_visits(multipliers: tuple[int, ...]) -> Floats:
     """By rhythm m and multiplier k: the least share of visits that using k adds, against m's own; infinite under m.
 
-    It counts the periods that k divides and no number from m to k - 1 does, so no period is counted twice.
+    It counts the periods that k divides and no smaller multiplier from m on does, so no period is counted twice.
     """
-    added = np.full((_COUNTED_MULTIPLIERS + 2, _COUNTED_MULTIPLIERS + 1), np.inf)
-    for rhythm in range(1, _COUNTED_MULTIPLIERS + 1):
-        added[rhythm, rhythm] = 0
-        for k in range(rhythm + 1, _COUNTED_MULTIPLIERS + 1):
-            smaller = {other // math.gcd(other, k) for other in range(rhythm, k)}
-            added[rhythm, k] = rhythm / k * periods.share_idle(tuple(sorted(smaller)))
+    added = np.full((len(multipliers),) * 2, np.inf)
+    for row, rhythm in enumerate(multipliers):
+        added[row, row] = 0
+        for column, k in enumerate(multipliers[row + 1 :], row + 1):
+            smaller = {other // math.gcd(other, k) for other in multipliers[row:column]}
+            added[row, column] = rhythm / k * periods.share_idle(tuple(sorted(smaller)))
     return added
 
 
 def _large_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
     """Each small k is either used, and adds its visits, or unused, and its items fall back on their second best."""
-    space, width = items.space, _COUNTED_MULTIPLIERS + 1
+    space, allowed = items.space, items.space.multipliers
+    counted = allowed[:_COUNTED_MULTIPLIERS]
     _, first, same = np.unique(stops + 1j * cycle_times, return_index=True, return_inverse=True)
-    totals, losses = np.empty(len(first)), np.empty((len(first), width))
+    totals, losses = np.empty(len(first)), np.empty((len(first), len(counted)))
     for block in _blocks(space.stop_sizes[stops[first]]):
         entry, members = space.members(stops[first[block]])
         times = cycle_times[first[block]][entry]
         best = items.best(members, times, space.multiples)
         totals[block] = np.bincount(entry, best.value)
-        low, high = items.low[members] / times, items.high[members] / times
-        rows = np.flatnonzero((best.k < width) & (best.k - 1 <= low) & (high <= best.k + 1))
-        k = best.k[rows]
-        second = items.values(np.array([np.where(k > 1, k - 1, k + 1), k + 1]) * times[rows], members[rows]).min(axis=0)
-        loss = np.maximum(second - best.value[rows], 0)
-        losses[block] = np.bincount(entry[rows] * width + k.astype(np.intp), loss, losses[block].size).reshape(
-            -1, width
+        rows = np.flatnonzero((best.k <= counted[-1]) & (best.k < allowed[-1]))
+        place, members, times = np.searchsorted(counted, best.k[rows]), members[rows], times[rows]
+        sides = allowed[np.array([np.abs(place - 1), place + 1])] * times
+        loss = np.maximum(items.values(sides, members).min(axis=0) - best.value[rows], 0)
+        # The second best is a neighbour of the best only if the item has no good interval further out.
+        loss *= ((place == 0) | (sides[0] <= items.low[members])) & (items.high[members] <= sides[1])
+        losses[block] = np.bincount(entry[rows] * len(counted) + place, loss, losses[block].size).reshape(
+            -1, len(counted)
         )
-    added = _added_visits()[np.minimum(rhythms, width)] * np.maximum(visits, SHORTEST)[:, None]
-    return totals[same] + visits + np.minimum(losses[same], added).sum(axis=1)
+    added = _added_visits(tuple(counted.tolist()))[np.searchsorted(counted, rhythms)]
+    return totals[same] + visits + np.minimum(losses[same], added * np.maximum(visits, SHORTEST)[:, None]).sum(axis=1)
 
 
 def priced_together(space: Space, stops: Ints, rhythms: Ints) -> Bools:
     """Which rhythms of which stops all get their bounds from one pass over the stop's items."""
-    is_gapless = space.multipliers[-1] == len(space.multipliers)
-    return (space.stop_sizes[stops] > _LARGE_STOP) & (rhythms <= _COUNTED_MULTIPLIERS) & is_gapless
+    return (space.stop_sizes[stops] > _LARGE_STOP) & (rhythms <= space.multipliers[:_COUNTED_MULTIPLIERS][-1])
 
 
 def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: Floats, rhythms: Ints) -> Floats:

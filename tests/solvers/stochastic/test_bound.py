@@ -42,7 +42,11 @@ def test_shortcuts_for_large_cases_keep_the_bound_valid(seed, monkeypatch):
     monkeypatch.setattr(bound, "_WINDOW", 2)
     monkeypatch.setattr(stops, "_LARGE_STOP", seed % 3)
     instance = truth.wild_stochastic(seed, 3, 2).replace(distances=None, cost_per_distance=None, major_cost=seed % 2)
-    multipliers, times, price = range(1, 10), np.geomspace(0.002, 1, 300), 3.0 * seed
+    multipliers, times, price = (
+        range(1, 10) if seed < 4 else jrd.divisors_of(36)[seed % 2 :],
+        np.geomspace(0.002, 1, 300),
+        3.0 * seed,
+    )
     cost, shortage = truth.stochastic_grid(instance, multipliers, times, [price])
     best, space = (cost + price * shortage).min(axis=(0, 1)), space_of(instance, multipliers)
     scan = bound.Scan(PricedItems(space, price), space.router.stopover_cost, 1e-4, Clock(), None)
