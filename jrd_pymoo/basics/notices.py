@@ -1,5 +1,23 @@
 """The warning for what was assumed or could not be done as asked."""
 
+from collections.abc import Iterable
+
+from .tables import Columns
+
 
 class InputNotice(UserWarning):
-    """Something that was assumed, set aside or found doubtful in a table or a request."""
+    """Something that was assumed, set aside or found doubtful in a table or a request.
+
+    Attributes
+    ----------
+    rows
+        For a step in cleaning sales, every row or item that it concerns, as columns. Otherwise it is empty.
+    """
+
+    rows: Columns = {}  # noqa: RUF012
+
+
+def cleaning_log(notices: Iterable[InputNotice]) -> Columns:
+    """The rows of all notices as one table."""
+    tables = [notice.rows for notice in notices if notice.rows]
+    return {name: [cell for table in tables for cell in table[name]] for name in tables[0]} if tables else {}

@@ -36,6 +36,12 @@ def to_csv(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     return buffer.getvalue()
 
 
+def csv_file(columns: Columns) -> str:
+    """The byte-order mark is how Excel knows UTF-8; files in plain ASCII do without."""
+    text = to_csv(list(columns), zip(*columns.values(), strict=True))
+    return text if text.isascii() else "\ufeff" + text
+
+
 def cell_text(cell: object) -> str:
     if cell is None:
         return "-"

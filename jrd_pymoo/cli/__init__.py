@@ -19,6 +19,8 @@ def _with_flag(message: str, options: Namespace) -> str:
     """Errors start with the Python argument's name; at the command line it has a flag's."""
     name = re.match(r"\w+(?=(\[\d+\])? (is|has|does) )|", message)[0]  # type: ignore[index]
     option = _OPTIONS.get(name, name)
+    if option == "columns":
+        return "--column" + message.removeprefix(name)
     return flag(option) + message.removeprefix(name) if option in vars(options) else message
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, cast
 
+from ..basics.notices import cleaning_log
 from ..basics.text import amount_up, printable
 from ..basics.units import DAYS
 from ..io import saved
@@ -82,8 +83,14 @@ def run_solve(options: Namespace) -> None:
     front = _front(options, instance)
     with inputs.notices(tell=False) as remarks:
         plan = inputs.call(front.pick, **criteria)
-    outcome = Outcome(front, plan, describe_choice(front, criteria) + found_budget, [*remarks, *notices])
-    text = "\n".join([outcome.summary(), *remarks])
+    outcome = Outcome(
+        front,
+        plan,
+        describe_choice(front, criteria) + found_budget,
+        [*map(str, (*remarks, *notices))],
+        cleaning_log(notices),
+    )
+    text = "\n".join([outcome.summary(), *map(str, remarks)])
     if options.out:
         calendar = order_calendar(outcome.plan, start, options.horizon)
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
@@ -94,14 +101,24 @@ def run_solve(options: Namespace) -> None:
 
 def run_evaluate(options: Namespace) -> None:
     from ..io.policy import read_policy
+    from ..io.spellings import POLICY
     from ..solvers.assessment import assess
 
+    named = options.columns or {}
+    of_policy = {field: named.pop(field) for field in list(named) if field in POLICY and field != "item"}
     with inputs.notices():
         instance = inputs.instance_from(options)
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
         cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
-        plan = read_policy(source, instance, cycle_time=cycle_time, encoding=options.encoding, decimal=options.decimal)
+        plan = read_policy(
+            source,
+            instance,
+            cycle_time=cycle_time,
+            encoding=options.encoding,
+            decimal=options.decimal,
+            columns=of_policy,
+        )
     front = cast(Front[Plan], inputs.solved(options, instance))
     result = assess(plan, front)
 
@@ -117,6 +134,10 @@ def run_evaluate(options: Namespace) -> None:
 def run_simulate(options: Namespace) -> None:
     from ..io.simulate import simulate
 
+    if options.plan is None and len(options.history or ()) > 1:
+        options.plan = options.history.pop()
+    if options.plan is None:
+        raise ValueError("give the plan to replay: a plan.json, or the folder that holds it")
     plan = saved.load_plan(options.plan / "plan.json" if options.plan.is_dir() else options.plan)
     settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
     with inputs.notices():
@@ -132,9 +153,10 @@ def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
     from ..problems.stochastic import StochasticJRD
 
     instances = {name: inputs.example(name, options) for name in options.example or ()}
-    if options.items:
+    if options.items or options.history:
         with inputs.notices():
-            instances[options.items.stem] = inputs.from_files(options)
+            instance = inputs.from_files(options)
+            instances[(options.items or options.history[0]).stem] = instance
     problems: dict[str, GivenProblem] = dict(instances)
     for name, instance in instances.items() if options.weights else ():
         if isinstance(instance, FuzzyInstance):

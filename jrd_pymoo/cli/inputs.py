@@ -13,7 +13,10 @@ from ..basics.notices import InputNotice
 from ..basics.text import printable
 from ..basics.units import DAYS
 from ..examples import load_example
+from ..io.finder import Finder
+from ..io.history import is_sales
 from ..io.instances import read_instance
+from ..io.options import ReadingOptions
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
 from ..solvers.fuzzy.front import FuzzyFront
@@ -22,8 +25,9 @@ from ..solvers.stochastic.front import StochasticFront
 from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
-_FOR_FILES = ("suppliers", "distances", "history", "model", "time_unit", "lead_time_unit", "history_period")
-SPELLING = ("encoding", "decimal", "date_order")
+_FOR_ALL = ("minor_cost", "holding_cost", "holding_rate", "lead_time", "prefer_supplier", "life_cycle")
+_FOR_FILES = ("suppliers", "distances", "history", "model", "time_unit", "lead_time_unit", "history_period", *_FOR_ALL)
+SPELLING = ("encoding", "decimal", "date_order", "columns", "skip_cleaning")
 
 
 EitherInstance = FuzzyInstance | StochasticInstance
@@ -40,15 +44,15 @@ def given(options: Namespace, names: Iterable[str]) -> dict[str, object]:
 
 
 @contextmanager
-def notices(tell: bool = True) -> Iterator[list[str]]:
+def notices(tell: bool = True) -> Iterator[list[InputNotice]]:
     """Gather the notices that are warned of, and tell them on standard error."""
-    texts: list[str] = []
+    found: list[InputNotice] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputNotice)
-        yield texts
-    texts += dict.fromkeys(str(warning.message) for warning in caught if warning.category is InputNotice)
-    for text in texts if tell else ():
-        print("Note:", printable(text), file=sys.stderr)
+        yield found
+    found += {str(w.message): w.message for w in caught if isinstance(w.message, InputNotice)}.values()
+    for notice in found if tell else ():
+        print("Note:", printable(notice), file=sys.stderr)
 
 
 def example(name: str, options: Namespace) -> EitherInstance:
@@ -58,13 +62,27 @@ def example(name: str, options: Namespace) -> EitherInstance:
     return instance.replace(**changes)
 
 
+def settle_files(options: Namespace) -> None:
+    """--history takes several files, so it also takes an items file that follows it. That one is handed back."""
+    history = options.history or []
+    if (
+        options.items is None
+        and len(history) > 1
+        and not is_sales(Finder(ReadingOptions(options.encoding, columns=options.columns)), history[-1])
+    ):
+        options.items = history.pop()
+
+
 def from_files(options: Namespace) -> EitherInstance:
+    settle_files(options)
     return call(read_instance, options.items, **given(options, (*_NUMBERS, *_FOR_FILES, *SPELLING)))
 
 
 def instance_from(options: Namespace) -> EitherInstance:
-    if (options.items is None) == (options.example is None):
-        raise ValueError("give either an items file or --example; jrd template writes files to start from")
+    if not (options.items or options.history or options.example) or (options.items and options.example):
+        raise ValueError(
+            "give either an items file, a sales history or --example; jrd template writes files to start from"
+        )
     return from_files(options) if options.example is None else example(options.example, options)
 
 
@@ -83,7 +101,7 @@ def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | Stochas
 
 
 def input_paths(options: Namespace) -> list[Path]:
-    return [path for path in (options.items, options.suppliers, options.distances, options.history) if path]
+    return [path for path in (options.items, options.suppliers, options.distances, *(options.history or ())) if path]
 
 
 def check_out(options: Namespace, names: Iterable[str]) -> None:

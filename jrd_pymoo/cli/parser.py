@@ -13,11 +13,45 @@ def _spelling(parser: ArgumentParser) -> None:
     add("--encoding", help="the code page of files that are not Unicode, such as cp1252")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, which settles 1,234 and 1.234")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="settles 03/04/2025")
+    add(
+        "--column",
+        dest="columns",
+        action=values.Pairs,
+        metavar="FIELD=HEADER",
+        help='such as quantity="Qty Shipped"; may repeat',
+    )
+    add(
+        "--skip-cleaning",
+        type=values.words,
+        action="extend",
+        metavar="STEPS",
+        help="cleaning steps to leave out: status, totals, no-item, overlap, reversals, write-offs, life-cycle, all",
+    )
+
+
+def _for_all(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("for items that have none of their own").add_argument
+    add("--minor-cost", type=float, metavar="COST", help="what each line adds to an order")
+    add("--holding-rate", type=values.share, metavar="SHARE", help="of an item's price or cost, a year, such as 25%%")
+    add("--holding-cost", type=float, metavar="COST", help="to keep one unit for a time unit")
+    add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
+    add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
+    add(
+        "--life-cycle",
+        action=values.Pairs,
+        metavar="ITEM=KIND",
+        help="new, stopped or regular, whatever the sales suggest; may repeat",
+    )
 
 
 def _input(parser: ArgumentParser, several: bool = False) -> None:
     add = parser.add_argument_group("input").add_argument
-    add("items", type=Path, nargs="?", help="the items as CSV, TSV or Excel; a workbook may hold every table")
+    add(
+        "items",
+        type=Path,
+        nargs="?",
+        help="the items, or only their sales, as CSV or a workbook, which may hold every table",
+    )
     add(
         "--example",
         metavar="NAME",
@@ -40,12 +74,15 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
         "--history",
         type=Path,
         metavar="FILE",
-        help="sales rows (item, date, quantity) to estimate demand from",
+        nargs="+",
+        action="extend",
+        help="sales to estimate demand from, in one file or several",
     )
     add("--history-period", metavar="UNIT", help="day, week or month, over which to measure the deviation")
     add("--time-unit", metavar="UNIT", help="of results, and of columns that name none (default: year)")
     add("--lead-time-unit", metavar="UNIT", help="days or weeks, if the column does not say")
     add("--model", choices=("fuzzy", "stochastic"), help="for a table with columns of both")
+    _for_all(parser)
     _spelling(parser)
 
 
@@ -120,8 +157,15 @@ def _evaluate(parser: ArgumentParser) -> None:
 
 def _simulate(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("plan", type=Path, help="a plan.json, or the folder that holds it")
-    add("--history", type=Path, metavar="FILE", help="replay these sales in place of random demand")
+    add("plan", type=Path, nargs="?", help="a plan.json, or the folder that holds it")
+    add(
+        "--history",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="FILE",
+        help="replay these sales in place of random demand",
+    )
     add(
         "--distribution",
         choices=("normal", "gamma"),

@@ -1,7 +1,7 @@
 """The values of flags."""
 
 import re
-from argparse import ArgumentTypeError
+from argparse import Action, ArgumentError, ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
 
@@ -47,3 +47,21 @@ def multipliers(text: str) -> str | Sequence[float]:
 
 def cycle(text: str) -> str | list[float]:
     return text if text.isalpha() else _numbers(text, ",", "days, weeks, or a list of days such as 7,14,28")
+
+
+def words(text: str) -> list[str]:
+    return [word.strip() for word in text.split(",")]
+
+
+class Pairs(Action):
+    """Gathers NAME=VALUE into a dictionary. A name that is given again collects a list of values."""
+
+    def __call__(self, parser: ArgumentParser, options: Namespace, text: object, flag: str | None = None) -> None:
+        # A header may hold "=", and so may an item's name.
+        name, _, value = str(text).partition("=") if self.dest == "columns" else str(text).rpartition("=")
+        if not name or not value:
+            raise ArgumentError(self, f"{text!r} cannot be read: give {self.metavar}")
+        pairs = getattr(options, self.dest) or {}
+        name = name.strip().replace("-", "_") if self.dest == "columns" else name
+        pairs[name] = [*pairs.get(name, ()), value] if self.dest == "columns" else value
+        setattr(options, self.dest, pairs)

@@ -8,8 +8,15 @@ import numpy as np
 from ..basics.arrays import Dates, Floats, Ints
 from ..basics.units import DAYS
 
+# An item without sales in more than this share of the periods is too intermittent for a normal model.
 INTERMITTENT = 0.25
 _MIN_WEEKS = 8
+# With fewer whole periods than this, a new item's deviation is at least that of the usual item, or of this share.
+_FEW_PERIODS, _FALLBACK_VARIATION = 4, 0.5
+_MONTHS = {"month": 1, "quarter": 3}
+# A row dominates if it is this many times the usual period, the variance falls to this share without it, and its item
+# sells in at least this many periods.
+_DOMINANT_RATIO, _DOMINANT_SHARE, _DOMINANT_PERIODS = 4, 0.4, 6
 
 
 class DemandEstimate(NamedTuple):
@@ -22,21 +29,34 @@ class DemandEstimate(NamedTuple):
     n_periods: int
 
 
-def grain_of(dates: Dates) -> tuple[str, Ints]:
-    """The period that each row stands for, judged from the dates, and each row's period counted from 0."""
-    distinct = np.unique(dates)
+class PeriodSales(NamedTuple):
+    """The net sales of each item in each whole period in which it has rows, and for each row its entry here, or -1."""
+
+    item: Ints
+    period: Ints
+    sales: Floats
+    entry: Ints
+
+
+def grain_of(days: Ints) -> tuple[str, np.datetime64, Ints]:
+    """From `date.toordinal` days: the period that a row stands for, the first one's start, and each row's."""
+    first = days.min()
+    distinct = np.datetime64("0001-01-01") + np.flatnonzero(np.bincount(days - first)) + (first - 1)
     months = distinct.astype("datetime64[M]")
-    day_of_month, month_ends = distinct - months, (distinct + 1).astype("datetime64[M]") > months
-    if len(distinct) > 1 and (np.ptp(day_of_month) == np.timedelta64(0, "D") or month_ends.all()):
-        month = (dates.astype("datetime64[M]") - months[0]).astype(np.int64)
-        return ("month", month) if (month % 3).any() else ("quarter", month // 3)
-    day = (dates - distinct[0]).astype(np.int64)
-    return ("day", day) if (day % 7).any() or len(distinct) == 1 else ("week", day // 7)
+    month_ends = (distinct + 1).astype("datetime64[M]") > months
+    if len(distinct) > 1 and (np.ptp(distinct - months) == np.timedelta64(0, "D") or month_ends.all()):
+        month = (np.arange(distinct[0], distinct[-1] + 1).astype("datetime64[M]") - months[0]).astype(np.int64)
+        grain = "month" if ((months - months[0]).astype(np.int64) % 3).any() else "quarter"
+        # A date at the end of a month stands for the period that ends there.
+        start = months[0] - (_MONTHS[grain] - 1) * month_ends.all()
+        return grain, start.astype("datetime64[D]"), month[days - first] // _MONTHS[grain]
+    is_daily = ((distinct - distinct[0]).astype(np.int64) % 7).any() or len(distinct) == 1
+    return ("day", distinct[0], days - first) if is_daily else ("week", distinct[0], (days - first) // 7)
 
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """Rows of sales. The history runs from the first date of any item to the last."""
+    """Rows of sales. The history runs from the first date of any item to the last, in periods of one `grain`."""
 
     names: tuple[str, ...]
     item: Ints
@@ -44,32 +64,80 @@ class History:
     quantity: Floats
     grain: str
     n_periods: int
+    start: np.datetime64
 
-    def estimate(self, period: str | None = None) -> DemandEstimate:
-        """The mean from all sales, and the deviation between whole periods; one without sales counts as zero.
+    def starts(self, periods: Ints) -> Dates:
+        """The first day of each of these periods."""
+        if self.grain in _MONTHS:
+            return (self.start.astype("datetime64[M]") + periods * _MONTHS[self.grain]).astype("datetime64[D]")
+        return self.start + periods * int(DAYS[self.grain])
+
+    def measured_by(self, period: str | None) -> tuple[str, int]:
+        """The period over which to measure the deviation, and how many of the history's own make one.
 
         Daily sales are taken by the week where there are enough, as weekends would otherwise pass for noise.
         """
         period = period or ("week" if self.grain == "day" and self.n_periods >= 7 * _MIN_WEEKS else self.grain)
-        length = round(DAYS[period] / DAYS[self.grain])
         if DAYS[period] < DAYS[self.grain]:
             raise ValueError(
                 f"history_period is '{period}', but the sales come by the {self.grain}: give that or longer"
             )
-        count, size = self.n_periods // length, len(self.names)
-        if count < 2:
+        length = round(DAYS[period] / DAYS[self.grain])
+        if self.n_periods // length < 2:
             raise ValueError(f"the sales cover fewer than two whole {period}s, which shows no deviation: give more")
-        whole = self.period < count * length
-        cells, cell = np.unique(self.item[whole] * count + self.period[whole] // length, return_inverse=True)
-        sales, item = np.bincount(cell, self.quantity[whole], len(cells)), cells // count
-        average = np.bincount(item, sales, size) / count
-        unlisted = count - np.bincount(item, minlength=size)
+        return period, length
+
+    def by_period(self, length: int, first: Ints) -> PeriodSales:
+        """Sums over runs of `length` periods, each item's from the first run that starts at or after its `first`."""
+        count, run = self.n_periods // length, self.period // length
+        whole = (run < count) & (run * length >= first[self.item])
+        keys = self.item[whole] * count + run[whole]
+        entry = np.full(len(run), -1)
+        if len(self.names) * count <= 4 * len(keys):
+            used = np.bincount(keys, minlength=len(self.names) * count) > 0
+            cells, entry[whole] = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+        else:
+            cells, entry[whole] = np.unique(keys, return_inverse=True)
+        sales = np.bincount(entry[whole], self.quantity[whole], len(cells)).astype(float)
+        return PeriodSales(cells // count, cells % count, sales, entry)
+
+    def estimate(self, period: str | None, first: Ints) -> DemandEstimate:
+        """The mean from all sales, and the deviation between whole periods; one without sales counts as zero.
+
+        Each item is measured from its `first` period on.
+        """
+        period, length = self.measured_by(period)
+        size, days = len(self.names), length * DAYS[self.grain]
+        counts = self.n_periods // length + -first // length
+        item, _, sales, _ = self.by_period(length, first)
+        average = np.bincount(item, sales, size) / np.maximum(counts, 1)
+        unlisted = counts - np.bincount(item, minlength=size)
         squares = np.bincount(item, (sales - average[item]) ** 2, size) + unlisted * average**2
-        deviation = np.sqrt(squares / (count - 1) / (length * DAYS[self.grain]))
-        return DemandEstimate(
-            mean=np.bincount(self.item, self.quantity, size) / (self.n_periods * DAYS[self.grain]),
-            deviation=np.where(deviation > 1e-10 * np.abs(average), deviation, 0),
-            empty_share=1 - np.bincount(item, sales > 0, size) / count,
-            period=period,
-            n_periods=count,
+        deviation = np.sqrt(squares / np.maximum(counts - 1, 1) / days)
+        deviation = np.where(deviation > 1e-10 * np.abs(average), deviation, 0)
+        mean = np.bincount(self.item, self.quantity, size) / ((self.n_periods - first) * DAYS[self.grain])
+        if (young := (first > 0) & (counts < _FEW_PERIODS)).any():
+            known = ~young & (mean > 0)
+            usual = np.median(deviation[known] / mean[known]) if known.any() else _FALLBACK_VARIATION * np.sqrt(days)
+            deviation[young] = np.maximum(deviation[young], usual * mean[young])
+        empty_share = np.where(counts > 0, 1 - np.bincount(item, sales > 0, size) / np.maximum(counts, 1), 0)
+        return DemandEstimate(mean, deviation, empty_share, period, self.n_periods // length)
+
+    def dominant_rows(self, period: str | None, first: Ints) -> Ints:
+        """Rows of which each alone makes most of its item's variance, and is far above the item's other periods."""
+        length, size = self.measured_by(period)[1], len(self.names)
+        item, _, sales, entry = self.by_period(length, first)
+        counts = np.maximum(self.n_periods // length + -first // length, 1)
+        totals, squares = np.bincount(item, sales, size), np.bincount(item, sales**2, size)
+        selling = np.bincount(item, sales > 0, size)
+        usual = np.maximum(totals[self.item] - self.quantity, 0) / np.maximum(selling[self.item] - 1, 1)
+        rows = np.flatnonzero((entry >= 0) & (np.abs(self.quantity) > _DOMINANT_RATIO * usual))
+        own, quantity, period_sales = self.item[rows], self.quantity[rows], sales[entry[rows]]
+        with_row = squares[own] - totals[own] ** 2 / counts[own]
+        without = (
+            squares[own]
+            - period_sales**2
+            + (period_sales - quantity) ** 2
+            - (totals[own] - quantity) ** 2 / counts[own]
         )
+        return rows[(without < _DOMINANT_SHARE * with_row) & (selling[own] >= _DOMINANT_PERIODS)]

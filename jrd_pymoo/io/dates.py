@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from datetime import date, datetime
+from typing import cast
 
 import numpy as np
 
@@ -22,7 +24,7 @@ _MONTHS = [
     "december",
 ]
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*$")
+_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*$", re.MULTILINE)
 
 
 def _day(year: int, month: int, day: int) -> int | None:
@@ -49,6 +51,10 @@ def _plain(text: str, parts: list[str]) -> int | None:
     """The day of a spelling that has one reading."""
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
         return _SERIAL_ZERO + int(text[:5]) if 20_000 < int(text[:5]) < 80_000 else None
+    if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])", text):
+        return _day(int(text[:4]), int(text[4:]), 1)
+    if quarter := re.fullmatch(r"(\d{4})\W?Q([1-4])|Q([1-4])\W?(\d{4})", text):
+        return _day(int(quarter[1] or quarter[4]), 3 * int(quarter[2] or quarter[3]) - 2, 1)
     if re.fullmatch(r"\d{8}|\d{4}-?W\d\d(-?\d)?", text):
         try:
             return _day(*date.fromisoformat(text).timetuple()[:3])
@@ -62,10 +68,22 @@ def _plain(text: str, parts: list[str]) -> int | None:
     return _day(*map(int, parts)) if len(parts) == 3 and len(parts[0]) == 4 else None
 
 
+def without_times(cells: list[object]) -> Sequence[object]:
+    """The cells of a date column without their times of day, which would make nearly every one distinct."""
+    kinds = set(map(type, cells))
+    if kinds == {str} and ":" in (text := "\n".join(cast(list[str], cells))) and text.count("\n") == len(cells) - 1:
+        return _TIME.sub("", text).split("\n")
+    return [cell.date() if type(cell) is datetime else cell for cell in cells] if datetime in kinds else cells
+
+
 def read_date(cell: object) -> dict[str, int]:
     """A cell's day number under each order of day, month and year in which it is a date."""
     if isinstance(cell, np.datetime64):
         cell = cell.astype("datetime64[D]").item()
+    if hasattr(cell, "start_time"):  # a pandas period
+        cell = cell.start_time
+    if isinstance(cell, float) and cell.is_integer():
+        cell = int(cell)
     if isinstance(cell, date | datetime):
         return dict.fromkeys(ORDERS, cell.toordinal()) if cell == cell else {}
     text = _TIME.sub("", unicodedata.normalize("NFKC", str(cell)).strip()[:60])

@@ -13,6 +13,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHUNK_BYTES, _SAMPLE_BYTES = 8_000_000, 4_000_000
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "big5")
 _WESTERN = re.compile(r"[\x00-\x7f\xa0\xa3\xa7\xa9\xab\xae\xb0\xb2\xb4\xb5\xb7\xba\xbb\xbd\xc0-\xff\u2013-\u2026€™œŒ]*")
 
@@ -59,9 +60,11 @@ def _code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     if b"\0\0" in data[:1000]:
-        raise UnreadableError("is not a text file or a workbook: give a CSV, TSV or .xlsx file")
+        raise UnreadableError("is not a text file or a workbook: give a CSV, TSV, .xlsx, .xls or .ods file")
+    # The sample starts at the line with the first character that could tell.
+    start = data.rfind(b"\n", 0, next(re.finditer(rb"[\x80-\xff]", data)).start()) + 1
     fields: dict[bytes, None] = dict.fromkeys(
-        field for field in re.split(rb'[,;\t\r\n"]', data[:4_000_000]) if not field.isascii()
+        field for field in re.split(rb'[,;\t\r\n"]', data[start : start + _SAMPLE_BYTES]) if not field.isascii()
     )
     sample = b" ".join(list(fields)[:500])
     if page := _by_script(sample):
@@ -77,20 +80,31 @@ def _code_page(data: bytes) -> str:
     raise UnreadableError(f"not UTF-8, and its encoding is unclear ({options}): pass --encoding, or save as UTF-8")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be inferred. `encoding` is for files that are not Unicode."""
-    chosen, inferred = _marked(data), None
+def _first_fault(data: bytes, encoding: str) -> int | None:
+    """The line in which the data stop being of this encoding. A large file is never held as text all at once."""
+    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+    for start in range(0, len(data), _CHUNK_BYTES):
+        chunk = data[start : start + _CHUNK_BYTES]
+        try:
+            decoder.decode(chunk, final=start + _CHUNK_BYTES >= len(data))
+        except UnicodeDecodeError as error:
+            return line + chunk.count(b"\n", 0, error.start)
+        line += chunk.count(b"\n")
+    return None
+
+
+def encoding_of(data: bytes, given: str | None) -> tuple[str, bool]:
+    """The encoding, and whether it had to be inferred. `given` is for files that are not Unicode."""
+    marked = _marked(data)
+    if marked is None and _first_fault(data, "utf-8") is None:
+        return "utf-8", False
+    chosen = marked or given or _code_page(data)
     try:
-        if chosen is None:
-            try:
-                return data.decode("utf-8"), None
-            except UnicodeDecodeError:
-                chosen = encoding or (inferred := _code_page(data))
-        return data.decode(chosen), inferred
+        b"a".decode(chosen, "ignore")
     except LookupError:
-        raise UnreadableError(f"--encoding is '{encoding}', which is unknown: give one such as cp1252") from None
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
+        raise UnreadableError(f"--encoding is '{given}', which is unknown: give one such as cp1252") from None
+    if line := _first_fault(data, chosen):
         raise UnreadableError(
             f"line {line} is not valid {chosen}: pass the right --encoding, or save the file as UTF-8"
-        ) from None
+        )
+    return chosen, not (marked or given)

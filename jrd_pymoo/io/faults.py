@@ -3,6 +3,7 @@
 import warnings
 
 from ..basics.notices import InputNotice
+from ..basics.tables import Columns
 from ..basics.text import printable
 
 _SHOWN = 50
@@ -26,20 +27,24 @@ class Findings:
     def __init__(self) -> None:
         self._faults: list[tuple[int, int, str]] = []
         self._sources: dict[str, int] = {}
-        self.notices: list[str] = []
+        self.notices: dict[str, InputNotice] = {}
 
     def fault(self, source: str, message: str, row: int | None = None, column: str | None = None) -> None:
         place = source + (f", row {row}" if row else "") + (f", column '{column}'" if column else "")
         order = self._sources.setdefault(source, len(self._sources))
         self._faults.append((order, row or 0, printable(f"{place}: {message}")))
 
-    def notice(self, source: str, message: str) -> None:
-        if (text := printable(f"{source}: {message}")) not in self.notices:
-            self.notices.append(text)
+    def notice(self, source: str, message: str, rows: Columns | None = None) -> None:
+        text = printable(f"{source}: {message}")
+        self.notices.setdefault(text, InputNotice(text)).rows = rows or {}
 
     def warn(self) -> None:
-        for notice in self.notices:
-            warnings.warn(notice, InputNotice, stacklevel=3)
+        for notice in self.notices.values():
+            warnings.warn(notice, stacklevel=4)
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
 
     def raise_faults(self) -> None:
         if self._faults:

@@ -1,9 +1,14 @@
-"""Column names as people write them, and the time unit that a name may carry."""
+"""Matching column names as people write them, and the time unit that a name may carry."""
 
+import difflib
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
+
+from . import spellings
+from .labels import loose
 
 TIME_WORDS = {
     **dict.fromkeys(("day", "days", "daily"), "day"),
@@ -31,55 +36,29 @@ CURRENCY_CODES = (
 )
 _FILLERS = {"per", "in", "a", "of", "unit", "units", "pcs", "pieces", *CURRENCY_CODES}
 
-# The spellings of each field. For labels, an earlier one wins where a table has several.
-_ITEM = (
-    "item, sku, item code, item id, item number, item no, sku code, sku id, product code, product id, part number, "
-    "part no, article number, code, product, part, article, material, item name, product name, name, id, index"
+FIELDS = sorted({*spellings.ITEMS, *spellings.SUPPLIERS, *spellings.HISTORY, *spellings.POLICY, "status"})
+# Fields that hold no numbers, and the numeric ones of which a table may have several, the surest being taken.
+TEXT_FIELDS = ("item", "supplier", "date", "year", "order", "status", "preferred", "discontinued", "life_cycle")
+RANKED_FIELDS = ("quantity", "unit_price", "amount")
+# How Shopify, Odoo and ERPNext mark the columns of an order's lines.
+_LINE_MARK = re.compile(
+    r"^(line ?item[ :_]+|line: *|(order|invoice)[ _]lines?( ids|_ids)?/)|/display[ _]name$| \((items|[a-z ]+ item)\)$",
+    re.IGNORECASE,
 )
-_SUPPLIER = "supplier, vendor, supplier name, vendor name, supplier id, vendor id, supplier code, vendor code"
-ITEMS = {
-    "item": _ITEM,
-    "demand": "demand, demand rate, mean demand, demand mean, average demand, avg demand, usage",
-    "demand_std": "demand std, demand sd, demand stdev, demand std dev, std demand, std, sd, stdev, std dev, sigma, "
-    "standard deviation, demand standard deviation, standard deviation demand, demand deviation",
-    "minor_cost": "minor cost, minor ordering cost, minor order cost, minor setup cost, order cost, ordering cost, "
-    "setup cost, cost per order, line cost",
-    "holding_cost": "holding cost, holding, carrying cost, storage cost, warehouse holding cost, "
-    "inventory holding cost",
-    "delivery_cost": "delivery cost, outbound cost, cost per delivery, outbound transportation cost",
-    "retailer_holding_cost": "retailer holding cost, retail holding cost, retailer holding, store holding cost",
-    "lead_time": "lead time, lead, lt, supplier lead time",
-    "supplier": _SUPPLIER,
-}
-SUPPLIERS = {
-    "supplier": _SUPPLIER + ", name, location, site, place, id, index",
-    "stopover_cost": "stopover cost, stopover, stop cost, visit cost, pickup cost, cost per stop, cost per visit, "
-    "order cost, ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, "
-    "delivery fee, delivery charge",
-    "x": "x, easting, x coordinate, x km",
-    "y": "y, northing, y coordinate, y km",
-    "latitude": "latitude, lat",
-    "longitude": "longitude, lon, lng, long",
-}
-HISTORY = {
-    "item": _ITEM,
-    "date": "date, sale date, sales date, order date, invoice date, transaction date, "
-    "day, week, month, period, timestamp",
-    "quantity": "quantity, qty, quantity sold, qty sold, units, units sold, sold, sales, demand",
-}
-POLICY = {
-    "item": _ITEM,
-    "k": "k, multiplier",
-    "order_interval": "order interval, interval, order every, every, order cycle, cycle, review period",
-    "f": "f, deliveries",
-    "z": "z, safety factor",
-    "safety_stock": "safety stock",
-    "order_up_to": "order up to, order up to level, max level, target stock",
-}
-LABEL_FIELDS = ("item", "supplier")
+_LONGEST_HEADER = 200
+_LIKE_ENOUGH = 0.75
 
 
-def _words(name: str) -> list[str]:
+class Match(NamedTuple):
+    """The field that a header names, how surely (lower is surer), its time unit, and the user's name for it, if any."""
+
+    field: str
+    rank: float
+    unit: str | None
+    given: str = ""
+
+
+def words_of(name: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return re.findall(r"[^\W_]+|%", spaced.lower())
 
@@ -87,28 +66,72 @@ def _words(name: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def _keys(name: str) -> tuple[str, str, str | None]:
     """The name run together, the same without fillers and its time unit, and that unit."""
-    words = _words(name)
+    words = words_of(name)
     units = {TIME_WORDS[word] for word in words if word in TIME_WORDS}
     bare = (word for word in words if word not in _FILLERS and (word not in TIME_WORDS or len(units) > 1))
     return "".join(words), "".join(bare), next(iter(units), None)
 
 
-class Vocabulary:
-    def __init__(self, fields: Mapping[str, str]) -> None:
-        self._spellings: dict[str, tuple[str, int]] = {}
-        for field, spellings in fields.items():
-            for rank, spelling in enumerate(spellings.split(", ")):
-                self._spellings |= {key: (field, rank) for key in _keys(spelling)[:2] if key}
+def is_line_column(header: str) -> bool:
+    return bool(_LINE_MARK.search(header))
 
-    def match(self, cell: object) -> tuple[str, int, str | None] | None:
-        """The field that a header names, the rank of that spelling, and its time unit."""
-        if not isinstance(cell, str) or len(cell) > 200:
+
+def plain(header: str) -> str:
+    """A header without its case, punctuation, units and marks."""
+    return _keys(_LINE_MARK.sub("", header))[1]
+
+
+class Vocabulary:
+    """`named` are the (field, header) pairs that a user gave, which come before any spelling."""
+
+    def __init__(self, fields: Mapping[str, str], named: Iterable[tuple[str, str]] = ()) -> None:
+        self._spellings: dict[str, tuple[str, int]] = {}
+        ranked = [
+            (_keys(spelling), (field, rank))
+            for field, listing in fields.items()
+            for rank, equals in enumerate(listing.split(", "))
+            for spelling in equals.split(" = ")
+        ]
+        # Whole spellings come first: "sales units" without its filler must not lend its rank to "sales".
+        for form in range(2):
+            for keys, meaning in ranked:
+                if key := keys[form]:
+                    self._spellings.setdefault(key, meaning)
+        self._named = {loose(header): (field, header) for field, header in named if field in fields}
+
+    def match(self, cell: object) -> Match | None:
+        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
             return None
-        whole, bare, unit = _keys(cell)
-        if whole in self._spellings:
-            return *self._spellings[whole], None
-        return (*self._spellings[bare], unit) if bare in self._spellings else None
+        whole, bare, unit = _keys(_LINE_MARK.sub("", cell.strip()))
+        if self._named and loose(cell) in self._named:
+            field, given = self._named[loose(cell)]
+            return Match(field, -1, unit, given)
+        key = whole if whole in self._spellings else bare
+        if key not in self._spellings:
+            return None
+        field, rank = self._spellings[key]
+        # A line's own column comes before its order's.
+        return Match(field, rank - 0.5 * is_line_column(cell.strip()), None if key == whole else unit)
+
+    def fields_in(self, row: Iterable[object]) -> set[str]:
+        return {match.field for cell in row if (match := self.match(cell))}
 
 
 def resembles(header: str, field: str) -> bool:
     return field.replace("_", "") in _keys(header)[0]
+
+
+def hinted(field: str, names: Sequence[str]) -> str | None:
+    """The header with the strongest hint at a field."""
+    return next((name for hint in spellings.HINTS.get(field, ()) for name in names if hint in words_of(name)), None)
+
+
+def likeliest(field: str, names: Sequence[str]) -> str | None:
+    """Of headers whose cells would suit a field, the one that is most likely to be it."""
+    close = difflib.get_close_matches(field.replace("_", ""), [_keys(name)[0] for name in names], 1, _LIKE_ENOUGH)
+    similar = next((name for name in names if _keys(name)[0] in close), None)
+    return similar or hinted(field, names) or (names[0] if names and field in ("item", "date", "quantity") else None)
+
+
+def names_money(header: str) -> bool:
+    return bool(re.search(r"[$€£¥₹]", header) or set(words_of(header)) & set(CURRENCY_CODES))

@@ -1,26 +1,34 @@
 """From a planner's tables to an instance."""
 
 from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics import checks
+from ..basics import checks, tables
 from ..basics.arrays import Bools, Floats
+from ..basics.files import write_files
+from ..basics.notices import cleaning_log as rows_of
 from ..basics.text import listed
-from ..basics.units import DAYS, unit_name
-from ..demand.history import INTERMITTENT
+from ..basics.units import unit_name
 from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.instance import build
 from ..models.stochastic import StochasticInstance
-from . import headers, time_units
+from . import items as item_table
+from . import spellings, time_units
+from .demand import estimate_demand, stated_life_cycles
 from .finder import Finder
-from .history import find_history, read_history
+from .history import Sources, find_history, history_of, is_sales, read_tables
+from .items import ForAll
 from .network import Network, read_network
+from .options import ColumnNames, ReadingOptions, Steps
+from .sales import Sales, log_of
 from .sheets import Source
-from .table import Spelling, Table
+from .table import Table
 
 _DELIVERY = ("delivery_cost", "retailer_holding_cost")
 _UNCERTAINTY = ("demand_std", "lead_time")
@@ -37,37 +45,6 @@ def _model_of(table: Table, fuzzy_options: bool, stochastic_options: bool) -> st
     return "stochastic" if uncertainty or (stochastic_options and not delivery and not fuzzy_options) else "fuzzy"
 
 
-def _estimate_demand(sales: Table, names: list[str], unit: str, period: str | None, normal: bool) -> dict[str, Floats]:
-    if not (history := read_history(sales, names)):
-        return {}
-    try:
-        estimate = history.estimate(period)
-    except ValueError as error:
-        sales.fault(str(error))
-        return {}
-    sales.notice(f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero")
-    columns: dict[str, Floats] = {"demand": np.maximum(estimate.mean, 0) * DAYS[unit]}
-    if not normal:
-        return columns
-    if len(lumpy := np.flatnonzero((estimate.empty_share > INTERMITTENT) & (estimate.mean > 0))):
-        sales.notice(
-            f"too intermittent for a normal model, with no sales in over {INTERMITTENT:.0%} of the "
-            f"{estimate.period}s: {listed(names[i] for i in lumpy)}. Check their safety stock with jrd simulate"
-        )
-    return columns | {"demand_std": estimate.deviation * np.sqrt(DAYS[unit])}
-
-
-def _set_aside_idle_items(table: Table, demand: Floats, names: list[str]) -> Bools:
-    """Their other cells are not read, so they may be empty."""
-    idle = demand == 0
-    if idle.all() and len(idle):
-        table.fault("no item has any demand: check the demand column or the history")
-    elif idle.any():
-        table.notice(f"set aside, as they have no demand: {listed((names[i] for i in np.flatnonzero(idle)), 20)}")
-    table.keep((~idle).tolist())
-    return ~idle
-
-
 def _check_options(model: str, fuzzy_options: bool, routing: Mapping[str, object]) -> None:
     stray = [name for name, value in routing.items() if value is not None]
     if model == "fuzzy" and stray:
@@ -82,15 +59,92 @@ def _check_options(model: str, fuzzy_options: bool, routing: Mapping[str, object
         )
 
 
+def _items_and_sales(
+    finder: Finder, items: Source | None, history: Sources | None, for_all: ForAll, preference: str | None
+) -> tuple[Table, Sales | None, bool]:
+    """The items table, the sales if any, and whether demand is to come from sales."""
+    if items is not None and history is None and is_sales(finder, items):
+        items, history = None, items
+    if items is None and history is None:
+        raise ValueError("items is missing: give a table of items, a sales history, or both")
+    prices = {"unit_price"} if for_all.holding_rate is not None else set()
+    if items is None:
+        found = find_history(finder, history, None, None)
+        sales = read_tables(finder, found, None, prices | {"supplier", "lead_time"})
+        table = sales and item_table.items_from_sales(finder, sales)
+    elif (table := finder.named_table(items, "items", spellings.ITEMS, fuzzy.MAX_ITEMS)) and table.require("item"):
+        table.drop_totals("item")
+        item_table.keep_one_supplier(table, preference)
+        names = table.labels("item", unique=True)
+        found = find_history(finder, history, None if "demand" in table else items, names)
+        sales = read_tables(finder, found, names, set() if "unit_price" in table else prices)
+        return table, sales, bool(found) or history is not None
+    if not table or "item" not in table:
+        finder.findings.raise_faults()
+    assert table
+    return table, sales, True
+
+
+class _ItemColumns:
+    """The per-item fields, for the items that are left once some have been set aside."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.names = table, table.labels("item", unique=True)
+        self.values: dict[str, Floats] = {}
+
+    def drop(self, items: Bools, why: str | None) -> None:
+        """Their other cells are not read, so they may be empty."""
+        if items.all() and len(items):
+            self.table.fault(
+                f"no item is left to plan, as {why or 'they have stopped selling'}: check the demand or the history"
+            )
+        elif why:
+            item_table.set_aside(self.table, self.names, items, why)
+        self.table.keep(~items)
+        self.names = [name for name, dropped in zip(self.names, items, strict=True) if not dropped]
+        self.values = {field: values[~items] for field, values in self.values.items()}
+
+    def add(self, field: str, values: Floats | None) -> None:
+        if values is not None:
+            self.values[field] = values
+
+
+def _read_costs(
+    found: _ItemColumns, sales: Sales | None, typed: list[str], for_all: ForAll, time_unit: str | None
+) -> None:
+    """`typed` are the other fields that must have a column."""
+    table = found.table
+    found.values |= {f: table.numbers(f, positive="holding" in f) for f in typed if f != "demand" and table.require(f)}
+    found.add("minor_cost", item_table.minor_costs(table, for_all))
+    found.add("holding_cost", item_table.own_holding_costs(table, for_all))
+    rates = {field: found.values[field] for field in (*typed, "holding_cost") if field in found.values}
+    time_units.convert_rates(table, rates, time_unit)
+    found.values |= rates
+    prices = item_table.prices_of(table, found.names, sales) if for_all.holding_rate else np.empty(0)
+    found.add(
+        "holding_cost", item_table.holding_costs(table, rates.get("holding_cost"), prices, for_all, time_unit or "year")
+    )
+    if for_all.holding_rate and "holding_cost" in found.values:
+        unpriced = np.isnan(found.values["holding_cost"]) & np.isnan(prices)
+        if "unit_price" in table:
+            table.faults(
+                unpriced,
+                lambda _: "has no price for --holding-rate: give one, or pass --holding-cost too",
+                "unit_price",
+            )
+        elif unpriced.any():
+            found.drop(unpriced, "they have no price for --holding-rate; --holding-cost would cover them")
+
+
 def read_instance(
-    items: Source,
+    items: Source | None = None,
     *,
     major_cost: ArrayLike | FuzzyNumber | None = None,
     budget: float | None = None,
     suppliers: Source | None = None,
     distances: Source | None = None,
     cost_per_distance: float | None = None,
-    history: Source | None = None,
+    history: Sources | None = None,
     model: str | None = None,
     time_unit: str | None = None,
     lead_time_unit: str | None = None,
@@ -98,20 +152,29 @@ def read_instance(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    columns: ColumnNames = None,
+    minor_cost: float | None = None,
+    holding_cost: float | None = None,
+    holding_rate: float | None = None,
+    lead_time: float | str | None = None,
+    prefer_supplier: str | None = None,
+    life_cycle: Mapping[str, str] | None = None,
+    skip_cleaning: Steps = None,
+    cleaning_log: str | PathLike[str] | None = None,
 ) -> FuzzyInstance | StochasticInstance:
-    """An instance from tables: CSV, TSV or Excel files, data frames, or dictionaries of columns.
+    """An instance from tables: CSV files or workbooks, data frames, or dictionaries of columns.
 
     The columns decide the model. Faults raise one `InputError` that lists them all; what was assumed
-    or set aside is warned of as an `InputNotice`. docs/files.md describes the tables.
+    or set aside is warned of as an `InputNotice`. docs/files.md describes the tables, and docs/sales.md the sales.
 
     Parameters
     ----------
     items
-        The items, or one workbook with all the tables.
+        The items, or one workbook with all the tables. Without it, the items are those of the history.
     major_cost
         The cost of one joint order. It may be left out where suppliers have their own order costs and no distances.
     history
-        Dated sales rows, from which demand and its deviation are estimated.
+        Sales, from which demand and its deviation are estimated: one table or a list of them.
     model
         "fuzzy" or "stochastic", for a table with columns of both.
     time_unit
@@ -120,8 +183,21 @@ def read_instance(
         "day", "week", "month", "quarter" or "year".
     encoding, decimal, date_order
         For what a file leaves open: a code page; "point" or "comma"; "dmy", "mdy" or "ymd".
+    columns
+        Headers by field, such as {"quantity": "Qty Shipped"}, for those that are not recognised.
+    minor_cost, holding_cost, holding_rate, lead_time
+        For every item that has none of its own. The rate is a yearly share of the item's price, such as 0.25, and
+        the lead time may carry its unit, as in "14 days".
+    prefer_supplier
+        "first", "cheapest" or "fastest", for items under several suppliers of which none is marked as preferred.
+    life_cycle
+        "new", "stopped" or "regular" by item, in place of what its sales suggest.
+    skip_cleaning
+        The cleaning steps to leave out, or "all".
+    cleaning_log
+        A CSV file to write, with every row and item that cleaning touched.
     """
-    finder = Finder(Spelling(encoding, decimal, date_order))
+    finder = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning))
     time_unit, lead_time_unit, history_period = (
         None if value is None else unit_name(field, value)
         for field, value in (
@@ -130,73 +206,89 @@ def read_instance(
             ("history_period", history_period),
         )
     )
-    unit, findings = time_unit or "year", finder.findings
-    if model is not None:
-        checks.one_of("model", model, ("fuzzy", "stochastic"))
-    table = finder.named_table(items, "items", headers.ITEMS, fuzzy.MAX_ITEMS)
-    if table is None:
-        findings.raise_faults()
-    assert table
-    sales = find_history(finder, history, None if "demand" in table else items)
-    estimated = sales is not None or history is not None
-    routing = {"suppliers": suppliers, "distances": distances, "cost_per_distance": cost_per_distance}
+    unit = time_unit or "year"
+    for field, value, options in (
+        ("model", model, ("fuzzy", "stochastic")),
+        ("prefer_supplier", prefer_supplier, item_table.PREFERENCES),
+    ):
+        if value is not None:
+            checks.one_of(field, value, options)
+    lead_days = None if lead_time is None else time_units.one_lead_time(lead_time, time_unit, lead_time_unit)
+    for_all = ForAll(minor_cost, holding_cost, holding_rate, lead_days)
+    for_all.check()
+    table, sales, estimated = _items_and_sales(finder, items, history, for_all, prefer_supplier)
+    routing = {
+        "suppliers": suppliers,
+        "distances": distances,
+        "cost_per_distance": cost_per_distance,
+        "lead_time": lead_time,
+    }
     fuzzy_options = budget is not None or isinstance(major_cost, FuzzyNumber) or np.iterable(major_cost)
-    model = model or _model_of(table, fuzzy_options, estimated or any(v is not None for v in routing.values()))
-    if not table.require("item") or model is None:
-        findings.raise_faults()
+    if not (
+        model := model or _model_of(table, fuzzy_options, estimated or any(v is not None for v in routing.values()))
+    ):
+        finder.findings.raise_faults()
     assert model
     _check_options(model, fuzzy_options, routing)
-    table.drop_totals("item")
-    names = table.labels("item", unique=True)
 
-    wanted = ["minor_cost", "holding_cost"]
-    if model == "fuzzy" and any([table.expect(field) for field in _DELIVERY]):
-        wanted += _DELIVERY
-    columns: dict[str, Floats] = {}
-    if sales:
-        columns = _estimate_demand(sales, names, unit, history_period, model == "stochastic")
-    if not estimated:
-        wanted += ["demand_std"] * (model == "stochastic")
-        columns = {"demand": table.numbers("demand")} if table.require("demand") else {}
-    if "demand" in columns:
-        kept = _set_aside_idle_items(table, columns["demand"], names)
-        names = [name for name, keep in zip(names, kept, strict=True) if keep]
-        columns = {field: values[kept] for field, values in columns.items()}
-    typed = {} if estimated else dict(columns)
-    typed |= {f: table.numbers(f, positive="holding" in f) for f in wanted if table.require(f)}
-    time_units.convert_rates(table, typed, time_unit)
-    columns |= typed
-    used = {"item", *typed}
+    found, is_stochastic = _ItemColumns(table), model == "stochastic"
+    stated = stated_life_cycles(table, found.names, life_cycle)
+    is_stopped = np.zeros(len(stated), dtype=bool)
+    cleaned = sales and history_of(sales, found.names, finder)
+    if demand := cleaned and estimate_demand(finder, cleaned, stated, unit, history_period, is_stochastic):
+        found.values = {"demand": demand.mean} | ({"demand_std": demand.deviation} if is_stochastic else {})
+        is_stopped = demand.is_stopped
+    discontinued = np.array(stated) == "stopped"
+    item_table.set_aside(table, found.names, discontinued, "they are discontinued")
+    found.drop(is_stopped | discontinued, None)
+    typed = [] if estimated else ["demand", *["demand_std"] * is_stochastic]
+    if not estimated and table.require("demand", cure="add one, or give sales with --history"):
+        found.values["demand"] = table.numbers("demand")
+    if "demand" in found.values:
+        found.drop(found.values["demand"] == 0, "they have no demand")
+    if not is_stochastic and any([table.expect(field) for field in _DELIVERY]):
+        typed += _DELIVERY
+    _read_costs(found, sales, typed, for_all, time_unit)
+    used = {"item", "minor_cost", "holding_cost", "preferred", "discontinued", "life_cycle", *typed}
+    used |= {"unit_price"} if holding_rate else set()
 
     network: Network = {}
-    if model == "stochastic":
+    if is_stochastic:
         used |= {"lead_time", "supplier"}
-        if table.expect("lead_time"):
-            columns["lead_time"] = time_units.lead_times(table, unit, lead_time_unit)
-        else:
-            table.notice("no lead_time column, so orders are taken to arrive at once")
+        found.add("lead_time", item_table.lead_times(table, for_all, unit, lead_time_unit))
         network = read_network(finder, table, suppliers, distances, items)
-    elif all(field in columns for field in ("holding_cost", *_DELIVERY)):
-        premium = columns["retailer_holding_cost"] - columns["holding_cost"]
-        for index in np.flatnonzero(fuzzy.free_deliveries(columns["delivery_cost"], premium)).tolist():
-            table.fault(f"is 0: {fuzzy.FREE_DELIVERIES}", index, "delivery_cost")
-    if ignored := table.unread + [table.header[i] for field, i in table.columns.items() if field not in used]:
-        table.notice(f"columns not used: {listed(ignored, 10)}")
-    findings.raise_faults()
-    if major_cost is None and ("stopover_cost" not in network or "distances" in network):
+    elif all(field in found.values for field in ("holding_cost", *_DELIVERY)):
+        premium = found.values["retailer_holding_cost"] - found.values["holding_cost"]
+        free = fuzzy.free_deliveries(found.values["delivery_cost"], premium)
+        table.faults(free, lambda _: f"is 0: {fuzzy.FREE_DELIVERIES}", "delivery_cost")
+    item_table.tell_columns(table, used)
+    if (
+        major_cost is None
+        and not finder.findings.has_faults
+        and ("stopover_cost" not in network or "distances" in network)
+    ):
         raise ValueError(
             "major_cost is missing: give the cost of one joint order, such as 100. If instead each supplier delivers "
             "for a cost of its own, give a suppliers table with the column order_cost and no distances"
         )
-    findings.warn()
+    finder.finish()
 
     fields = {
-        **columns,
+        **found.values,
         **network,
-        "names": names,
+        "names": found.names,
         "major_cost": 0 if major_cost is None else major_cost,
         "time_unit": unit,
     }
-    if model == "fuzzy":
-        return build(FuzzyInstance, fields | {"budget": budget})
-    return build(StochasticInstance, fields | {"cost_per_distance": cost_per_distance})
+    instance = (
+        build(StochasticInstance, fields | {"cost_per_distance": cost_per_distance})
+        if is_stochastic
+        else build(FuzzyInstance, fields | {"budget": budget})
+    )
+    if cleaning_log is not None:
+        sources = [items, suppliers, distances, *(history if isinstance(history, list | tuple) else [history])]
+        log = tables.csv_file(rows_of(finder.findings.notices.values()) or log_of("", "", []))
+        write_files(
+            {Path(cleaning_log): log}, [Path(source) for source in sources if isinstance(source, str | PathLike)]
+        )
+    return instance

@@ -8,6 +8,12 @@ from ..basics.tables import FORMULA_STARTS
 
 WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
 TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+_YES, _NO = (
+    ("yes", "y", "true", "t", "1", "1.0", "x", "ja", "oui", "si"),
+    ("no", "n", "false", "f", "0", "0.0", "nein", "non"),
+)
+# Odoo writes a product as "[code] name".
+_CODE_AND_NAME = re.compile(r"\[(.+?)\] *(.*)")
 
 
 def label(cell: object) -> str:
@@ -37,4 +43,14 @@ class Directory:
 
     def find(self, name: str) -> int:
         """The position, or -1."""
-        return self._exact[name] if name in self._exact else self._loose.get(loose(name), -1)
+        if name in self._exact:
+            return self._exact[name]
+        parts = _CODE_AND_NAME.fullmatch(name)
+        keys = map(loose, (name, *(parts.groups() if parts else ())))
+        return next((self._loose[key] for key in keys if key in self._loose), -1)
+
+
+def truth_of(cell: object) -> bool | None:
+    """What a cell of a yes-or-no column says, if anything."""
+    text = loose(label(cell))
+    return True if text in _YES else False if text in _NO else None

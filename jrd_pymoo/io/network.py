@@ -9,7 +9,7 @@ from ..basics.arrays import Floats, Ints
 from ..basics.text import listed, shorten
 from ..models.routing import geography
 from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
-from . import headers
+from . import spellings
 from .finder import Finder
 from .labels import WAREHOUSE_NAMES, Directory, label, loose
 from .sheets import Row, Source
@@ -124,8 +124,8 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
 def read_network(
     finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None
 ) -> Network:
-    needs = [field for field in headers.SUPPLIERS if field != "supplier"]
-    table = finder.named_table(suppliers, "suppliers", headers.SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
+    needs = [field for field in spellings.SUPPLIERS if field != "supplier"]
+    table = finder.named_table(suppliers, "suppliers", spellings.SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
     if table and not table.require("supplier"):
         return {}
     if table:

@@ -11,11 +11,12 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
-from . import headers
+from . import spellings
 from .finder import Finder
 from .labels import Directory
+from .options import ColumnNames, ReadingOptions
 from .sheets import Source
-from .table import Spelling, Table
+from .table import Table
 
 # How far from a whole number of basic cycles an interval may be, and what share of a level counts as no safety stock.
 _ROUNDING, _NO_STOCK = 0.02, 1e-6
@@ -30,7 +31,7 @@ def _counts(table: Table, field: str) -> Floats:
 
 def _schedule(table: Table, unit: str, cycle_time: float | None) -> tuple[float, Floats] | None:
     """The basic cycle and k, from any two of k, the order intervals and the cycle, or from the intervals alone."""
-    if not table.rows:
+    if not len(table.rows):
         return None
     k = _counts(table, "k") if "k" in table else None
     if k is not None and cycle_time is not None:
@@ -90,6 +91,7 @@ def read_policy(
     cycle_time: float | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: ColumnNames = None,
 ) -> FuzzyPlan | StochasticPlan:
     """A plan from a table with a row for each item. A plan.csv that `write_report` wrote is one.
 
@@ -98,8 +100,8 @@ def read_policy(
     """
     if cycle_time is not None:
         checks.number("cycle_time", cycle_time, positive=True)
-    finder = Finder(Spelling(encoding, decimal))
-    table = finder.named_table(policy, "policy", headers.POLICY, fuzzy.MAX_ITEMS)
+    finder = Finder(ReadingOptions(encoding, decimal, columns=columns))
+    table = finder.named_table(policy, "policy", spellings.POLICY, fuzzy.MAX_ITEMS)
     if table is None or not table.require("item"):
         finder.findings.raise_faults()
     assert table
@@ -125,8 +127,7 @@ def read_policy(
         table.fault("does not say how much to hold: give a column 'safety_stock', 'order_up_to' or 'z'")
     elif usable:
         extra = _safety_factors(table, field, instance, k[rows] * cycle, rows)
-    finder.findings.raise_faults()
-    finder.findings.warn()
+    finder.finish()
     if isinstance(instance, FuzzyInstance):
         return FuzzyPlan(instance, cycle, k[rows], extra)
     return StochasticPlan(instance, cycle, k[rows], extra)

@@ -19,10 +19,10 @@ from ..models.plan import NO_EXTRAS, Extras, Plan, extras_of, with_extras
 from ..models.routing import MilkRun, Routing
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, routed_plan, router_for
-from .sheets import MAX_BYTES
 
 # A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
 FORMAT_VERSION, _WITH_EXTRAS = 1, 2
+MAX_BYTES = 250_000_000
 
 
 class _StoredPlan(TypedDict):

@@ -4,15 +4,14 @@ from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import NO_EXTRAS, with_extras
 from ..models.stochastic_plan import StochasticPlan
 from ..simulation.estimates import Simulation, on_history, on_random_demand
-from .history import read_sales
-from .sheets import Source
-from .table import Spelling
+from .history import Sources, read_sales
+from .options import ColumnNames, ReadingOptions, Steps
 
 
 def simulate(
     plan: FuzzyPlan | StochasticPlan,
     *,
-    history: Source | None = None,
+    history: Sources | None = None,
     distribution: str = "normal",
     periods: int | None = None,
     replications: int = 20,
@@ -21,6 +20,8 @@ def simulate(
     encoding: str | None = None,
     decimal: str | None = None,
     date_order: str | None = None,
+    columns: ColumnNames = None,
+    skip_cleaning: Steps = None,
 ) -> Simulation:
     """Replay a plan period by period, counting orders, trips, stock on hand and units short.
 
@@ -42,4 +43,8 @@ def simulate(
         return on_random_demand(plan, distribution, periods, replications, seed, progress)
     if periods is not None or distribution != "normal":
         raise ValueError("periods and distribution are for random demand: leave them out with a history")
-    return on_history(plan, read_sales(history, plan.instance.names, Spelling(encoding, decimal, date_order)), progress)
+    return on_history(
+        plan,
+        read_sales(history, plan.instance.names, ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning)),
+        progress,
+    )

@@ -1,9 +1,16 @@
 """Bringing columns to one time unit, and refusing to guess one."""
 
+import re
+
 import numpy as np
 
+from ..basics import checks
 from ..basics.arrays import Floats
+from ..basics.text import shorten
 from ..basics.units import DAYS
+from . import spellings
+from .headers import plain
+from .numbers import read_number
 from .table import Table
 
 # The power of the time unit with which each rate grows.
@@ -30,9 +37,13 @@ def convert_rates(table: Table, columns: dict[str, Floats], time_unit: str | Non
             columns[field] = columns[field] * (DAYS[time_unit or "year"] / DAYS[unit]) ** RATES[field]
 
 
-def lead_times(table: Table, time_unit: str, lead_time_unit: str | None) -> Floats:
-    values = table.numbers("lead_time", timed=True)
+def lead_times(table: Table, time_unit: str, lead_time_unit: str | None, optional: bool = False) -> Floats:
+    values = table.numbers("lead_time", timed=True, optional=optional)
     unit = table.units["lead_time"]
+    usual_in_days = plain(table.title("lead_time")) in map(plain, spellings.LEAD_TIMES_IN_DAYS)
+    if unit is None and lead_time_unit is None and usual_in_days and np.nanmax(values, initial=0) >= 1:
+        unit = "day"
+        table.notice(f"'{table.title('lead_time')}' is taken to be in days; if not, pass --lead-time-unit")
     if unit and lead_time_unit and unit != lead_time_unit:
         table.fault(f"is in {unit}s, but --lead-time-unit says {lead_time_unit}s: drop one", field="lead_time")
     if unit is None and lead_time_unit is None and np.nanmax(values, initial=0) * DAYS[time_unit] >= 365:
@@ -44,3 +55,21 @@ def lead_times(table: Table, time_unit: str, lead_time_unit: str | None) -> Floa
             "lead_time",
         )
     return values * (DAYS[unit or lead_time_unit or time_unit] / DAYS[time_unit])
+
+
+def one_lead_time(given: float | str, time_unit: str | None, lead_time_unit: str | None) -> float:
+    """A lead time for all items, in days. A bare number is in the unit given for it, or else in days if 1 or more."""
+    text = re.sub(
+        r"(?<=\d) ?([dwm])$", lambda match: {"d": " days", "w": " weeks", "m": " months"}[match[1]], str(given)
+    )
+    reading = read_number(text if isinstance(given, str) else given)
+    if reading.point is None:
+        raise ValueError(f"lead_time is '{shorten(given)}': give a time such as 14 days")
+    value = checks.number("lead_time", reading.point)
+    return value * DAYS[reading.unit or lead_time_unit or time_unit or ("day" if value >= 1 else "year")]
+
+
+def unit_for_cells(table: Table, cell: object) -> str:
+    """The unit that a lead time needs beside it once it leaves its column, whose header may have named it."""
+    usual = "day" * (plain(table.title("lead_time")) in map(plain, spellings.LEAD_TIMES_IN_DAYS))
+    return "" if read_number(cell).unit else table.units["lead_time"] or usual

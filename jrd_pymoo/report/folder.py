@@ -21,7 +21,7 @@ from .page import to_page
 
 # Only some of the tables apply to any one plan.
 FILES = (
-    *("plan.csv", "front.csv", "calendar.csv", "deliveries.csv", "trips.csv", "intervals.csv"),
+    *("plan.csv", "front.csv", "calendar.csv", "deliveries.csv", "trips.csv", "intervals.csv", "cleaning.csv"),
     *("plan.xlsx", "plan.json", "front.png", "report.html"),
 )
 
@@ -59,9 +59,9 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
     # An earlier plan's trips or deliveries must not pass for this one's.
     outdated = [f"{name}.csv" for name, columns in sheets.items() if not columns and (folder / f"{name}.csv").exists()]
     sheets = {name: columns for name, columns in sheets.items() if columns}
-    # The byte-order mark is how Excel knows UTF-8; files in plain ASCII do without.
-    texts = {name: tables.to_csv(list(c), zip(*c.values(), strict=True)) for name, c in sheets.items()}
-    contents: dict[str, str | bytes] = {f"{n}.csv": t if t.isascii() else "\ufeff" + t for n, t in texts.items()}
+    contents: dict[str, str | bytes] = {f"{name}.csv": tables.csv_file(columns) for name, columns in sheets.items()}
+    if outcome.cleaning or (folder / "cleaning.csv").exists():
+        contents["cleaning.csv"] = tables.csv_file(outcome.cleaning or {"step": []})
     overview: dict[str, Columns] = {
         "summary": {
             "summary": [

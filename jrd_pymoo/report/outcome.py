@@ -1,12 +1,13 @@
 """A front, the plan chosen from it, and what every output says about the two."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic
 
 import numpy as np
 
+from ..basics.tables import Columns
 from ..basics.text import amount, amount_up, percent_up
 from ..io import saved
 from ..models.fuzzy import FuzzyInstance
@@ -64,6 +65,7 @@ class Outcome(Generic[P]):
     plan: P
     choice: str
     notices: Sequence[str] = ()
+    cleaning: Columns = field(default_factory=dict)
 
     @cached_property
     def baselines(self) -> dict[str, float]:

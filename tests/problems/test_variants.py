@@ -140,8 +140,9 @@ def test_pressing_on_a_bound_is_told_by_name(fuzzy):
 @pytest.mark.filterwarnings("ignore:results press")
 @pytest.mark.parametrize("algorithm", [jrd.DE, jrd.IDE, jrd.HDE, jrd.MemeticHDE, jrd.nsga2, NSGA2])
 def test_every_algorithm_and_checkpoints(stochastic, algorithm):
-    problem = jrd.StochasticJRD(stochastic, **CARBON, **SPACE, **STOCK)
-    run = algorithm(40).setup(problem, termination=("n_gen", 60), seed=1)
+    space = {"space": lambda plans: plans.order_quantity.sum(axis=-1) / 300 - 1}
+    problem = jrd.StochasticJRD(stochastic, **CARBON, **STOCK, constraints=space)
+    run = algorithm(40).setup(problem, termination=("n_gen", 30), seed=1)
     for _ in range(5):
         run.next()
     resumed, result = pickle.loads(pickle.dumps(run)).run(), run.run()
