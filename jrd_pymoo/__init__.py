@@ -20,8 +20,10 @@ if TYPE_CHECKING:
     from .comparison.study import compare
     from .examples import load_example
     from .indicators import spacing
+    from .io.backtest import backtest
     from .io.faults import InputError
     from .io.instances import read_instance
+    from .io.orders import propose_orders
     from .io.policy import read_policy
     from .io.saved import load_plan, save_plan
     from .io.simulate import simulate
@@ -35,14 +37,18 @@ if TYPE_CHECKING:
     from .models.stochastic_plan import StochasticPlan, Trip
     from .operators import JRDRepair, JRDSampling
     from .ordering.calendar import Calendar, order_calendar
+    from .ordering.orders import Orders
     from .plotting.convergence import plot_convergence
     from .plotting.fronts import plot_budget_curve, plot_front
     from .plotting.membership import plot_membership
     from .problems.fuzzy import FuzzyJRD
     from .problems.scalarised import AdditiveGoal, InverseWeight, WeightedSum
     from .problems.stochastic import StochasticJRD
+    from .report.backtests import write_backtest
     from .report.folder import write_report
+    from .report.orders import write_orders
     from .simulation.estimates import Estimate, Simulation
+    from .simulation.scorecard import Backtest
     from .solvers.assessment import Assessment, assess
     from .solvers.baselines import baseline_costs
     from .solvers.choices import divisors_of, powers_of_two
@@ -90,6 +96,12 @@ _HOMES = {
     "simulation.estimates": ("Estimate", "Simulation"),
     "io.simulate": ("simulate",),
     "report.folder": ("write_report",),
+    "io.orders": ("propose_orders",),
+    "ordering.orders": ("Orders",),
+    "report.orders": ("write_orders",),
+    "io.backtest": ("backtest",),
+    "simulation.scorecard": ("Backtest",),
+    "report.backtests": ("write_backtest",),
 }
 __all__ = [
     "DE",
@@ -97,6 +109,7 @@ __all__ = [
     "IDE",
     "AdditiveGoal",
     "Assessment",
+    "Backtest",
     "Calendar",
     "Comparison",
     "Estimate",
@@ -112,6 +125,7 @@ __all__ = [
     "JRDSampling",
     "Limits",
     "MemeticHDE",
+    "Orders",
     "Simulation",
     "StochasticFront",
     "StochasticInstance",
@@ -120,6 +134,7 @@ __all__ = [
     "Trip",
     "WeightedSum",
     "assess",
+    "backtest",
     "baseline_costs",
     "compare",
     "divisors_of",
@@ -133,6 +148,7 @@ __all__ = [
     "plot_front",
     "plot_membership",
     "powers_of_two",
+    "propose_orders",
     "rand_jrd",
     "random_fuzzy",
     "random_stochastic",
@@ -142,6 +158,8 @@ __all__ = [
     "simulate",
     "solve",
     "spacing",
+    "write_backtest",
+    "write_orders",
     "write_report",
     "write_template",
 ]

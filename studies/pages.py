@@ -19,11 +19,15 @@ from jrd_pymoo.plotting.canvas import png
 class Page:
     """A Markdown page with its pictures, written at the end."""
 
-    def __init__(self, name: str, title: str) -> None:
+    def __init__(self, name: str, title: str, data: str | None = None) -> None:
+        """`data` describes a folder of input that the study can take."""
         parser = argparse.ArgumentParser(prog=f"python -m studies.{name}", description=title)
         parser.add_argument("--quick", action="store_true", help="a few tiny runs, to see that it works")
         parser.add_argument("--out", type=Path, help="where to write (default: docs/studies)")
+        if data:
+            parser.add_argument("--data", type=Path, help=data)
         options = parser.parse_args()
+        self.data: Path | None = getattr(options, "data", None)
         if options.quick and options.out is None:
             parser.error("--quick needs --out, so that it does not replace the published figures")
         self.quick, self._name = options.quick, name

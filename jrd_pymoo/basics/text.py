@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 
 def printable(text: object) -> str:
@@ -65,3 +65,14 @@ def percent_up(share: float) -> str:
     rounded = math.ceil(100 * share * 10**places) / 10**places
     digits = f"{rounded:.{max(places, 0)}f}"
     return (digits.rstrip("0").rstrip(".") if "." in digits else digits) + "%"
+
+
+def column_title(name: str) -> str:
+    """How a table's column is headed for people."""
+    return {"order_interval_days": "every (days)", "f": "deliveries (f)"}.get(name, name.replace("_", " "))
+
+
+def abridged(table: Mapping[str, Sequence[object]], what: str, most: int) -> str:
+    rows = list(zip(*(column[:most] for column in table.values()), strict=True))
+    hidden = len(next(iter(table.values()))) - len(rows)
+    return aligned([list(map(column_title, table)), *rows]) + (f"\n... and {hidden:,} more {what}" if hidden else "")

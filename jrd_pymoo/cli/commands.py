@@ -2,19 +2,20 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable
 from dataclasses import asdict
 from typing import TYPE_CHECKING, cast
 
 from ..basics.notices import cleaning_log
 from ..basics.text import amount_up, printable
-from ..basics.units import DAYS
 from ..io import saved
+from ..io.instances import histories_read
 from ..models.fuzzy import FuzzyInstance
 from ..models.plan import Plan
 from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
 from . import inputs
+from .ordering import run_backtest as run_backtest
+from .ordering import run_orders as run_orders
 from .values import flag
 
 if TYPE_CHECKING:
@@ -30,13 +31,6 @@ _CRITERIA = (
     "shortage_price",
     "knee",
 )
-
-
-def _show(options: Namespace, text: object, content: Callable[[], dict[str, object]]) -> None:
-    """`content` is built only for --json, as it holds every item."""
-    sys.stdout.write(
-        saved.to_json({"format_version": saved.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
-    )
 
 
 def run_template(options: Namespace) -> None:
@@ -61,17 +55,18 @@ def _front(options: Namespace, instance: inputs.EitherInstance) -> Front[Plan]:
 
 
 def run_solve(options: Namespace) -> None:
-    from ..ordering.calendar import order_calendar, start_date
+    from ..ordering.calendar import order_calendar
+    from ..ordering.workdays import Workdays, checked_date
     from ..report.outcome import Outcome, describe_choice
 
-    start = start_date(options.start)
+    start, closed = checked_date("start", options.start), Workdays(options.closed).closed
     if options.out:
-        from ..report.folder import FILES, write_outcome
+        from ..report.folder import FILES, dated, write_outcome
 
         inputs.check_out(options, FILES)
-    for name in () if options.out else inputs.given(options, ("start", "horizon")):
+    for name in () if options.out else inputs.given(options, ("start", "horizon", "closed")):
         print(f"Note: {flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
-    with inputs.notices() as notices:
+    with inputs.notices() as notices, histories_read() as histories:
         instance = inputs.instance_from(options)
     criteria, found_budget = inputs.given(options, _CRITERIA), ""
     if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
@@ -89,36 +84,28 @@ def run_solve(options: Namespace) -> None:
         describe_choice(front, criteria) + found_budget,
         [*map(str, (*remarks, *notices))],
         cleaning_log(notices),
+        next(iter(histories), None),
     )
     text = "\n".join([outcome.summary(), *map(str, remarks)])
+    extra: dict[str, object] = {}
     if options.out:
-        calendar = order_calendar(outcome.plan, start, options.horizon)
+        calendar = order_calendar(outcome.plan, start, options.horizon, closed=closed)
+        extra = dated(calendar)
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
         text += f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
-        text += f"\nThe calendar covers {calendar.days} days from {calendar.start}."
-    _show(options, text, lambda: outcome.document)
+        text += f"\nThe calendar covers {calendar.days} days from {calendar.start}. jrd orders gives a day's orders."
+    inputs.show(options, text, lambda: outcome.document | extra)
 
 
 def run_evaluate(options: Namespace) -> None:
-    from ..io.policy import read_policy
-    from ..io.spellings import POLICY
     from ..solvers.assessment import assess
 
-    named = options.columns or {}
-    of_policy = {field: named.pop(field) for field in list(named) if field in POLICY and field != "item"}
+    of_policy = inputs.take_policy_columns(options)
     with inputs.notices():
         instance = inputs.instance_from(options)
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
-        cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
-        plan = read_policy(
-            source,
-            instance,
-            cycle_time=cycle_time,
-            encoding=options.encoding,
-            decimal=options.decimal,
-            columns=of_policy,
-        )
+        plan = inputs.policy_from(options, source, instance, of_policy)
     front = cast(Front[Plan], inputs.solved(options, instance))
     result = assess(plan, front)
 
@@ -128,21 +115,17 @@ def run_evaluate(options: Namespace) -> None:
             saved.document(plan) | others | {"saving": result.saving, "gap": front.gap, "plan_gap": front.gap_of(plan)}
         )
 
-    _show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
+    inputs.show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
 
 
 def run_simulate(options: Namespace) -> None:
     from ..io.simulate import simulate
 
-    if options.plan is None and len(options.history or ()) > 1:
-        options.plan = options.history.pop()
-    if options.plan is None:
-        raise ValueError("give the plan to replay: a plan.json, or the folder that holds it")
-    plan = saved.load_plan(options.plan / "plan.json" if options.plan.is_dir() else options.plan)
+    plan = inputs.saved_plan(options)
     settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
     with inputs.notices():
         result = inputs.call(simulate, plan, **settings, progress=not options.quiet)
-    _show(options, result, lambda: asdict(result))
+    inputs.show(options, result, lambda: asdict(result))
 
 
 def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
@@ -188,4 +171,6 @@ def run_compare(options: Namespace) -> None:
         compare, _study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet
     )
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
-    _show(options, f"{study}{where}", lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests})
+    inputs.show(
+        options, f"{study}{where}", lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests}
+    )

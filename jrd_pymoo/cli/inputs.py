@@ -13,19 +13,32 @@ from ..basics.notices import InputNotice
 from ..basics.text import printable
 from ..basics.units import DAYS
 from ..examples import load_example
+from ..io import saved
 from ..io.finder import Finder
 from ..io.history import is_sales
 from ..io.instances import read_instance
-from ..io.options import ReadingOptions
+from ..io.options import ColumnNames, ReadingOptions
+from ..io.policy import read_policy
+from ..io.spellings import POLICY
 from ..models.fuzzy import FuzzyInstance
+from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import StochasticInstance
+from ..models.stochastic_plan import StochasticPlan
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 from ..solvers.stochastic.front import StochasticFront
 from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
-_FOR_ALL = ("minor_cost", "holding_cost", "holding_rate", "lead_time", "prefer_supplier", "life_cycle")
+_FOR_ALL = (
+    "minor_cost",
+    "holding_cost",
+    "holding_rate",
+    "lead_time",
+    "min_order_value",
+    "prefer_supplier",
+    "life_cycle",
+)
 _FOR_FILES = ("suppliers", "distances", "history", "model", "time_unit", "lead_time_unit", "history_period", *_FOR_ALL)
 SPELLING = ("encoding", "decimal", "date_order", "columns", "skip_cleaning")
 
@@ -53,6 +66,13 @@ def notices(tell: bool = True) -> Iterator[list[InputNotice]]:
     found += {str(w.message): w.message for w in caught if isinstance(w.message, InputNotice)}.values()
     for notice in found if tell else ():
         print("Note:", printable(notice), file=sys.stderr)
+
+
+def show(options: Namespace, text: object, content: Callable[[], dict[str, object]]) -> None:
+    """`content` is built only for --json, as it holds every item."""
+    sys.stdout.write(
+        saved.to_json({"format_version": saved.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
+    )
 
 
 def example(name: str, options: Namespace) -> EitherInstance:
@@ -86,6 +106,29 @@ def instance_from(options: Namespace) -> EitherInstance:
     return from_files(options) if options.example is None else example(options.example, options)
 
 
+def saved_plan(options: Namespace) -> FuzzyPlan | StochasticPlan:
+    """It leaves the file's path in `options.plan`. --history takes several files, and so a plan that follows it."""
+    if options.plan is None and len(options.history or ()) > 1:
+        options.plan = options.history.pop()
+    if options.plan is None:
+        raise ValueError("give the plan: a plan.json, or the folder that holds it")
+    options.plan = options.plan / "plan.json" if options.plan.is_dir() else options.plan
+    return saved.load_plan(options.plan)
+
+
+def take_policy_columns(options: Namespace) -> ColumnNames:
+    named = options.columns or {}
+    return {field: named.pop(field) for field in list(named) if field in POLICY and field != "item"}
+
+
+def policy_from(
+    options: Namespace, source: Path, instance: EitherInstance, columns: ColumnNames
+) -> FuzzyPlan | StochasticPlan:
+    cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
+    spelling = given(options, ("encoding", "decimal"))
+    return call(read_policy, source, instance, cycle_time=cycle_time, columns=columns, **spelling)
+
+
 def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | StochasticFront:
     cycle = options.cycle
     return solve(
@@ -101,11 +144,15 @@ def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | Stochas
 
 
 def input_paths(options: Namespace) -> list[Path]:
-    return [path for path in (options.items, options.suppliers, options.distances, *(options.history or ())) if path]
+    named = given(options, ("items", "suppliers", "distances", "history", "plan", "stock", "forecast", "policy"))
+    lists = (value if isinstance(value, list) else [value] for value in named.values())
+    return [path for paths in lists for path in paths if isinstance(path, Path)]
 
 
 def check_out(options: Namespace, names: Iterable[str]) -> None:
     """Refuse a bad --out before the work and not after it."""
+    if not options.out:
+        return
     nearest = next(path for path in (options.out, *options.out.absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise ValueError(f"--out is {options.out}, but {nearest} is a file: give a folder")

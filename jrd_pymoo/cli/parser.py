@@ -7,6 +7,8 @@ from .. import __version__
 from ..algorithms.catalogue import NAMES, canonical_name
 from . import values
 
+_CLOSED_HELP = "days without orders or arrivals, such as sat,sun,2027-12-24..2027-12-31"
+
 
 def _spelling(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("where a file is ambiguous").add_argument
@@ -35,6 +37,7 @@ def _for_all(parser: ArgumentParser) -> None:
     add("--holding-rate", type=values.share, metavar="SHARE", help="of an item's price or cost, a year, such as 25%%")
     add("--holding-cost", type=float, metavar="COST", help="to keep one unit for a time unit")
     add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
+    add("--min-order-value", type=float, metavar="MONEY", help="the least that a supplier takes an order for")
     add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
     add(
         "--life-cycle",
@@ -145,6 +148,7 @@ def _solve(parser: ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="write the plan, the calendar, a workbook and a report")
     add("--start", metavar="DATE", help="the calendar's first day, as 2027-01-04 (default: today)")
     add("--horizon", type=int, metavar="DAYS", help="the calendar's length (default: a year, or less if huge)")
+    add("--closed", action="append", metavar="DAYS", help=_CLOSED_HELP)
 
 
 def _evaluate(parser: ArgumentParser) -> None:
@@ -176,6 +180,34 @@ def _simulate(parser: ArgumentParser) -> None:
     add("--replications", type=int, default=20, metavar="N", help="independent runs (default: 20)")
     add("--seed", type=int, default=0, help="(default: 0)")
     _spelling(parser)
+
+
+def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
+    add = parser.add_argument
+    add("plan", type=Path, nargs="?", help="a plan.json, or the folder that holds it")
+    add("--history", type=Path, nargs="+", action="extend", required=needs_history, metavar="FILE", help="your sales")
+    add("--fill-rate", type=values.share, metavar="SHARE", help="to serve from stock (default: the plan's)")
+    add("--forecast", type=Path, metavar="FILE", help="your own forecasts: item, date and forecast")
+    add("--closed", action="append", metavar="DAYS", help=f"{_CLOSED_HELP} (default: the plan's)")
+    _spelling(parser)
+
+
+def _orders(parser: ArgumentParser) -> None:
+    _on_real_sales(parser, needs_history=False)
+    add = parser.add_argument
+    add("--stock", type=Path, required=True, metavar="FILE", help="item, on_hand, and perhaps on_order and backorders")
+    add("--date", metavar="DATE", help="the day to order for, as 2027-02-01 (default: today)")
+    add("--start", metavar="DATE", help="the day of the plan's first order (default: its calendar's)")
+    add("--out", type=Path, metavar="DIR", help="write the orders as CSV, a workbook and a page to print")
+
+
+def _backtest(parser: ArgumentParser) -> None:
+    _on_real_sales(parser, needs_history=True)
+    add = parser.add_argument
+    add("--start", metavar="DATE", help="plan on the sales before this day (default: the history's middle)")
+    add("--policy", type=Path, metavar="FILE", help="what you do today, to set beside the orders")
+    add("--cycle-days", type=float, metavar="DAYS", help="its basic cycle, if the table gives only k")
+    add("--out", type=Path, metavar="DIR", help="write tables, a picture and a report")
 
 
 def _compare(parser: ArgumentParser) -> None:
@@ -222,6 +254,8 @@ def _template(parser: ArgumentParser) -> None:
 _COMMANDS = {
     "template": (_template, "write starter tables, with every column explained"),
     "solve": (_solve, "find the front, and choose a plan from it"),
+    "backtest": (_backtest, "replay your sales day by day, and see what the orders would have served"),
+    "orders": (_orders, "propose today's purchase orders from a plan, your stock and your sales"),
     "evaluate": (_evaluate, "price your current policy, and show its distance to the front"),
     "simulate": (_simulate, "replay a saved plan on random demand or on your sales"),
     "compare": (_compare, "compare algorithms over many seeds"),

@@ -1,6 +1,6 @@
 """Sales history, and the demand that it suggests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,12 @@ def grain_of(days: Ints) -> tuple[str, np.datetime64, Ints]:
     return ("day", distinct[0], days - first) if is_daily else ("week", distinct[0], (days - first) // 7)
 
 
+def starts_of_periods(grain: str, start: np.datetime64, periods: Ints) -> Dates:
+    if grain in _MONTHS:
+        return (start.astype("datetime64[M]") + periods * _MONTHS[grain]).astype("datetime64[D]")
+    return start + periods * int(DAYS[grain])
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """Rows of sales. The history runs from the first date of any item to the last, in periods of one `grain`."""
@@ -68,9 +74,20 @@ class History:
 
     def starts(self, periods: Ints) -> Dates:
         """The first day of each of these periods."""
-        if self.grain in _MONTHS:
-            return (self.start.astype("datetime64[M]") + periods * _MONTHS[self.grain]).astype("datetime64[D]")
-        return self.start + periods * int(DAYS[self.grain])
+        return starts_of_periods(self.grain, self.start, periods)
+
+    def before(self, period: int) -> "History":
+        rows = self.period < period
+        return replace(
+            self, item=self.item[rows], period=self.period[rows], quantity=self.quantity[rows], n_periods=period
+        )
+
+    def of_items(self, items: Ints) -> "History":
+        position = np.full(len(self.names), -1)
+        position[items] = np.arange(len(items))
+        rows, names = position[self.item] >= 0, tuple(self.names[item] for item in items.tolist())
+        item = position[self.item[rows]]
+        return replace(self, names=names, item=item, period=self.period[rows], quantity=self.quantity[rows])
 
     def measured_by(self, period: str | None) -> tuple[str, int]:
         """The period over which to measure the deviation, and how many of the history's own make one.

@@ -86,7 +86,7 @@ def estimate_demand(
         "life-cycle",
         cycles.last,
         "stopped: last sold on this date",
-        f"stopped selling, and not ordered: {{count}}, {{names}} {overrule}",
+        f"stopped selling, and left out of the plan: {{count}}, {{names}} {overrule}",
     )
     if normal:
         lumpy = (estimate.empty_share > INTERMITTENT) & (estimate.mean > 0) & ~is_stopped

@@ -20,17 +20,22 @@ _TITLES = {
     "distances": ("distances", "distance", "distance matrix"),
     "history": ("history", "sales", "sales history"),
     "policy": ("policy", "current policy", "plan"),
+    "stock": ("stock", "inventory"),
+    "forecast": ("forecast", "forecasts"),
 }
 
 
 class Finder:
-    def __init__(self, options: ReadingOptions) -> None:
-        self.options, self.findings = options, Findings()
+    def __init__(
+        self, options: ReadingOptions, findings: Findings | None = None, respelt: Mapping[str, str] | None = None
+    ) -> None:
+        """`respelt` gives some fields other spellings than their table's."""
+        self.options, self.findings, self._respelt = options, findings or Findings(), respelt or {}
         self._opened: dict[object, list[Sheet]] = {}
         self._taken: set[str] = set()
 
     def vocabulary(self, fields: Mapping[str, str]) -> Vocabulary:
-        return Vocabulary(fields, self.options.named_columns)
+        return Vocabulary({**fields, **self._respelt}, self.options.named_columns)
 
     def finish(self) -> None:
         """Raise every fault that was found, or else warn of every notice."""

@@ -36,9 +36,22 @@ CURRENCY_CODES = (
 )
 _FILLERS = {"per", "in", "a", "of", "unit", "units", "pcs", "pieces", *CURRENCY_CODES}
 
-FIELDS = sorted({*spellings.ITEMS, *spellings.SUPPLIERS, *spellings.HISTORY, *spellings.POLICY, "status"})
+FIELDS = sorted(
+    {*spellings.ITEMS, *spellings.SUPPLIERS, *spellings.HISTORY, *spellings.POLICY, *spellings.STOCK, "status"}
+)
 # Fields that hold no numbers, and the numeric ones of which a table may have several, the surest being taken.
-TEXT_FIELDS = ("item", "supplier", "date", "year", "order", "status", "preferred", "discontinued", "life_cycle")
+TEXT_FIELDS = (
+    "item",
+    "supplier",
+    "date",
+    "year",
+    "order",
+    "status",
+    "preferred",
+    "discontinued",
+    "life_cycle",
+    "location",
+)
 RANKED_FIELDS = ("quantity", "unit_price", "amount")
 # How Shopify, Odoo and ERPNext mark the columns of an order's lines.
 _LINE_MARK = re.compile(

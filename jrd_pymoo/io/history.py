@@ -38,7 +38,7 @@ class Cleaned(NamedTuple):
 
 
 def find_history(
-    finder: Finder, sources: Sources | None, workbook: Source | None, names: Sequence[str] | None
+    finder: Finder, sources: Sources | None, workbook: Source | None, names: Sequence[str] | None, role: str = "history"
 ) -> list[Table]:
     """The tables of sales in the sources; without sources, those of a workbook that are surely sales."""
     vocabulary, known = finder.vocabulary(spellings.HISTORY), Directory(names or ())
@@ -57,8 +57,8 @@ def find_history(
 
     several = cast(list[Source | None], list(sources) if isinstance(sources, list | tuple) else [sources])
     if not several:
-        raise ValueError("history is empty: give at least one table")
-    return [table for source in several for table in finder.tables(source, "history", score, workbook, len(_NEEDED))]
+        raise ValueError(f"{role} is empty: give at least one table")
+    return [table for source in several for table in finder.tables(source, role, score, workbook, len(_NEEDED))]
 
 
 def is_sales(finder: Finder, source: Source) -> bool:

@@ -1,6 +1,8 @@
 """From a planner's tables to an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from os import PathLike
 from pathlib import Path
 
@@ -13,10 +15,11 @@ from ..basics.files import write_files
 from ..basics.notices import cleaning_log as rows_of
 from ..basics.text import listed
 from ..basics.units import unit_name
+from ..demand.history import History
 from ..models import fuzzy
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
-from ..models.instance import build
+from ..models.instance import Model, build, with_items
 from ..models.stochastic import StochasticInstance
 from . import items as item_table
 from . import spellings, time_units
@@ -32,6 +35,17 @@ from .table import Table
 
 _DELIVERY = ("delivery_cost", "retailer_holding_cost")
 _UNCERTAINTY = ("demand_std", "lead_time")
+_histories: ContextVar[list[History]] = ContextVar("histories")
+
+
+@contextmanager
+def histories_read() -> Iterator[list[History]]:
+    """Gather the sales from which `read_instance` estimates demand, so that the command need not read them twice."""
+    token = _histories.set(found := list[History]())
+    try:
+        yield found
+    finally:
+        _histories.reset(token)
 
 
 def _model_of(table: Table, fuzzy_options: bool, stochastic_options: bool) -> str | None:
@@ -136,6 +150,16 @@ def _read_costs(
             found.drop(unpriced, "they have no price for --holding-rate; --holding-cost would cover them")
 
 
+def _without_stopped(instance: Model, names: set[str]) -> Model:
+    is_stopped = np.array([name in names for name in instance.names])
+    if is_stopped.all():
+        raise ValueError("history shows that every item with demand has stopped selling: check its last dates")
+    if not is_stopped.any():
+        return instance
+    stopped = with_items(instance, np.flatnonzero(is_stopped))
+    return with_items(instance, np.flatnonzero(~is_stopped)).replace(stopped=stopped)
+
+
 def read_instance(
     items: Source | None = None,
     *,
@@ -157,6 +181,7 @@ def read_instance(
     holding_cost: float | None = None,
     holding_rate: float | None = None,
     lead_time: float | str | None = None,
+    min_order_value: float | None = None,
     prefer_supplier: str | None = None,
     life_cycle: Mapping[str, str] | None = None,
     skip_cleaning: Steps = None,
@@ -188,6 +213,8 @@ def read_instance(
     minor_cost, holding_cost, holding_rate, lead_time
         For every item that has none of its own. The rate is a yearly share of the item's price, such as 0.25, and
         the lead time may carry its unit, as in "14 days".
+    min_order_value
+        The least value of an order, for every supplier that has none of its own.
     prefer_supplier
         "first", "cheapest" or "fastest", for items under several suppliers of which none is marked as preferred.
     life_cycle
@@ -240,7 +267,9 @@ def read_instance(
         is_stopped = demand.is_stopped
     discontinued = np.array(stated) == "stopped"
     item_table.set_aside(table, found.names, discontinued, "they are discontinued")
-    found.drop(is_stopped | discontinued, None)
+    stopped_names = {name for name, stopped in zip(found.names, is_stopped, strict=True) if stopped}
+    # Items that merely seem to have stopped are read like the others, as they may come back.
+    found.drop(discontinued | (is_stopped | discontinued).all(), None)
     typed = [] if estimated else ["demand", *["demand_std"] * is_stochastic]
     if not estimated and table.require("demand", cure="add one, or give sales with --history"):
         found.values["demand"] = table.numbers("demand")
@@ -261,7 +290,10 @@ def read_instance(
         premium = found.values["retailer_holding_cost"] - found.values["holding_cost"]
         free = fuzzy.free_deliveries(found.values["delivery_cost"], premium)
         table.faults(free, lambda _: f"is 0: {fuzzy.FREE_DELIVERIES}", "delivery_cost")
-    item_table.tell_columns(table, used)
+    least_values = network.get("min_order_value", np.zeros(()))
+    least_values = np.where(least_values > 0, least_values, checks.number("min_order_value", min_order_value or 0))
+    terms = item_table.order_terms(table, bool(least_values.any()))
+    item_table.tell_columns(table, used | set(terms))
     if (
         major_cost is None
         and not finder.findings.has_faults
@@ -276,6 +308,8 @@ def read_instance(
     fields = {
         **found.values,
         **network,
+        **terms,
+        "min_order_value": least_values,
         "names": found.names,
         "major_cost": 0 if major_cost is None else major_cost,
         "time_unit": unit,
@@ -285,6 +319,10 @@ def read_instance(
         if is_stochastic
         else build(FuzzyInstance, fields | {"budget": budget})
     )
+    instance = _without_stopped(instance, stopped_names)
+    if cleaned and (gathered := _histories.get(None)) is not None:
+        planned = set(instance.names)
+        gathered.append(cleaned.history.of_items(np.flatnonzero([name in planned for name in cleaned.history.names])))
     if cleaning_log is not None:
         sources = [items, suppliers, distances, *(history if isinstance(history, list | tuple) else [history])]
         log = tables.csv_file(rows_of(finder.findings.notices.values()) or log_of("", "", []))

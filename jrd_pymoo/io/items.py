@@ -12,6 +12,7 @@ from . import spellings, time_units
 from .finder import Finder
 from .headers import plain
 from .labels import Directory, label
+from .numbers import NO_NUMBER
 from .sales import MEAN_PRICE, Sales, counted, log_of
 from .sources import sheets_of
 from .table import Table
@@ -148,6 +149,20 @@ def lead_times(table: Table, for_all: ForAll, unit: str, lead_time_unit: str | N
     if own is None:
         table.notice("no lead_time column and no --lead-time, so orders are taken to arrive at once")
     return own
+
+
+def order_terms(table: Table, needs_prices: bool) -> dict[str, Floats]:
+    """Packs, least quantities and prices. A blank is none, and a column without a number describes something else."""
+    terms = {
+        field: table.numbers(field, optional=True)
+        for field in ("pack_size", "min_order_quantity")
+        if field in table and any(reading != NO_NUMBER for reading in table.readings(field))
+    }
+    if needs_prices and table.require("unit_price", cure="add what a unit costs, which a min_order_value needs"):
+        terms["unit_price"] = table.numbers("unit_price", optional=True)
+    elif "unit_price" in table and (prices := table.numbers_if_sound("unit_price")) is not None:
+        terms["unit_price"] = prices
+    return {field: np.nan_to_num(values) for field, values in terms.items()}
 
 
 def tell_columns(table: Table, used: set[str]) -> None:

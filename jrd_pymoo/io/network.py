@@ -24,6 +24,7 @@ class Network(TypedDict, total=False):
     supplier: Ints | list[str]
     supplier_names: list[str]
     stopover_cost: Floats
+    min_order_value: Floats
     distances: Floats
     coordinates: Floats
 
@@ -70,6 +71,8 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Networ
             if "latitude" in table and not has_matrix:
                 table.notice("distances are great-circle kilometres")
     table.keep([row not in homes for row in range(len(names))])
+    if "min_order_value" in table:
+        fields["min_order_value"] = np.nan_to_num(table.numbers("min_order_value", optional=True))
     if table.expect("stopover_cost"):
         return fields | {"stopover_cost": table.numbers("stopover_cost")}
     among = f" among {listed(table.unread)}" if table.unread else ""

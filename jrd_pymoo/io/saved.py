@@ -1,6 +1,7 @@
 """A plan with its instance, as versioned JSON."""
 
 import json
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from typing import NotRequired, TypedDict, cast
@@ -9,12 +10,11 @@ import numpy as np
 
 from ..basics import checks
 from ..basics.files import read_versioned, write_files
-from ..basics.frozen import fields_of
 from ..basics.text import shorten
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import build
+from ..models.instance import ORDER_TERMS, Instance, Model, build, item_fields, stated_fields
 from ..models.plan import NO_EXTRAS, Extras, Plan, extras_of, with_extras
 from ..models.routing import MilkRun, Routing
 from ..models.stochastic import StochasticInstance
@@ -57,17 +57,29 @@ def plan_record(plan: Plan) -> dict[str, object]:
     return record
 
 
+def _items_record(instance: Instance) -> dict[str, object]:
+    return {"names": instance.names} | {name: values.tolist() for name, values in item_fields(instance).items()}
+
+
+def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
+    stopped = cast(dict[str, object] | None, content.get("stopped"))
+    return instance.replace(stopped=instance.replace(**stopped)) if stopped else instance
+
+
 def document(plan: Plan) -> dict[str, object]:
+    fields = stated_fields(plan.instance)
+    is_plain = extras_of(plan) == NO_EXTRAS and not fields.keys() & ORDER_TERMS
     return {
-        "format_version": FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS,
+        "format_version": FORMAT_VERSION if is_plain else _WITH_EXTRAS,
         "model": "fuzzy" if isinstance(plan, FuzzyPlan) else "stochastic",
-        "instance": {name: _plain(value) for name, value in fields_of(plan.instance).items()},
+        "instance": {name: _plain(value) for name, value in fields.items()},
         "plan": plan_record(plan),
+        **({"stopped": _items_record(plan.instance.stopped)} if plan.instance.stopped else {}),
     }
 
 
 def to_json(content: dict[str, object]) -> str:
-    return json.dumps(content, allow_nan=False) + "\n"
+    return json.dumps(content, allow_nan=False, default=date.isoformat) + "\n"
 
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
@@ -87,8 +99,8 @@ def _from_document(content: dict[str, object]) -> FuzzyPlan | StochasticPlan:
         fuzzy = build(
             FuzzyInstance, fields | {"major_cost": FuzzyNumber(**cast(dict[str, list[float]], fields["major_cost"]))}
         )
-        return FuzzyPlan(fuzzy, plan["cycle_time"], column("k"), column("f"))
-    instance = build(StochasticInstance, fields)
+        return FuzzyPlan(_with_stopped(fuzzy, content), plan["cycle_time"], column("k"), column("f"))
+    instance = _with_stopped(build(StochasticInstance, fields), content)
     tours = [tuple(tour) for tour in plan.get("tours", ())]
     for tour in tours:
         if len(set(tour)) < len(tour) or not np.isin(tour, instance.supplier).all():

@@ -39,6 +39,7 @@ ITEMS = {
     "supplier": _SUPPLIER,
     "unit_price": _PRICE,
     "min_order_quantity": "min order quantity, min order qty, minimum order quantity, minimum order qty, moq, min qty",
+    "pack_size": "pack size, case pack, case size, pack quantity, pack qty, case quantity, case qty, order multiple",
     "preferred": "preferred, is preferred, preferred supplier, preferred vendor, preferred vendor status, is default, "
     "default, primary, is primary",
     "discontinued": "discontinued, is discontinued, obsolete",
@@ -49,6 +50,7 @@ SUPPLIERS = {
     "stopover_cost": "stopover cost, stopover, stop cost, visit cost, pickup cost, cost per stop, cost per visit, "
     "order cost, ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, "
     "delivery fee, delivery charge",
+    "min_order_value": "min order value, minimum order value, min order amount, minimum order amount, mov",
     "x": "x, easting, x coordinate, x km",
     "y": "y, northing, y coordinate, y km",
     "latitude": "latitude, lat",
@@ -77,6 +79,17 @@ HISTORY = {
     "supplier": _SUPPLIER,
     "lead_time": _LEAD_TIME,
 }
+FORECAST = "forecast, forecast quantity, forecast qty, forecast demand, demand forecast, yhat, " + HISTORY["quantity"]
+STOCK = {
+    "item": _ITEM,
+    "on_hand": "on hand, qty on hand, quantity on hand, on hand qty, on hand quantity, stock on hand, actual qty, "
+    "balance qty, stock level, current stock, stock, inventory, quantity, qty",
+    "on_order": "on order, qty on order, quantity on order, on order qty, on order quantity, incoming, incoming qty, "
+    "ordered qty, open orders",
+    "backorders": "backorders, backorder, backordered, backorder qty, committed, reserved qty, reserved quantity, "
+    "reserved, allocated, outgoing",
+    "location": "location, warehouse, bin, site, lot, batch",
+}
 POLICY = {
     "item": _ITEM,
     "k": "k, multiplier",
@@ -93,6 +106,7 @@ HINTS = {
     "quantity": ("qty", "quantity", "units", "pieces", "pcs", "shipped", "sold", "count", "volume"),
     "demand": ("demand", "usage", "qty", "quantity", "units"),
     "demand_std": ("std", "deviation", "sd", "sigma"),
+    "on_hand": ("hand", "stock", "available", "inventory", "qty", "quantity"),
     "unit_price": ("cost", "price", "value"),
     "supplier": ("supplier", "vendor"),
 }

@@ -324,6 +324,13 @@ class Table:
                 )
         return values[column.codes]
 
+    def numbers_if_sound(self, field: str) -> Floats | None:
+        """For a column that nothing depends on: None in place of any fault."""
+        findings, self._findings = self._findings, Findings()
+        values, has_faults = self.numbers(field, optional=True), self._findings.has_faults
+        self._findings = findings
+        return None if has_faults else values
+
     def day_numbers(self, cells: Sequence[object], place: Callable[[int], int | None], field: str | None) -> Ints:
         """The day of each of some distinct cells, or 0. `place` gives a row in which a cell stands."""
         readings = [read_date(cell) for cell in cells]

@@ -28,13 +28,19 @@ _MEANINGS = {
     "stopover_cost": "Money for one stop at this supplier. If each supplier delivers, name the column order_cost, and "
     "leave out the distances, --major-cost and --cost-per-distance. "
     "Instead of a distances table, you may add the columns "
-    "x and y, or latitude and longitude (giving kilometres), and a row named warehouse.",
+    "x and y, or latitude and longitude (giving kilometres), and a row named warehouse. "
+    "A column min_order_value gives the least value of an order, and needs a column unit_price among the items.",
     "from": "Where a drive starts. Each other column is where it ends, and holds the distance in any one unit, "
     "or inf for no direct road.",
     "date": "The day of the sale, best as 2025-03-31.",
     "quantity": "Units sold; negative for a return.",
     "order_interval_days": "Days between two orders of this item today.",
     "safety_stock": "Units held today beyond expected demand.",
+    "pack_size": "Optional. Orders are whole multiples of this many units.",
+    "min_order_quantity": "Optional. The fewest units that can be ordered.",
+    "on_hand": "Units in stock today.",
+    "on_order": "Units ordered that have not yet arrived.",
+    "backorders": "Units that you owe to customers.",
     "f": "Deliveries to the retailer for each order today.",
 }
 _OPTIONS = {
@@ -58,10 +64,14 @@ def _tables(model: str) -> dict[str, Columns]:
         "holding_cost_per_year": instance.holding_cost.tolist(),
     }
     policy: Columns = {"item": instance.names, "order_interval_days": [28] * instance.n_items}
+    ones, none = [1] * instance.n_items, [0] * instance.n_items
+    items |= {"pack_size": ones, "min_order_quantity": ones}
+    on_hand = (instance.demand / 26).round().astype(int).tolist()
+    stock: Columns = {"item": instance.names, "on_hand": on_hand, "on_order": none, "backorders": none}
     if isinstance(instance, FuzzyInstance):
         items["delivery_cost"] = instance.delivery_cost.tolist()
         items["retailer_holding_cost_per_year"] = instance.retailer_holding_cost.tolist()
-        return {"items": items, "policy": policy | {"f": [2] * instance.n_items}}
+        return {"items": items, "policy": policy | {"f": [2] * instance.n_items}, "stock": stock}
     items["demand_std_per_year"] = instance.demand_std.round(1).tolist()
     items["lead_time_days"] = [7] * instance.n_items
     items["supplier"] = [instance.supplier_names[s] for s in instance.supplier]
@@ -78,10 +88,11 @@ def _tables(model: str) -> dict[str, Columns]:
         },
         "history": {
             "item": instance.names * weeks,
-            "date": [date(2024, 1, 1) + timedelta(weeks=week) for week in range(weeks) for _ in instance.names],
+            "date": [date(2025, 1, 6) + timedelta(weeks=week) for week in range(weeks) for _ in instance.names],
             "quantity": np.maximum(sales, 0).round().astype(int).ravel().tolist(),
         },
         "policy": policy | {"safety_stock": [20] * instance.n_items},
+        "stock": stock,
     }
 
 
@@ -99,10 +110,10 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
         (name, column, _MEANINGS[column]) for name, table in tables.items() for column in table if column in _MEANINGS
     ]
     lines = [
-        "Replace the example rows with your own; the sales and the policy are made up. Then, in this folder, run",
+        "Replace the example rows with your own; sales, stock and policy are made up. Then, in this folder, run",
         f"\n    {solve_command(model, excel)}\n",
         _OPTION_MEANINGS[model],
-        "Only the items table is needed. The policy table is for jrd evaluate.",
+        "Only the items table is needed. The policy is for jrd evaluate, and the stock for jrd orders.",
         "In a header, you may put day, week, month or quarter for year, and weeks for days.",
     ]
     for name in tables:

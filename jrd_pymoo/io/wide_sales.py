@@ -137,7 +137,8 @@ def _holds(table: Table, position: int, dates: bool) -> bool:
     cells = [cell for cell in table.column_at(position).values if label(cell) and not TOTALS.fullmatch(label(cell))]
     if dates:
         return bool(cells) and all(read_date(cell) and read_number(cell) == NO_NUMBER for cell in cells)
-    return all(read_number(cell) != NO_NUMBER or label(cell) == "-" for cell in cells)
+    # A few cells of text among numbers are faults to report, and do not make it a column of something else.
+    return 2 * sum(read_number(cell) != NO_NUMBER or label(cell) == "-" for cell in cells) >= len(cells)
 
 
 def item_columns(table: Table, known: Directory | None) -> list[int]:

@@ -1,5 +1,7 @@
 """The fuzzy model of Zeng, Wang, Xu and Fu (2014): its data and its formulas."""
 
+from typing import Self
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,7 +9,7 @@ from ..basics import checks
 from ..basics.arrays import ALL, Bools, Floats, Numbers, Selection
 from ..basics.units import unit_name
 from .fuzzy_number import FuzzyNumber
-from .instance import Instance
+from .instance import ORDER_TERMS, Instance
 
 MAX_ITEMS = 200_000
 
@@ -35,6 +37,10 @@ class FuzzyInstance(Instance):
         The items' names.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
+    pack_size, min_order_quantity, unit_price, min_order_value
+        What `propose_orders` keeps to; 0 is none. The last is the least value of an order to the one supplier.
+    stopped
+        Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
     Examples
     --------
@@ -45,7 +51,9 @@ class FuzzyInstance(Instance):
     _fields = (
         *("names", "demand", "minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost"),
         *("major_cost", "budget", "time_unit"),
+        *(*ORDER_TERMS, "stopped"),
     )
+    supplier_names = ("supplier 1",)
     delivery_cost: Floats
     retailer_holding_cost: Floats
     major_cost: FuzzyNumber
@@ -63,6 +71,11 @@ class FuzzyInstance(Instance):
         budget: float | None = None,
         names: checks.Names = None,
         time_unit: str = "year",
+        pack_size: ArrayLike = 0,
+        min_order_quantity: ArrayLike = 0,
+        unit_price: ArrayLike = 0,
+        min_order_value: ArrayLike = 0,
+        stopped: Self | None = None,
     ) -> None:
         if (delivery_cost is None) != (retailer_holding_cost is None):
             missing = "delivery_cost" if delivery_cost is None else "retailer_holding_cost"
@@ -86,6 +99,8 @@ class FuzzyInstance(Instance):
             budget=None if budget is None else checks.number("budget", budget),
             time_unit=unit_name("time_unit", time_unit),
         )
+        self._set_order_terms(0, pack_size, min_order_quantity, unit_price, min_order_value)
+        self._set_stopped(stopped)
         for index in np.flatnonzero(free_deliveries(self.delivery_cost, holding_premium(self)))[:1]:
             raise ValueError(f"{checks.place('delivery_cost', index, items)} is 0: {FREE_DELIVERIES}")
         if not (self.major_cost.high or self.minor_cost.any() or self.delivery_cost.any()):

@@ -10,7 +10,7 @@ import numpy as np
 from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen
 from ..basics.tables import Columns
-from ..basics.text import aligned, amount, shorten
+from ..basics.text import abridged, aligned, amount, shorten
 from ..pickles import Fields
 from .instance import Instance
 from .populations import Plans
@@ -130,7 +130,7 @@ class Plan(Frozen, ABC):
         return {"items": self.table()}
 
     def summary(self, max_items: int = 20) -> str:
-        listings = (_abridged(table, rows, max_items) for rows, table in self._listings().items())
+        listings = (abridged(table, rows, max_items) for rows, table in self._listings().items())
         costs = aligned([("cost component", f"a {self.instance.time_unit}"), *self.costs.items()])
         return "\n\n".join(["\n".join(self.headline()), *listings, costs])
 
@@ -158,14 +158,3 @@ def extras_of(plan: Plan) -> Extras:
 def refuse_variant(plan: Plan, what: str) -> None:
     if plan._extras != NO_EXTRAS:
         raise ValueError(f"plan is of a variant of the model, and {what} knows the published models alone")
-
-
-def column_title(name: str) -> str:
-    """How a column of `Plan.table` is headed for people."""
-    return {"order_interval_days": "every (days)", "f": "deliveries (f)"}.get(name, name.replace("_", " "))
-
-
-def _abridged(table: Columns, what: str, most: int) -> str:
-    rows = list(zip(*(column[:most] for column in table.values()), strict=True))
-    hidden = len(next(iter(table.values()))) - len(rows)
-    return aligned([list(map(column_title, table)), *rows]) + (f"\n... and {hidden:,} more {what}" if hidden else "")

@@ -3,6 +3,7 @@
 from collections.abc import Sized
 from functools import cached_property
 from numbers import Real
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from ..basics import checks
 from ..basics.arrays import ALL, Floats, Ints, Numbers, Selection
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
-from .instance import Instance
+from .instance import ORDER_TERMS, Instance
 from .routing import MilkRun, Router, Routing
 from .routing.geography import with_ways_round
 
@@ -54,6 +55,10 @@ class StochasticInstance(Instance):
         An (x, y) for the warehouse and each supplier. They only serve to draw the map.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
+    pack_size, min_order_quantity, unit_price, min_order_value
+        What `propose_orders` keeps to; 0 is none. The last is the least value of an order to each supplier.
+    stopped
+        Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
     Examples
     --------
@@ -65,11 +70,11 @@ class StochasticInstance(Instance):
         *("names", "demand", "demand_std", "minor_cost", "holding_cost", "lead_time", "supplier"),
         *("supplier_names", "stopover_cost", "distances", "coordinates"),
         *("major_cost", "cost_per_distance", "time_unit"),
+        *(*ORDER_TERMS, "stopped"),
     )
     demand_std: Floats
     lead_time: Floats
     supplier: Ints
-    supplier_names: tuple[str, ...]
     stopover_cost: Floats
     distances: Floats | None
     coordinates: Floats | None
@@ -93,6 +98,11 @@ class StochasticInstance(Instance):
         supplier_names: checks.Names = None,
         coordinates: ArrayLike | None = None,
         time_unit: str = "year",
+        pack_size: ArrayLike = 0,
+        min_order_quantity: ArrayLike = 0,
+        unit_price: ArrayLike = 0,
+        min_order_value: ArrayLike = 0,
+        stopped: Self | None = None,
     ) -> None:
         given = {
             "demand": demand,
@@ -124,6 +134,8 @@ class StochasticInstance(Instance):
             cost_per_distance=checks.number("cost_per_distance", cost_per_distance or 0),
             time_unit=unit_name("time_unit", time_unit),
         )
+        self._set_order_terms(self.supplier, pack_size, min_order_quantity, unit_price, min_order_value)
+        self._set_stopped(stopped)
         if not least_order_cost(self) + self.major_cost:
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 
@@ -224,6 +236,11 @@ def best_safety_factor(holding_per_order: Numbers, price: Numbers, z_max: float)
     """The z in [0, z_max] that solves 1 - cdf(z) = h t / p, where `holding_per_order` is h t."""
     risk = holding_per_order / np.maximum(price, 2 * holding_per_order)
     return np.minimum(np.abs(ndtri(risk)), z_max)
+
+
+def implied_price(holding_per_order: Floats, z: Floats) -> Floats:
+    """The price p for which z is best."""
+    return holding_per_order / np.maximum(ndtr(-z), checks.SMALLEST)
 
 
 def item_costs(

@@ -1,19 +1,20 @@
 """A plan laid out on dates."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date
 
 import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints, expand
 from ..basics.tables import Columns
-from ..basics.text import shorten
 from ..basics.units import DAYS
+from ..demand.timeline import as_date, day_number
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan
 from ..models.stochastic_plan import StochasticPlan, router_for
 from ..pickles import Portable
+from .workdays import Closed, Workdays, checked_date, whole_days
 
 MAX_ROWS = 1_000_000
 _USUAL_ROWS = 100_000
@@ -32,6 +33,8 @@ class Calendar(Portable):
         Fuzzy model: what to send to the retailers.
     trips
         Stochastic model with routing: the route of each order, or the suppliers that deliver.
+    closed
+        The weekdays and dates on which nothing is ordered or arrives.
     """
 
     start: date
@@ -39,24 +42,16 @@ class Calendar(Portable):
     orders: Columns
     deliveries: Columns
     trips: Columns
+    closed: tuple[str, ...] = ()
 
 
-def start_date(start: date | str | None) -> date:
-    if start is None:
-        return date.today()
-    try:
-        day = start.date() if isinstance(start, datetime) else date.fromisoformat(str(start))
-    except ValueError:
-        day = None
-    if day is None or not 1900 < day.year < 9000:
-        raise ValueError(f"start is '{shorten(start)}': give a date such as 2027-01-04")
-    return day
+def dates_after(start: date, days: Floats, workdays: Workdays) -> list[date]:
+    """What falls on a closed day is done on the working day before."""
+    return _as_dates(workdays.on_or_before(day_number(start) + whole_days(days)))
 
 
-def dates_after(start: date, days: Floats) -> list[date]:
-    """A moment within a day belongs to that day, so nothing is ordered later than it is due."""
-    whole_days = np.floor(np.minimum(days, 3 * _MAX_DAYS) + 1e-6).astype("timedelta64[D]")
-    return (np.datetime64(start, "D") + whole_days).tolist()
+def _as_dates(days: Ints) -> list[date]:
+    return days.astype("datetime64[D]").tolist()
 
 
 def _events(every: Floats, days: float) -> tuple[Ints, Ints]:
@@ -73,10 +68,10 @@ def route_text(plan: StochasticPlan, suppliers: tuple[int, ...]) -> str:
     return " > ".join(["warehouse", *names, "warehouse"]) if router_for(plan).shared else ", ".join(names)
 
 
-def _trips(plan: StochasticPlan, start: date, periods: Ints) -> Columns:
+def _trips(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays) -> Columns:
     trips = [plan.trip(period) for period in periods.tolist()]
     return {
-        "date": dates_after(start, periods * plan.cycle_days),
+        "date": dates_after(start, periods * plan.cycle_days, workdays),
         "period": periods.tolist(),
         "route": [route_text(plan, trip.suppliers) for trip in trips],
         "distance": [trip.distance for trip in trips],
@@ -84,12 +79,16 @@ def _trips(plan: StochasticPlan, start: date, periods: Ints) -> Columns:
     }
 
 
-def order_calendar(plan: Plan, start: date | str | None = None, days: int | None = None) -> Calendar:
+def order_calendar(
+    plan: Plan, start: date | str | None = None, days: int | None = None, *, closed: Closed = None
+) -> Calendar:
     """The plan from `start` (by default today), when every item is ordered.
 
-    `days` is the horizon: by default a year, or less if that would pass about 100,000 rows.
+    `days` is the horizon: by default a year, or less if that would pass about 100,000 rows. `closed` is as for
+    `propose_orders`; a closed start moves to the next working day.
     """
-    first, instance = start_date(start), plan.instance
+    workdays, instance = Workdays(closed), plan.instance
+    first = as_date(int(workdays.on_or_after(day_number(checked_date("start", start)))))
     every = plan.k * plan.cycle_days
     between_events = every / plan.f if isinstance(plan, FuzzyPlan) else every
     rows_a_day = float((1 / between_events).sum())
@@ -105,7 +104,7 @@ def order_calendar(plan: Plan, start: date | str | None = None, days: int | None
     item, number = _events(every, horizon)
     period = number * plan.k[item]
     orders = {
-        "date": dates_after(first, period * plan.cycle_days),
+        "date": dates_after(first, period * plan.cycle_days, workdays),
         "period": period.tolist(),
         "item": names[item].tolist(),
     }
@@ -116,20 +115,20 @@ def order_calendar(plan: Plan, start: date | str | None = None, days: int | None
             ].tolist()
         orders["order_up_to"] = plan.order_up_to[item].tolist()
         orders["expected_quantity"] = plan.order_quantity[item].tolist()
-        orders["arrival"] = dates_after(
-            first, period * plan.cycle_days + plan.instance.lead_time[item] * DAYS[instance.time_unit]
-        )
-        return Calendar(
-            first, horizon, orders, {}, _trips(plan, first, np.unique(period)) if router_for(plan).routed else {}
-        )
+        due = day_number(first) + period * plan.cycle_days
+        lead_days = np.minimum(plan.instance.lead_time[item] * DAYS[instance.time_unit], 2 * _MAX_DAYS)
+        sent, in_transit = workdays.on_or_before(whole_days(due)), whole_days(due + lead_days) - whole_days(due)
+        orders["arrival"] = _as_dates(workdays.on_or_after(sent + in_transit))
+        trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}
+        return Calendar(first, horizon, orders, {}, trips, workdays.closed)
     assert isinstance(plan, FuzzyPlan)
     orders["quantity"] = plan.order_quantity[item].tolist()
     if not plan.delivers:
-        return Calendar(first, horizon, orders, {}, {})
+        return Calendar(first, horizon, orders, {}, {}, workdays.closed)
     item, number = _events(between_events, horizon)
     deliveries = {
-        "date": dates_after(first, number * between_events[item]),
+        "date": dates_after(first, number * between_events[item], workdays),
         "item": names[item].tolist(),
         "quantity": plan.delivery_quantity[item].tolist(),
     }
-    return Calendar(first, horizon, orders, deliveries, {})
+    return Calendar(first, horizon, orders, deliveries, {}, workdays.closed)

@@ -13,6 +13,7 @@ from ..io.workbook import to_workbook
 from ..models.plan import P
 from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
 from ..ordering.calendar import Calendar, order_calendar
+from ..ordering.workdays import Closed
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
 from ..solvers.front import Front
@@ -42,6 +43,11 @@ def _readable(columns: Columns) -> Columns:
         name: [round(value, 2 if value >= 1 else 6) if isinstance(value, float) else value for value in values]
         for name, values in columns.items()
     }
+
+
+def dated(calendar: Calendar) -> dict[str, object]:
+    """What plan.json keeps of the calendar, so that orders follow it."""
+    return {"calendar": {"start": calendar.start, "closed": calendar.closed}}
 
 
 def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
@@ -80,7 +86,7 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
     contents |= {
         **{name: "supplier\n" if name == "intervals.csv" else "date\n" for name in outdated},
         "plan.xlsx": to_workbook(sheets | overview),
-        "plan.json": saved.to_json(outcome.document),
+        "plan.json": saved.to_json(outcome.document | dated(calendar)),
         "front.png": _picture(outcome),
         "report.html": to_page(outcome, calendar),
     }
@@ -94,12 +100,13 @@ def write_report(
     *,
     start: date | str | None = None,
     days: int | None = None,
+    closed: Closed = None,
 ) -> list[Path]:
     """Write what `jrd solve --out` writes, for `plan` or else the front's default choice.
 
-    `start` and `days` are as for `order_calendar`.
+    `start`, `days` and `closed` are as for `order_calendar`.
     """
     if plan is not None and plan.instance != front.instance:
         raise ValueError("plan is for another instance than front: pick it from this front")
     outcome = Outcome(front, plan or front.pick(), "the plan given" if plan else describe_choice(front, {}))
-    return write_outcome(outcome, order_calendar(outcome.plan, start, days), Path(folder))
+    return write_outcome(outcome, order_calendar(outcome.plan, start, days, closed=closed), Path(folder))

@@ -1,6 +1,7 @@
 """A front, the plan chosen from it, and what every output says about the two."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic
@@ -9,11 +10,15 @@ import numpy as np
 
 from ..basics.tables import Columns
 from ..basics.text import amount, amount_up, percent_up
+from ..demand.history import History
 from ..io import saved
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import EQUAL_WEIGHTS
 from ..models.plan import P
+from ..models.stochastic_plan import StochasticPlan
+from ..simulation.estimates import on_history
+from ..simulation.scorecard import falls_short
 from ..solvers.baselines import baseline_costs
 from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
@@ -66,6 +71,28 @@ class Outcome(Generic[P]):
     choice: str
     notices: Sequence[str] = ()
     cleaning: Columns = field(default_factory=dict)
+    history: History | None = None
+
+    @cached_property
+    def served_on_history(self) -> float | None:
+        """The fill rate on the sales that the plan was made from, if they are long enough to replay."""
+        if self.history and isinstance(self.plan, StochasticPlan):
+            with suppress(ValueError):
+                return on_history(self.plan, self.history, progress=False).fill_rate.mean
+        return None
+
+    def _on_real_sales(self) -> list[str]:
+        if not self.history or not isinstance(self.plan, StochasticPlan):
+            return []
+        if (served := self.served_on_history) is None:
+            return ["The history is too short or too large to show what this plan would have served on it."]
+        line = f"On the sales that it was made from, this fixed plan would have served {served:.1%}"
+        if not falls_short(served, self.plan.fill_rate):
+            return [f"{line}. Later sales may differ; jrd backtest tries that."]
+        return [
+            f"{line}, short of its {self.plan.fill_rate:.1%}, as real demand has seasons, drift and lumps. "
+            "Order with jrd orders --history, whose levels follow demand; jrd backtest shows what they would serve."
+        ]
 
     @cached_property
     def baselines(self) -> dict[str, float]:
@@ -114,7 +141,7 @@ class Outcome(Generic[P]):
         lines = [f"Saving against {_BASELINES[name]}{service}: {self._saving(self.baselines[name])}" for name in names]
         if (exact := self.exact_front) and exact.instance.major_cost.low < exact.instance.major_cost.high:
             lines.append(f"Budget for a credibility of 95%: {amount_up(exact.budget_for(0.95))}")
-        return lines + self.front.summary().splitlines()
+        return self._on_real_sales() + lines + self.front.summary().splitlines()
 
     def summary(self) -> str:
         return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n\n" + "\n".join(self.verdicts)
@@ -130,6 +157,7 @@ class Outcome(Generic[P]):
                 "gap": _finite(self.front.gap),
                 "choice": self.choice,
                 "baselines": self.baselines,
+                **({"served_on_history": self.served_on_history} if self.history else {}),
                 "notes": [*self.front.notes, *self.notices],
             }
         )

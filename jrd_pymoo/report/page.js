@@ -1,36 +1,4 @@
-"use strict";
-// Names reach the page through textContent alone, so they stay text.
-const byId = (id) => document.getElementById(id);
-const data = JSON.parse(byId("data").textContent);
 const [LEFT, RIGHT, TOP, BOTTOM] = [78, 530, 16, 312];
-
-function add(parent, tag, attributes = {}, text = "") {
-  const element = document.createElementNS(parent.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return parent.appendChild(element);
-}
-
-function emptied(id) {
-  byId(id).replaceChildren();
-  return byId(id);
-}
-
-function fillList(id, lines) {
-  const list = emptied(id);
-  for (const line of lines) add(list, "li", {}, line);
-}
-
-function fillTable(id, header, rows) {
-  const table = emptied(id);
-  const addRow = (tag, cells) => {
-    const row = add(table, "tr");
-    for (const cell of cells) add(row, tag, {}, cell);
-    return row;
-  };
-  addRow("th", header);
-  return rows.map((cells) => addRow("td", cells));
-}
 
 function scale(values, from, to) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
@@ -132,17 +100,18 @@ function showPlan(index) {
   fillTable("costs", ["component", data.axes[0].toLowerCase(), "share", ""], costs).forEach((row, i) => {
     add(row.lastChild, "div", { class: "bar", style: `width: ${100 * plan.costs[i][1]}%` });
   });
-  fillTable("items", plan.items.header, plan.items.rows);
-  if (plan.suppliers) fillTable("suppliers", plan.suppliers.header, plan.suppliers.rows);
+  showItems(plan.items);
+  byId("items-note").textContent = index === data.chosen ? "" : data.itemsNote;
+  if (plan.suppliers) showSuppliers(plan.suppliers);
   showCalendar(plan.orders);
 }
 
 const hasMap = Boolean(data.places && data.plans[0].orders[0].stops);
+const [showItems, showSuppliers] = ["items", "suppliers"].map(searchable);
 const dots = drawFront();
 byId("choice").textContent = `Chosen: ${data.choice}.`;
 byId("promise").textContent = data.promise;
 byId("suppliers-section").hidden = !data.plans[0].suppliers;
-byId("items-note").textContent = data.itemsNote;
 byId("calendar-note").textContent = data.calendarNote;
 byId("front-section").hidden = !data.hasFront;
 byId("budget-section").hidden = !data.budgetCurve;

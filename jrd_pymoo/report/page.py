@@ -1,21 +1,20 @@
 """The HTML report: one file that needs no network. Its script only draws what is worked out here."""
 
-import json
-from importlib.resources import files
-
 import numpy as np
 
-from ..basics.tables import Columns
 from ..basics.text import amount, printable
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.plan import P, Plan, column_title
+from ..models.plan import P, Plan
 from ..models.stochastic_plan import StochasticPlan, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
+from ..ordering.workdays import Workdays
+from .html import asset, page, table_view
 from .outcome import Outcome
 
 _MAX_PLANS = 100
 _MAX_PLANS_OF_MANY_ITEMS = 34
-_MAX_ITEMS = 200
+# The chosen plan has all its items. The others share these rows, and each has at least so many items.
+_MAX_ROWS, _MAX_ITEMS = 40_000, 200
 _MAX_ORDERS = 30
 _NAMES_AN_ORDER = 6
 
@@ -24,7 +23,8 @@ def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, object]]:
     periods = np.unique(np.unique(plan.k)[:_MAX_ORDERS, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
     periods = periods[periods * plan.cycle_days < calendar.days - 1e-6]
     orders = []
-    for period, day in zip(periods.tolist(), dates_after(calendar.start, periods * plan.cycle_days), strict=True):
+    days = dates_after(calendar.start, periods * plan.cycle_days, Workdays(calendar.closed))
+    for period, day in zip(periods.tolist(), days, strict=True):
         due = np.flatnonzero(period % plan.k == 0)
         names = ", ".join(printable(plan.instance.names[item]) for item in due[:_NAMES_AN_ORDER])
         more = f" and {len(due) - _NAMES_AN_ORDER:,} more" if len(due) > _NAMES_AN_ORDER else ""
@@ -37,22 +37,14 @@ def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, object]]:
     return orders
 
 
-def _table_view(table: Columns) -> dict[str, object]:
-    rows = zip(*(column[:_MAX_ITEMS] for column in table.values()), strict=True)
-    return {
-        "header": list(map(column_title, table)),
-        "rows": [[amount(cell) if isinstance(cell, float) else printable(cell) for cell in row] for row in rows],
-    }
-
-
-def _plan_view(plan: Plan, calendar: Calendar) -> dict[str, object]:
+def _plan_view(plan: Plan, calendar: Calendar, most: int | None) -> dict[str, object]:
     by_supplier = isinstance(plan, StochasticPlan) and suppliers_deliver(plan) and plan.supplier_table()
     return {
         "point": [plan.cost, abs(plan.objectives[-1]) if len(plan.objectives) > 1 else 0],
         "headline": plan.headline(),
         "costs": [[name, value / plan.cost, amount(value)] for name, value in plan.costs.items()],
-        "items": _table_view(plan.table()),
-        "suppliers": _table_view(by_supplier) if by_supplier else None,
+        "items": table_view(plan.table(), most),
+        "suppliers": table_view(by_supplier, most) if by_supplier else None,
         "orders": _orders(plan, calendar),
     }
 
@@ -67,6 +59,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
         *(plan for plan in others if not np.allclose(plan.objectives, chosen.objectives, rtol=1e-12, atol=0)),
     ]
     plans.sort(key=lambda plan: plan.cost)
+    most = max(_MAX_ITEMS, _MAX_ROWS // len(plans))
     unit, points = instance.time_unit, getattr(instance, "coordinates", None)
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
     data = {
@@ -78,7 +71,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
             "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage (units a {unit})",
         ],
         "hasFront": len(chosen.objectives) > 1,
-        "plans": [_plan_view(plan, calendar) for plan in plans],
+        "plans": [_plan_view(plan, calendar, None if plan is chosen else most) for plan in plans],
         "chosen": next(i for i, plan in enumerate(plans) if plan is chosen),
         "budgetCurve": curve
         and {
@@ -92,15 +85,9 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
             "points": points.tolist(),
             "names": ["warehouse", *map(printable, getattr(instance, "supplier_names", ()))],
         },
-        "itemsNote": f"The first {_MAX_ITEMS} of {instance.n_items:,} items. plan.csv has all of the chosen plan."
-        * (instance.n_items > _MAX_ITEMS),
+        "itemsNote": f"Only the chosen plan lists all {instance.n_items:,} items; this one has the first {most:,}."
+        * (instance.n_items > most),
         "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "
         f"calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
     }
-    assets = files(__package__)
-    page, style, script = (
-        assets.joinpath(f"page.{kind}").read_text(encoding="utf-8") for kind in ("html", "css", "js")
-    )
-    # With no "<" in it, no name can end the element that holds the data.
-    embedded = json.dumps(data, allow_nan=False).replace("<", "\\u003c")
-    return page.replace("/*STYLE*/", style).replace("/*SCRIPT*/", script).replace("/*DATA*/", embedded)
+    return page("Replenishment plan", asset("page.html"), data, asset("page.js"))

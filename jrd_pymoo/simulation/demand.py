@@ -7,9 +7,9 @@ import numpy as np
 from ..basics.arrays import Floats, Numbers
 from ..basics.units import DAYS
 from ..demand.history import History
+from ..demand.timeline import Timeline, timeline_of
 
 Demand = Callable[[Numbers, Numbers], Floats]
-_MAX_CELLS = 1e8
 
 
 def random_demand(mean: Floats, deviation: Floats, distribution: str, paths: int, rng: np.random.Generator) -> Demand:
@@ -30,18 +30,6 @@ def random_demand(mean: Floats, deviation: Floats, distribution: str, paths: int
 
 def recorded_demand(history: History, time_unit: str) -> tuple[Demand, float]:
     """The sales, spread evenly within each of the history's periods, and how long they last."""
-    size, length = len(history.names), DAYS[history.grain] / DAYS[time_unit]
-    if size * history.n_periods > _MAX_CELLS:
-        raise ValueError(
-            f"the history has {history.n_periods:,} periods of {size:,} items, too many to replay: shorten it"
-        )
-    sales = np.zeros((history.n_periods + 1, size))
-    np.add.at(sales, (history.period, history.item), history.quantity)
-    before, items = np.cumsum(sales, axis=0) - sales, np.arange(size)
-
-    def sold_by(time: Numbers) -> Floats:
-        period, part = np.divmod(np.broadcast_to(time / length, (1, size)), 1)
-        row = np.minimum(period.astype(int), history.n_periods)
-        return before[row, items] + part * sales[row, items]
-
-    return lambda start, end: sold_by(end) - sold_by(start), history.n_periods * length
+    length, units = DAYS[history.grain] / DAYS[time_unit], timeline_of(history).units
+    sales, everywhere = Timeline(np.arange(len(units) + 1), units), np.ones((1, units.shape[1]))
+    return lambda start, end: sales.between(everywhere * start / length, everywhere * end / length), len(units) * length

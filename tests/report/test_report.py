@@ -75,3 +75,14 @@ def test_another_plans_trips_do_not_linger(fuzzy, written, tmp_path):
     shutil.copy(written[1] / "trips.csv", tmp_path)
     jrd.write_report(jrd.solve(fuzzy, n_points=2), tmp_path)
     assert (tmp_path / "trips.csv").read_text() == "date\n"
+
+
+def test_all_items_can_be_searched_and_sorted(tmp_path, open_report):
+    front = jrd.solve(jrd.random_fuzzy(1500), n_points=2)
+    jrd.write_report(front, tmp_path, days=1)
+    page, plan = open_report(tmp_path), front.pick()
+    for _ in range(2):
+        page.click("#items th >> text=order quantity")
+    assert page.inner_text("#items td") == plan.instance.names[plan.order_quantity.argmax()]
+    page.fill("#items input", "ITEM 1499")
+    assert page.locator("#items td:first-child").all_inner_texts() == ["item 1499"]

@@ -1,0 +1,56 @@
+"""The subcommands that start from a saved plan and real stock or sales."""
+
+import json
+from argparse import Namespace
+from collections.abc import Mapping
+from pathlib import Path
+
+from ..basics.files import write_files
+from ..basics.text import printable
+from . import inputs
+
+_SHARED = ("history", "fill_rate", "forecast", "closed", "start", *inputs.SPELLING)
+
+
+def _calendar_of(path: Path, *names: str) -> dict[str, object]:
+    """What `jrd solve --out` was told of the calendar."""
+    calendar = json.loads(path.read_bytes()).get("calendar")
+    return {name: calendar[name] for name in names if name in calendar} if isinstance(calendar, dict) else {}
+
+
+def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
+    paths = write_files(files, inputs.input_paths(options))
+    return f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
+
+
+def run_orders(options: Namespace) -> None:
+    from ..io.orders import propose_orders
+    from ..report.orders import ORDER_FILES, order_files
+
+    plan = inputs.saved_plan(options)
+    inputs.check_out(options, ORDER_FILES)
+    settings = _calendar_of(options.plan, "start", "closed") | inputs.given(options, (*_SHARED, "date"))
+    with inputs.notices() as notices:
+        orders = inputs.call(propose_orders, plan, options.stock, **settings)
+    remarks = [*map(str, notices)]
+    text = orders.summary() + (_written(options, order_files(orders, options.out, remarks)) if options.out else "")
+    content = {"lines": orders.table(), "suppliers": orders.suppliers, "running_out": orders.running_out}
+    inputs.show(options, text, lambda: {"date": orders.date, **content, "notes": [*orders.notes, *remarks]})
+
+
+def run_backtest(options: Namespace) -> None:
+    from ..io.backtest import backtest
+    from ..report.backtests import BACKTEST_FILES, backtest_files
+
+    plan = inputs.saved_plan(options)
+    inputs.check_out(options, BACKTEST_FILES)
+    of_policy = inputs.take_policy_columns(options)
+    settings = _calendar_of(options.plan, "closed") | inputs.given(options, _SHARED)
+    with inputs.notices() as notices:
+        policy = options.policy and inputs.policy_from(options, options.policy, plan.instance, of_policy)
+        result = inputs.call(backtest, plan, **settings, policy=policy, progress=not options.quiet)
+    remarks = [*map(str, notices)]
+    text = result.summary() + (_written(options, backtest_files(result, options.out, remarks)) if options.out else "")
+    names = ("promised", "served", "cost", "falls_short", "start", "counted_from", "end", "policies", "weeks")
+    content = {name: getattr(result, name) for name in names}
+    inputs.show(options, text, lambda: content | {"items": result.table(), "notes": remarks})

@@ -1,0 +1,60 @@
+"""Quantities by period and item, laid out on days. A day is a whole number, counted from 1970 as numpy does."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from ..basics.arrays import Floats, Ints, Numbers
+from .history import History
+
+_MAX_CELLS = 1e8
+
+
+def day_number(day: date) -> int:
+    return int(np.datetime64(day, "D").astype(np.int64))
+
+
+def as_date(day: int) -> date:
+    return np.datetime64(int(day), "D").item()
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """Period p runs from day `edges[p]` up to `edges[p + 1]`, and its `units` are spread evenly over it."""
+
+    edges: Ints
+    units: Floats
+
+    @cached_property
+    def _before(self) -> Floats:
+        return np.cumsum(self.units, axis=0) - self.units
+
+    def _period(self, days: Numbers) -> Ints:
+        return np.clip(np.searchsorted(self.edges, days, side="right") - 1, 0, len(self.units) - 1)
+
+    def on(self, day: int) -> Floats:
+        period = self._period(day)
+        return self.units[period] / (self.edges[period + 1] - self.edges[period])
+
+    def until(self, days: Numbers) -> Floats:
+        """Each item's units before a day, which may be one for all or its own. There are none outside the periods."""
+        period, items = self._period(days), np.arange(self.units.shape[1])
+        part = np.clip((days - self.edges[period]) / (self.edges[period + 1] - self.edges[period]), 0, 1)
+        return self._before[period, items] + part * self.units[period, items]
+
+    def between(self, first: Numbers, end: Numbers) -> Floats:
+        return self.until(end) - self.until(first)
+
+
+def edges_of(history: History, periods: Ints) -> Ints:
+    return history.starts(periods).astype(np.int64)
+
+
+def timeline_of(history: History) -> Timeline:
+    size, count = len(history.names), history.n_periods
+    if size * count > _MAX_CELLS:
+        raise ValueError(f"the history has {count:,} periods of {size:,} items, too many to replay: shorten it")
+    units = np.bincount(history.period * size + history.item, history.quantity, count * size)
+    return Timeline(edges_of(history, np.arange(count + 1)), units.reshape(count, size).astype(float))

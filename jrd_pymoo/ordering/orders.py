@@ -1,0 +1,150 @@
+"""One day's purchase orders, with the reason for every line."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from ..basics.arrays import Bools, Floats, Ints
+from ..basics.tables import Columns
+from ..basics.text import abridged, amount, listed, shorten
+from ..demand.timeline import as_date
+from ..pickles import Portable
+from .decision import Decision
+from .terms import DUST, Terms
+
+
+@dataclass(frozen=True)
+class Orders(Portable):
+    """The orders of one day. Tables are columns, which `pandas.DataFrame` takes, and may have no rows.
+
+    Attributes
+    ----------
+    suppliers
+        A row for each purchase order: the supplier, its lines, its units, and its value if prices are known.
+    running_out
+        The items that are expected to run out before an order placed today can arrive, the soonest first.
+    notes
+        How the levels were set, which orders wait, and when the next are due.
+    """
+
+    date: date
+    _lines: Columns
+    suppliers: Columns
+    running_out: Columns
+    notes: tuple[str, ...]
+
+    def table(self) -> Columns:
+        """A row for each line: those that are running out first, and then by supplier.
+
+        `forecast` is the demand until the order after this one can arrive.
+        """
+        return {name: list(column) for name, column in self._lines.items()}
+
+    def summary(self, max_items: int = 20) -> str:
+        count, parts = len(self.suppliers["supplier"]), []
+        what = f"{count:,} purchase order{'s' * (count > 1)}" if count else "nothing to order"
+        if self.running_out["item"]:
+            parts += ["These will run out before anything can arrive:", abridged(self.running_out, "items", max_items)]
+        if count:
+            shown = {name: column for name, column in self._lines.items() if name not in ("unit_price", "value")}
+            parts += [abridged(self.suppliers, "suppliers", max_items), abridged(shown, "lines", max_items)]
+        return "\n\n".join([f"{self.date:%A %Y-%m-%d}: {what}", *parts, "\n".join(self.notes)])
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Orders of {self.date}: {len(self._lines['item']):,} lines>"
+
+
+def units_of(values: Floats) -> list[float]:
+    """Whole numbers, unless a pack is a fraction."""
+    return [round(value) if abs(value - round(value)) < DUST else round(value, 6) for value in values.tolist()]
+
+
+def _reasons(terms: Terms, decision: Decision, position: Floats, is_urgent: Bools, by_forecast: bool) -> list[str]:
+    quantity, needed, wanted = decision.quantity[0], decision.needed[0], decision.levels.level[0] - position
+    is_raised = (needed > 0) & (needed - wanted >= 1)
+    at_least = (needed == terms.least_quantity) & (terms.least_quantity > terms.pack_size)
+    parts = {
+        "running out": is_urgent,
+        "low" if by_forecast else "due": needed > 0,
+        "out of turn": ~decision.in_turn[terms.supplier],
+        "least quantity": is_raised & at_least,
+        "whole packs": is_raised & ~at_least,
+        "top-up": quantity > needed,
+    }
+    return [", ".join(text for text, holds in parts.items() if holds[item]) for item in range(len(quantity))]
+
+
+def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
+    waiting = np.flatnonzero(decision.waits[0])
+    if len(waiting) != 1:
+        names = listed(terms.supplier_names[supplier] for supplier in waiting)
+        return [f"The orders to {names} are under their minimum values, and it is cheaper to wait."] * bool(names)
+    supplier = waiting[0]
+    value = terms.by_supplier(decision.needed * terms.unit_price)[0, supplier]
+    return [
+        f"The order to '{shorten(terms.supplier_names[supplier])}' comes to {amount(value)}, under its minimum of "
+        f"{amount(terms.min_order_value[supplier])}, and it is cheaper to wait than to top it up."
+    ]
+
+
+def _schedule_notes(day: int, terms: Terms) -> list[str]:
+    if day < terms.start:
+        return [f"The plan begins on {as_date(terms.start)}."]
+    closed = "" if terms.is_open(day) else "This is not a working day. "
+    return [f"{closed}The next regular order day is {as_date(terms.turns(day)[1].min()):%A %Y-%m-%d}."]
+
+
+def _by_supplier(terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
+    lines, units, values = terms.by_supplier(np.array([quantity > 0, quantity, quantity * terms.unit_price]))
+    called = np.flatnonzero(lines)
+    table: Columns = {
+        "supplier": [terms.supplier_names[supplier] for supplier in called],
+        "lines": units_of(lines[called]),
+        "units": units_of(units[called]),
+    }
+    if is_priced:
+        table["value"] = values[called].round(2).tolist()
+    return table
+
+
+def orders_of(
+    day: int, terms: Terms, decision: Decision, position: Floats, basis: list[str], by_forecast: bool
+) -> Orders:
+    """`basis` says how the levels were set."""
+    quantity, exposure, arrival = decision.quantity[0], decision.exposure, terms.arrival(day)
+    names, suppliers = np.array(terms.plan.instance.names, dtype=object), np.array(terms.supplier_names, dtype=object)
+    # A part of a unit is no sign of running out: slow items would always be listed.
+    is_urgent = exposure.until_arrival - position >= 1 - DUST
+    days_left = np.maximum(position, 0) * (arrival - day) / np.maximum(exposure.until_arrival, DUST)
+    order: Ints = np.lexsort((terms.supplier, np.where(is_urgent, days_left, np.inf)))
+    lines, urgent = order[quantity[order] > 0], order[is_urgent[order]]
+    reasons, is_priced = _reasons(terms, decision, position, is_urgent, by_forecast), bool(terms.unit_price.all())
+    table: Columns = {
+        "item": names[lines].tolist(),
+        "supplier": suppliers[terms.supplier[lines]].tolist(),
+        "quantity": units_of(quantity[lines]),
+    }
+    if is_priced:
+        table["unit_price"] = terms.unit_price[lines].tolist()
+        table["value"] = (quantity * terms.unit_price)[lines].round(2).tolist()
+    table |= {
+        "arrival": arrival[lines].astype("datetime64[D]").tolist(),
+        "stock_position": units_of(position[lines]),
+        "forecast": exposure.until_next[lines].round(2).tolist(),
+        "reorder_point": decision.levels.reorder_point[0, lines].round(2).tolist(),
+        "level": decision.levels.level[0, lines].round(2).tolist(),
+        "reason": [reasons[line] for line in lines],
+    }
+    running_out: Columns = {
+        "item": names[urgent].tolist(),
+        "stock_position": units_of(position[urgent]),
+        "runs_out": (day + days_left[urgent].astype(np.int64)).astype("datetime64[D]").tolist(),
+        "earliest_arrival": arrival[urgent].astype("datetime64[D]").tolist(),
+        "ordered_today": units_of(quantity[urgent]),
+    }
+    notes = (*_waiting_notes(terms, decision), *basis, *_schedule_notes(day, terms))
+    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes)

@@ -1,0 +1,111 @@
+"""All that ordering needs of a plan, in days and alike for both models: its rhythm, its costs and its levels."""
+
+import numpy as np
+
+from ..basics.arrays import Bools, Floats, Ints
+from ..basics.units import DAYS
+from ..demand.outlook import Given, Outlook, steady_outlook
+from ..models import stochastic
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.routing import MilkRun
+from ..models.stochastic_plan import StochasticPlan, router_for
+from .workdays import Workdays, whole_days
+
+EitherPlan = FuzzyPlan | StochasticPlan
+# Rounding up forgives this much, so that 3.0000001 packs are 3.
+DUST = 1e-6
+_LONGEST_DAYS = 100_000
+
+
+class Terms:
+    """A supplier's *turn* is a day on which the plan has one of its items due. `start` is the day of period 0."""
+
+    def __init__(self, plan: EitherPlan, start: int, workdays: Workdays) -> None:
+        instance, size = plan.instance, plan.instance.n_items
+        days = DAYS[instance.time_unit]
+        self.plan, self.workdays, self.start = plan, workdays, int(workdays.on_or_after(start))
+        self.interval = np.minimum(plan.k * plan.cycle_days, _LONGEST_DAYS)
+        self.rate, self.holding_cost = instance.demand / days, instance.holding_cost / days
+        self.minor_cost, self.unit_price = instance.minor_cost, instance.unit_price
+        self.pack_size = np.where(instance.pack_size > 0, instance.pack_size, 1)
+        least_packs = np.ceil(instance.min_order_quantity / self.pack_size - DUST)
+        self.least_quantity = np.maximum(least_packs, 1) * self.pack_size
+        self.min_order_value = instance.min_order_value
+        self.supplier: Ints = np.zeros(size, dtype=np.int64)
+        self.supplier_names, self.router = instance.supplier_names, None
+        lead_days: Floats = np.zeros(size)
+        self.deviation, self.safety_stock = lead_days, lead_days
+        # What the plan's safety stock says that a unit short costs. The fuzzy model allows none.
+        self.shortage_price: Floats = np.full(size, np.inf)
+        if isinstance(plan, StochasticPlan):
+            self.supplier, self.router = plan.instance.supplier, router_for(plan)
+            self.major_cost = plan.instance.major_cost
+            lead_days, self.deviation = plan.instance.lead_time * days, plan.instance.demand_std / np.sqrt(days)
+            self.safety_stock = plan.safety_stock
+            self.shortage_price = stochastic.implied_price(self.holding_cost * self.interval, plan.z)
+        else:
+            self.major_cost = plan.instance.major_cost.signed_distance
+        self.exact_lead_days = np.minimum(lead_days, _LONGEST_DAYS)
+        self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
+        self.n_suppliers = len(self.supplier_names)
+        pairs = np.unique(np.c_[self.supplier, self.interval], axis=0)
+        self._turn_suppliers, self._turn_intervals = pairs[:, 0].astype(np.int64), pairs[:, 1]
+        shortest = np.full(self.n_suppliers, np.inf)
+        np.minimum.at(shortest, self._turn_suppliers, self._turn_intervals)
+        self.review_days = np.maximum(shortest[self.supplier], 1)
+
+    def outlook(self, first: int, given: Given | None) -> Outlook:
+        return steady_outlook(self.rate, self.deviation, first, given)
+
+    def due_from(self, day: int, intervals: Floats) -> Ints:
+        """For each interval, the first day from this one on that is due, whether or not it is a working day."""
+        return self.start + whole_days(np.ceil((day - self.start - DUST) / intervals) * intervals)
+
+    def _schedule(self, day: int, intervals: Floats) -> tuple[Bools, Ints]:
+        """What falls due on a closed day is ordered on the working day before."""
+        today, tomorrow = self.workdays.on_or_after(np.array([day, day + 1])).tolist()
+        is_due = (self.due_from(day, intervals) < tomorrow) & (today == day)
+        return is_due, self.workdays.on_or_before(self.due_from(tomorrow, intervals))
+
+    def items_due(self, day: int) -> tuple[Bools, Ints]:
+        """Which items the plan orders on a day, and the next day on which it orders each."""
+        return self._schedule(day, self.interval)
+
+    def turns(self, day: int) -> tuple[Bools, Ints]:
+        """Whose turn it is on a day, and each supplier's next turn."""
+        is_due, next_due = self._schedule(day, self._turn_intervals)
+        following = np.full(self.n_suppliers, day + _LONGEST_DAYS)
+        np.minimum.at(following, self._turn_suppliers, next_due)
+        return np.bincount(self._turn_suppliers, is_due, self.n_suppliers) > 0, following
+
+    def is_open(self, day: int) -> bool:
+        return bool(self.workdays.on_or_after(day) == day)
+
+    def arrival(self, days: Ints | int) -> Ints:
+        return self.workdays.on_or_after(days + self.lead_days)
+
+    def in_packs(self, wanted: Floats, items: Ints | slice = slice(None)) -> Floats:
+        """The least that can be ordered and is no less than wanted."""
+        packs = np.ceil(wanted / self.pack_size[items] - DUST)
+        return np.where(packs > 0, np.maximum(packs * self.pack_size[items], self.least_quantity[items]), 0)
+
+    def by_supplier(self, values: Floats | Bools) -> Floats:
+        """Sums over each supplier's items, for each row."""
+        groups = np.arange(len(values))[:, None] * self.n_suppliers + self.supplier
+        sums = np.bincount(groups.ravel(), values.ravel(), len(values) * self.n_suppliers)
+        return sums.reshape(len(values), -1).astype(float)
+
+    def visit_costs(self, visited: Bools) -> Floats:
+        """For each row and supplier, what a call there adds to the calls at the others, without the major cost."""
+        costs = np.zeros(visited.shape)
+        if router := self.router:
+            stops = visited[:, router.suppliers]
+            costs[:, router.suppliers] = (
+                router.estimated_detours(stops) if isinstance(router, MilkRun) else router.stopover_cost
+            )
+        return costs
+
+    def order_costs(self, ordered: Bools) -> Floats:
+        """What a day's orders cost, for each row of ordered items."""
+        trips = self.router.trip_costs(self.router.visited(ordered)) if self.router and ordered.any() else 0
+        return self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost + trips

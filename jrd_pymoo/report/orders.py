@@ -1,0 +1,65 @@
+"""Purchase orders as files."""
+
+import re
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from ..basics.files import write_files
+from ..basics.tables import Columns, csv_file
+from ..basics.text import amount, printable
+from ..io.workbook import to_workbook
+from ..ordering.orders import Orders
+from .html import bullets, element, page, plain_table
+
+ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html")
+# A supplier is not told why.
+_WHY = ("stock_position", "forecast", "reorder_point", "level", "reason")
+_MOST_SHEETS, _TITLE_LENGTH = 250, 26
+
+
+def _purchase_orders(orders: Orders) -> dict[str, Columns]:
+    table, rows = orders.table(), {str(name): list[int]() for name in orders.suppliers["supplier"]}
+    for row, supplier in enumerate(table["supplier"]):
+        rows[str(supplier)].append(row)
+    return {
+        supplier: {name: [column[row] for row in own] for name, column in table.items() if name != "supplier"}
+        for supplier, own in rows.items()
+    }
+
+
+def _sheet_title(number: int, supplier: str) -> str:
+    """Excel forbids some characters, and two titles that differ only in case."""
+    allowed = re.sub(r"[\[\]:*?/\\']", " ", printable(supplier))
+    return f"{number} {allowed[:_TITLE_LENGTH]}".strip()
+
+
+def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str]) -> str:
+    parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}")]
+    if orders.running_out["item"]:
+        parts += [element("h2", "These will run out before anything can arrive"), plain_table(orders.running_out)]
+    if by_supplier:
+        parts += [element("h2", "Purchase orders"), plain_table(orders.suppliers)]
+    parts += [element("p", "There is nothing to order.")] * (not by_supplier) + [bullets([*orders.notes, *notices])]
+    values = orders.suppliers.get("value")
+    for number, (supplier, lines) in enumerate(by_supplier.items()):
+        heading = element("h2", f"Purchase order to {supplier}") + element("p", f"Date: {orders.date}")
+        total = element("p", f"Total: {amount(float(str(values[number])))}") if values else ""
+        parts.append(f'<section class="order">{heading}{plain_table(lines, _WHY)}{total}</section>')
+    return page(f"Orders of {orders.date}", "\n".join(parts))
+
+
+def order_files(orders: Orders, folder: Path, notices: Iterable[str] = ()) -> dict[Path, str | bytes]:
+    by_supplier, notices = _purchase_orders(orders), list(notices)
+    sheets = {"running out": orders.running_out} if orders.running_out["item"] else {}
+    sheets |= {"all lines": orders.table(), "notes": {"note": [f"Orders of {orders.date}", *orders.notes, *notices]}}
+    for number, (supplier, lines) in enumerate(by_supplier.items(), 1) if len(by_supplier) <= _MOST_SHEETS else ():
+        sent = {name: column for name, column in lines.items() if name not in _WHY}
+        sheets[_sheet_title(number, supplier)] = {"supplier": [supplier] * len(lines["item"])} | sent
+    contents: list[str | bytes] = [csv_file(orders.table()), to_workbook(sheets), _page(orders, by_supplier, notices)]
+    return {folder / name: content for name, content in zip(ORDER_FILES, contents, strict=True)}
+
+
+def write_orders(orders: Orders, folder: str | PathLike[str]) -> list[Path]:
+    """Write what `jrd orders --out` writes: a CSV file, a workbook and a page that prints one order to a sheet."""
+    return write_files(order_files(orders, Path(folder)))
