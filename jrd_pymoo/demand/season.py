@@ -12,13 +12,13 @@ _LEAST_INDEX = 0.05
 
 
 def _earlier_years(rates: Floats, periods: Ints, year: float, opening: int) -> Floats:
-    """The mean over the years before these periods. Before the history, its `opening` periods stand in."""
+    """The mean over the years before these periods. Before the history, half of its `opening` stands in."""
     n_years = int(np.clip(periods[0] // year, 1, _MOST_YEARS))
     whole_years_ahead = np.maximum((periods - len(rates)) // round(year), 0)
     total = np.zeros((len(periods), rates.shape[1]))
     for back in range(1, n_years + 1):
         rows = np.minimum(periods - np.round((back + whole_years_ahead) * year).astype(np.int64), len(rates) - 1)
-        total += np.where(rows[:, None] < 0, rates[:opening].mean(axis=0), rates[np.maximum(rows, 0)])
+        total += np.where(rows[:, None] < 0, rates[: (opening + 1) // 2].mean(axis=0), rates[np.maximum(rows, 0)])
     return total / n_years
 
 

@@ -11,6 +11,9 @@ _BORROWED_ERRORS = 3.0
 # Before any error is seen, a forecast is taken to be this far off, beside the noise of single units.
 _FIRST_VARIATION = 0.5
 _FEWEST_TO_POOL = 10
+# Where the middle item's squared error is over this many variances, all were surprised alike, as by a first Christmas.
+# That says little of each item, and counts for less.
+_COMMON_SURPRISE = 2
 _TINY = 1e-12
 
 
@@ -23,8 +26,12 @@ class Spread:
         self._sizes = np.zeros((len(_POWERS), size))
 
     def learn(self, forecast: Floats, sold: Floats, weight: Floats) -> None:
+        squares, seen = (sold - forecast) ** 2, (weight > 0) & (self.count > 1)
+        if seen.sum() >= _FEWEST_TO_POOL:
+            surprise = np.median(squares[seen] / np.maximum(self.variance(forecast)[seen], _TINY))
+            weight = weight / max(surprise / _COMMON_SURPRISE, 1)
         self.count = self._memory * self.count + weight
-        self._squares = self._memory * self._squares + weight * (sold - forecast) ** 2
+        self._squares = self._memory * self._squares + weight * squares
         self._sizes = self._memory * self._sizes + weight * ((sold + forecast) / 2) ** _POWERS
 
     def _borrowed(self, mean: Floats, own: Floats) -> Floats:

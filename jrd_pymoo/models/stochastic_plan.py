@@ -113,8 +113,8 @@ class StochasticPlan(Plan):
         if self.instance.major_cost or not suppliers_deliver(self):
             return super()._rhythm()
         days = np.array(self.supplier_table()["order_interval_days"])
-        if len(days) == 1:
-            return f"The supplier gets an order every {amount(days[0])} days"
+        if days.min() == days.max():
+            return f"{'The' if len(days) == 1 else 'Each'} supplier gets an order every {amount(days[0])} days"
         return f"Each supplier has its own interval, from {amount(days.min())} to {amount(days.max())} days"
 
     def _own_columns(self) -> Columns:

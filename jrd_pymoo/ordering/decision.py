@@ -39,7 +39,9 @@ def _worth_calling(
     rows, items = np.nonzero(wanted * ~in_turn[terms.supplier])
     short = np.zeros(wanted.shape)
     short[rows, items] = exposure.preventable(position[rows, items], items)
-    gains = prices[:, None] * short - terms.holding_cost * wanted * exposure.wait_days
+    # Ordering early holds the stock for longer, and adds the part of a line that would have sold by the turn.
+    added_lines = np.minimum((exposure.until_next - exposure.until_arrival) / np.maximum(wanted, DUST), wanted > 0)
+    gains = prices[:, None] * short - terms.holding_cost * wanted * exposure.wait_days - terms.minor_cost * added_lines
     visited = in_turn & (terms.by_supplier(wanted) > 0)
     gains = terms.by_supplier(gains) - terms.visit_costs(visited)
     is_worth = (gains > 0) & ~in_turn

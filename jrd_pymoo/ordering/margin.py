@@ -22,7 +22,7 @@ _LADDER_DAYS, _DEBT_DAYS = 180, 365
 # share to this power: 2.7% short for 5%, and 0.4% for 1%.
 _CAUTION = 1.2
 # A debt is made up over this many days, by moving the aim to no less and no more than these multiples of it.
-_REPAYMENT_DAYS, _LEAST_AIM, _GREATEST_AIM = 60, 0.25, 2
+_REPAYMENT_DAYS, _LEAST_AIM, _GREATEST_AIM = 60, 0.25, 2.5
 # A surprise that no stock would have met is remembered as at most this many times the allowed shortage. Nor does the
 # price, as a multiple on the ladder, pass 1 / allowed^2, or the least ceiling if that is more.
 _GREATEST_SURPRISE, _LEAST_CEILING = 3, 100

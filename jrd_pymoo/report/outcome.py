@@ -85,7 +85,7 @@ class Outcome(Generic[P]):
         if not self.history or not isinstance(self.plan, StochasticPlan):
             return []
         if (served := self.served_on_history) is None:
-            return ["The history is too short or too large to show what this plan would have served on it."]
+            return ["This plan could not be replayed on its history; jrd simulate --history says why."]
         line = f"On the sales that it was made from, this fixed plan would have served {served:.1%}"
         if not falls_short(served, self.plan.fill_rate):
             return [f"{line}. Later sales may differ; jrd backtest tries that."]
