@@ -28,6 +28,6 @@ def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: 
     np.maximum.at(last, history.item, history.period)
     given = Given(timeline, timeline.edges[np.minimum(first, last + 1)], timeline.edges[last + 1])
     finder.findings.notice(source, f"each row is a {history.grain}'s forecast, up to {as_date(timeline.edges[-1] - 1)}")
-    if lacking := [names[item] for item in np.flatnonzero(given.end <= day).tolist()]:
-        finder.findings.notice(source, f"no forecast from {as_date(day)} on for {listed(lacking)}, so ours is used")
+    if lacking := [names[item] for item in np.flatnonzero((day < given.first) | (given.end <= day)).tolist()]:
+        finder.findings.notice(source, f"no forecast of {listed(lacking)} for {as_date(day)}; ours fills the gaps")
     return given

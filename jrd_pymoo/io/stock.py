@@ -40,7 +40,9 @@ def read_positions(finder: Finder, stock: Source, names: Sequence[str], n_needed
         table.notice(f"the stock of {listed(owed)} is negative, which is taken as owed to customers")
     for field, sign in (("on_order", 1), ("backorders", -1)):
         if table.expect(field):
-            units = units + sign * np.nan_to_num(table.numbers(field, optional=True))
+            more = np.nan_to_num(table.numbers(field, signed=True, optional=True))
+            table.faults(more < 0, lambda _: "is negative: give zero or more", field)
+            units = units + sign * more
     if "on_order" not in table:
         table.notice("no column 'on_order', so nothing is taken to be on its way")
     tell_columns(table, set(table.columns))

@@ -22,6 +22,7 @@ from .options import ReadingOptions
 from .sheets import UNCALCULATED, Row, Sheet
 
 _HEADER_WITHIN = 30
+_DUST = 1e-9
 # Past this many faults of one kind in a column, the rest are only counted.
 _MOST_FAULTS = 1000
 _NOT_CALCULATED = "is empty: give a value (a formula must be calculated and saved first)"
@@ -296,6 +297,9 @@ class Table:
         column, readings, mark = self.column(field), self.readings(field), self._decimal_mark(field)
         settled = [self._settle(field, *pair, mark) for pair in zip(column.values, readings, strict=True)]
         values = np.array([np.nan if isinstance(value, str) else value for value in settled], dtype=float)
+        if signed:
+            # Sums of receipts and issues leave such dust for a zero.
+            values[np.abs(values) < _DUST] = 0
         faulty = np.zeros(len(values), dtype=bool)
         faulty[checks.suspect(values, positive, signed)] = True
         values[faulty] = np.nan

@@ -71,7 +71,7 @@ def test_without_a_history_what_is_due_is_ordered_up_to_the_plans_level(day, on_
 
 
 def test_stock_position_and_what_runs_out():
-    stock = {"SKU": NAMES, "On hand": [100, 300, 20], "Incoming": [30, "", 0], "Committed": [10, 0, 0]}
+    stock = {"SKU": NAMES, "On hand": [100, 300, 20], "Incoming": [30, "", -2e-13], "Committed": [10, 0, 0]}
     orders = jrd.propose_orders(weekly_plan(), stock, date=START, start=START)
     assert column(orders, "stock_position") == {"oat": 20, "tea": 120} and orders.table()["item"][0] == "oat"
     assert orders.running_out["runs_out"] == [START + timedelta(2)]
@@ -160,6 +160,16 @@ def test_a_stopped_item_is_taken_up_when_it_sells_again(tmp_path):
     assert "jam" not in column(jrd.propose_orders(plan, stock, history=earlier, date=START - timedelta(28)))
     assert column(jrd.propose_orders(plan, stock, history=history, date=START))["jam"] > 100
     assert "jam" in jrd.backtest(plan, history).table()["item"]
+
+
+def test_a_forecast_that_starts_late_is_told():
+    forecast = {
+        "item": ["tea", "jam", "oat", "oat"],
+        "date": [START, START, *[START + timedelta(7)] * 2],
+        "forecast": [7] * 4,
+    }
+    with pytest.warns(jrd.InputNotice, match="no forecast of 'oat' for 2027-01-04"):
+        assert column(propose(weekly_plan(k=1), [0] * 3, forecast=forecast), "forecast")["oat"] == 70 + 14
 
 
 def test_last_years_season_is_foreseen():

@@ -87,7 +87,7 @@ def _sag(left: Point, right: Point) -> tuple[float, float]:
     if not left.price < price < right.price:
         return 0.0, left.price
     on_chord = np.interp(price, (left.price, right.price), (left.value(left.price), right.value(right.price)))
-    return float(left.value(price) / on_chord - 1), price
+    return max(float(left.value(price) / on_chord - 1), 0.0), price
 
 
 def _prices_between(left: Point, right: Point, allowed: float) -> Floats:

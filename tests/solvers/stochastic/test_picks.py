@@ -8,6 +8,7 @@ from scipy.stats import norm
 
 import jrd_pymoo as jrd
 from jrd_pymoo.solvers.stochastic import enumeration
+from jrd_pymoo.solvers.stochastic.sweep import Point, _prices_between
 from tests import truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
@@ -136,3 +137,10 @@ def test_many_items_get_a_close_gap_whatever_was_asked_before():
     assert front.gap_of(first) < 3e-3 < front.gap
     front.pick(shortage_price=3)
     assert front.pick(fill_rate=0.99) == first
+
+
+def test_lines_that_cross_at_a_neighbours_price_need_no_price_between():
+    k = np.array([33, 14])
+    left = Point(k, 0.27, 0.001, 0.0011007217551468568, 4894.390339599304, 4537602.821716863)
+    right = Point(k, 0.26, 0.001, 0.0011094786522590834, 4947.319131841846, 4489517.28875174)
+    assert not len(_prices_between(left, right, 3e-5))
