@@ -10,7 +10,7 @@ NAMES = ("solve", "MemeticHDE", "HDE", "DE", "IDE", "NSGA-II", "NSDE", "GDE3", "
 
 def main() -> None:
     page = Page("field", "The field")
-    seeds, seconds = (1, 0.05) if page.quick else (6, 4)
+    seeds, seconds = (1, 0.05) if page.quick else (8, 4)
     problems = {
         "4 items": jrd.load_example("stochastic"),
         "30 items": jrd.random_stochastic(30, 8),

@@ -27,24 +27,27 @@ def variants(instance: jrd.StochasticInstance) -> dict[str, jrd.StochasticJRD]:
     make, front = recipes(), jrd.solve(instance, n_points=2)
     volume = np.random.default_rng(0).uniform(0.5, 2, instance.n_items)
     usual = front.cheapest().order_quantity
+    # An extra objective's default bounds are so wide that most algorithms would spend the run finding a feasible plan.
+    bounds = {"max_cost": 1.25 * front.limits.worst_cost, "k_max": 8, "cycle_time_max": 4 * front.cheapest().cycle_time}
     arguments = {
         "discounts": make["discounts"](5 * instance.holding_cost, [1.5 * usual, 3 * usual], [0.01, 0.02]),
         "kept apart": make["kept_apart"](np.arange(instance.n_items // 4 * 2).reshape(-1, 2), 60),
         "storage cap": make["storage_cap"](volume, usual @ volume),
-        "emissions": make["emissions"](0.4, 0.1) | {"max_cost": 1.25 * front.limits.worst_cost},
+        "emissions": make["emissions"](0.4, 0.1) | bounds,
     }
     return {name: jrd.StochasticJRD(instance, **options) for name, options in arguments.items()}
 
 
 def main() -> None:
     page = Page("variants", "Algorithms on four variants")
-    n_items, seeds, seconds = (4, 1, 0.05) if page.quick else (30, 8, 3)
+    n_items, seeds, seconds = (4, 1, 0.05) if page.quick else (30, 8, 4)
     problems = variants(jrd.random_stochastic(n_items, min(n_items, 8)))
     study = jrd.compare(problems, list(NAMES), seeds=seeds, seconds=seconds, workers=1 if page.quick else None)
     page.text(
         f"The [recipes](../variants.md) on `random_stochastic({n_items}, 8)`. Discounts of 1% and 2% start at 1.5 and "
         "3 times the plain model's cheapest order quantities, half of the items are kept apart in pairs, and the "
-        f"storage cap is what that cheapest plan needs. Each algorithm gets {seconds} s, a population of 100 and its "
+        f"storage cap is what that cheapest plan needs. With emissions, k is up to 8 and T up to four times that plan's. "
+        f"Each algorithm gets {seconds} s, a population of 100 and its "
         f"default settings, in {seeds} runs. Objectives are scaled to the best known front, from all runs.",
         "## Hypervolume",
         study.table("medians").rstrip(),

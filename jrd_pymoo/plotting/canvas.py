@@ -45,8 +45,10 @@ def labelled(
 
 
 def legend(ax: Axes) -> None:
+    # Matplotlib's search for a free corner does not see what is drawn in space or on parallel axes.
+    is_blind = ax.name == "3d" or not len(ax.get_yticks())
     if ax.get_legend_handles_labels()[0]:
-        ax.legend(fontsize="small")
+        ax.legend(fontsize="small", loc="upper left" if is_blind else "best")
 
 
 def figure(
