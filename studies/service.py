@@ -52,6 +52,7 @@ def report(page: Page, cases: Iterable[Case]) -> dict[str, jrd.Backtest]:
             rows.append([case.name, f"{promise:.0%}", *served, *costs])
     if rows:
         page.table(HEADER, rows)
+    if len(results) > 1:
         means = (f"{np.prod(found) ** (1 / len(found)):.2f} at {promise:.0%}" for promise, found in ratios.items())
         page.text(f"The geometric mean of the ratios is {' and '.join(means)}.")
     return results
@@ -100,7 +101,7 @@ def main() -> None:
     page.text(
         f"The picture is {shown} at 95%.",
         "## What it cannot foresee",
-        "A season that the history has not shown yet is missed, and the margin then overreacts.",
+        "A season that the history has not shown yet is missed, and the stock bought in reply comes too late.",
     )
     early = (case._replace(start="1998-08-03") for case in public(page.data) if case.name == "jewelry")
     report(page, (case._replace(name="jewelry, from before its first Christmas") for case in early))

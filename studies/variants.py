@@ -46,8 +46,8 @@ def main() -> None:
     page.text(
         f"The [recipes](../variants.md) on `random_stochastic({n_items}, 8)`. Discounts of 1% and 2% start at 1.5 and "
         "3 times the plain model's cheapest order quantities, half of the items are kept apart in pairs, and the "
-        f"storage cap is what that cheapest plan needs. With emissions, k is up to 8 and T up to four times that plan's. "
-        f"Each algorithm gets {seconds} s, a population of 100 and its "
+        f"storage cap is what that cheapest plan needs. With emissions, k is up to 8 and T up to four times that "
+        f"plan's. Each algorithm gets {seconds} s, a population of 100 and its "
         f"default settings, in {seeds} runs. Objectives are scaled to the best known front, from all runs.",
         "## Hypervolume",
         study.table("medians").rstrip(),

@@ -114,18 +114,19 @@ def propose_orders(
     day, findings = day_number(today), finder.findings
     whole = plan.instance if history is None else with_stopped_items(plan.instance)
     position = read_positions(finder, stock, whole.names, plan.instance.n_items)
-    # A stopped item is taken up only if the stock table still has it.
-    items = np.arange(whole.n_items) if position is None else np.flatnonzero(~np.isnan(position))
-    terms = Terms(plan_for_items(plan, whole, items), day_number(first), Workdays(closed))
-    names = terms.plan.instance.names
-    if start is None:
-        findings.notice("start", f"none is given, so the plan's first order is taken to be on {as_date(terms.start)}")
-    sales = None if history is None else _sales_so_far(finder, history, names, today)
-    given = None if forecast is None else read_forecasts(finder, forecast, names, day)
-    aim = fill_rate_for(plan, fill_rate, findings if sales else Findings())
+    sales = None if history is None else _sales_so_far(finder, history, whole.names, today)
     findings.raise_faults()
     assert position is not None
-    position = position[items]
+    # A stopped item is taken up only if both the stock table and the history have it.
+    has_sold = np.bincount(sales.item, sales.quantity, whole.n_items) > 0 if sales else False
+    items = np.flatnonzero((np.arange(whole.n_items) < plan.instance.n_items) | (has_sold & ~np.isnan(position)))
+    position, sales = position[items], sales and sales.of_items(items)
+    terms = Terms(plan_for_items(plan, whole, items), day_number(first), Workdays(closed))
+    if start is None:
+        findings.notice("start", f"none is given, so the plan's first order is taken to be on {as_date(terms.start)}")
+    given = None if forecast is None else read_forecasts(finder, forecast, terms.plan.instance.names, day)
+    aim = fill_rate_for(plan, fill_rate, findings if sales else Findings())
+    findings.raise_faults()
     if sales:
         buyer = Buyer(terms, sales, aim, given)
         decision = buyer.decide(day, position[None])

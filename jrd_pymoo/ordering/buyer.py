@@ -28,11 +28,8 @@ class Buyer:
             raise ValueError(f"history has {days:,} days of {len(horizon):,} items, too many to replay: shorten it")
         prior = terms.outlook(first, given)
         self._forecaster = Forecaster(history, self.sales, horizon, horizon.max() + _REACH_DAYS, prior)
-        self._margin, self._first_replayed = (
-            Margin(terms, fill_rate),
-            max(first + _LEARNING_DAYS, terms.start - _REPLAYED_DAYS),
-        )
-        self._margin.refit(first, prior)
+        self._margin = Margin(terms, fill_rate)
+        self._first_replayed = max(first + _LEARNING_DAYS, terms.start - _REPLAYED_DAYS)
         self._ends = self.sales.edges[1:][self.sales.units.any(axis=1)]
 
     def known_until(self, day: int) -> int:
@@ -42,10 +39,13 @@ class Buyer:
     def _learn_until(self, day: int) -> None:
         forecaster, known = self._forecaster, self.known_until(day)
         while (period := forecaster.period)[1] <= known:
+            # No replay follows the price before the plan starts.
+            if period[1] > self._terms.start:
+                self._margin.refit(period[0], forecaster.outlook)
             for past in range(max(period[0], self._first_replayed), period[1]):
                 self._margin.replay(past, forecaster.outlook, self.sales.on(past))
             forecaster.learn()
-            self._margin.refit(period[1], forecaster.outlook)
+        self._margin.refit(period[0], forecaster.outlook)
 
     @property
     def price(self) -> float:

@@ -13,6 +13,8 @@ from .terms import Terms
 _LONGEST_COVER_DAYS = 180
 # How fast the shortage that no order can prevent falls behind the whole, per deviation that sells between two turns.
 _TAIL_DECAY = 1.5
+# However dear an item is, it is reordered for what sells with this chance by midway between the two arrivals.
+_SURE = 0.75
 _TINY = 1e-12
 
 
@@ -73,7 +75,10 @@ def forecast_levels(day: int, terms: Terms, exposure: Exposure, prices: Floats) 
     # Per turn, ordering costs half an order in stock, and the minor cost's share, which is put in units held too.
     in_units_held = size / 2 + terms.minor_cost * np.maximum(between, _TINY) / (size * terms.holding_cost * wait)
     tolerated = risk * in_units_held / np.maximum(1 - unavoidable, _TINY)
-    reorder_point = np.maximum(gamma.level_for_excess(late, deviation, tolerated), 0)
+    midway = early + between / 2
+    sure_to_sell = np.floor(gamma.level_for_chance(midway, outlook.deviation(midway), np.array(_SURE)))
+    reorder_point = np.maximum(gamma.level_for_excess(late, deviation, tolerated), sure_to_sell)
     level = np.maximum(reorder_point + batch - between / 2, gamma.level_for_chance(late, deviation, risk))
-    # What is not worth stocking is ordered only for customers who wait.
+    level = np.maximum(level, sure_to_sell + size / 2 * (sure_to_sell > 0))
+    # What sells too seldom to be worth stocking is ordered only for customers who wait.
     return Levels(reorder_point, np.maximum(level, reorder_point) * (reorder_point > 0))

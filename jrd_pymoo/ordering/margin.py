@@ -44,17 +44,13 @@ class Margin:
         # Fading sums of the units short at each price, the units demanded, the days and the item orders.
         self._short, self._demanded, self._days, self._orders = np.zeros(len(_LADDER)), 0.0, 0.0, 0.0
         self._debt, self._known_since = 0.0, np.full(len(terms.rate), np.inf)
-        self._fitted_for: tuple[int, Outlook] | None = None
-        self._price: float | None = None
+        self._fitted_on: int | None = None
+        self.price = 0.0
 
     def _opening_stock(self, day: int, outlook: Outlook, prices: Floats) -> Stockroom:
         terms = self._terms
         exposure = exposure_on(day, terms.turns(day)[1][terms.supplier], terms, outlook)
         return Stockroom(np.ceil(forecast_levels(day, terms, exposure, prices).level))
-
-    def _order(self, room: Stockroom, day: int, outlook: Outlook, prices: Floats) -> None:
-        decision = by_forecast(day, self._terms, outlook, prices, room.position)
-        room.order(decision.quantity, self._terms.arrival(day))
 
     def replay(self, day: int, outlook: Outlook, sold: Floats) -> None:
         """One more day, with the outlook that held on it.
@@ -62,26 +58,27 @@ class Margin:
         Stock is looked at on days with a turn and once a week, so the margin does not count on a look every day.
         """
         terms, memory = self._terms, 0.5 ** (1 / _LADDER_DAYS)
-        price = np.array([self.price if day >= terms.start else np.nan])
+        weekly_look = terms.workdays.on_or_after(day - (day - terms.start) % 7)
+        is_looked_at = terms.turns(day)[0].any() or day == weekly_look
         self._known_since = np.where(outlook.is_known, np.minimum(self._known_since, day), np.inf)
         # An item counts once an order from its own forecast can have arrived.
         counts = (day >= self._known_since + terms.lead_days + terms.review_days).astype(float)
+
+        def units_short(room: Stockroom, prices: Floats) -> Floats:
+            if is_looked_at:
+                room.order(by_forecast(day, terms, outlook, prices, room.position).quantity, terms.arrival(day))
+            return room.serve(day, sold) @ counts
+
         demanded = float(np.maximum(sold, 0) @ counts)
         self._demanded, self._days = memory * self._demanded + demanded, memory * self._days + 1
         self._orders = memory * self._orders + float(counts @ (1 / terms.interval.clip(min=1)))
-
         self._rungs = self._rungs or self._opening_stock(day, outlook, self._ladder)
-        is_looked_at = terms.turns(day)[0].any() or day == terms.workdays.on_or_after(day - (day - terms.start) % 7)
-        if is_looked_at:
-            self._order(self._rungs, day, outlook, self._ladder)
-        self._short = memory * self._short + self._rungs.serve(day, sold) @ counts
+        self._short = memory * self._short + units_short(self._rungs, self._ladder)
         self._short = np.minimum(self._short, _GREATEST_SURPRISE * self._allowed * self._demanded)
-
         if day >= terms.start:
+            price = np.array([self.price])
             self._followed = self._followed or self._opening_stock(day, outlook, price)
-            if is_looked_at:
-                self._order(self._followed, day, outlook, price)
-            short = float(self._followed.serve(day, sold)[0] @ counts)
+            short = float(units_short(self._followed, price)[0])
             self._debt = 0.5 ** (1 / _DEBT_DAYS) * self._debt + short - self._allowed * demanded
 
     def _expected_shares(self, day: int, outlook: Outlook) -> Floats:
@@ -101,15 +98,9 @@ class Margin:
         return float(self._allowed**_CAUTION * steering)
 
     def refit(self, day: int, outlook: Outlook) -> None:
-        """A period has ended on the day before. Its price is worked out only if it is asked for."""
-        self._fitted_for, self._price = (day, outlook), None
-
-    @property
-    def price(self) -> float:
-        if self._price is None:
-            assert self._fitted_for
-            self._price = min(self._fitted_price(*self._fitted_for), self.ceiling)
-        return self._price
+        """Set the price for the period that starts on this day."""
+        if day != self._fitted_on:
+            self._fitted_on, self.price = day, min(self._fitted_price(day, outlook), self.ceiling)
 
     def _fitted_price(self, day: int, outlook: Outlook) -> float:
         shares = self._short / max(self._demanded, _TINY)

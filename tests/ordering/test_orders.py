@@ -142,6 +142,12 @@ def test_reorder_points_and_calls_out_of_turn():
     assert "out of turn" in column(propose(plan, [40] * 3, 1, history=STEADY, fill_rate=0.999), "reason")["tea"]
 
 
+def test_a_dear_item_that_sells_is_not_starved():
+    history = sales([lambda _: 1000, lambda _: 1000, lambda _: 5])
+    plan = weekly_plan(k=1, demand=[1000, 1000, 5], holding_cost=[0.001, 0.001, 5])
+    assert 0.8 * 70 < column(propose(plan, [0] * 3, history=history, fill_rate=0.95))["oat"] < 70
+
+
 def test_levels_follow_demand():
     history = sales([lambda ago: 50 * (ago <= 42), lambda ago: 10 * (ago > 150), lambda ago: 40 - ago / 10])
     forecast = column(propose(weekly_plan(k=1), [0] * 3, history=history), "forecast")
@@ -159,6 +165,8 @@ def test_a_stopped_item_is_taken_up_when_it_sells_again(tmp_path):
     stock = {"item": NAMES, "on_hand": [0] * 3}
     assert "jam" not in column(jrd.propose_orders(plan, stock, history=earlier, date=START - timedelta(28)))
     assert column(jrd.propose_orders(plan, stock, history=history, date=START))["jam"] > 100
+    without = sales([lambda _: 10, lambda _: 0, lambda _: 10], days=70)
+    assert set(column(jrd.propose_orders(plan, stock, history=without, date=START))) == {"tea", "oat"}
     assert "jam" in jrd.backtest(plan, history).table()["item"]
 
 
