@@ -107,7 +107,7 @@ def test_killed_study_resumes(tmp_path):
         "hde",
         "--json",
     ]
-    command += ["--seeds", "10", "--evaluations", "20000", "--workers", "1", "--out", str(tmp_path)]
+    command += ["--seeds", "10", "--evaluations", "6000", "--workers", "1", "--out", str(tmp_path)]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         while len(list(tmp_path.glob("runs/*.json"))) < 2 and process.poll() is None:
             time.sleep(0.005)
@@ -116,7 +116,7 @@ def test_killed_study_resumes(tmp_path):
     assert 2 <= len(saved) < 10 and all(json.loads(content)["format_version"] == 1 for content in saved.values())
     resumed = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["runs"]
     assert all(path.read_bytes() == content for path, content in saved.items())
-    whole = jrd.compare(get_problem("zdt1"), "hde", seeds=10, evaluations=20_000, workers=1)
+    whole = jrd.compare(get_problem("zdt1"), "hde", seeds=10, evaluations=6000, workers=1)
     assert [run["igd_plus"] for run in resumed] == [run["igd_plus"] for run in whole.runs]
 
 
