@@ -102,3 +102,12 @@ def test_a_pickled_front_picks_as_the_original(stochastic_front):
 def test_a_later_format_is_refused(fuzzy):
     with pytest.raises(ValueError, match="format version 3: upgrade"):
         object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 3})
+
+
+def test_format_2_of_pickles_and_of_saved_plans():
+    folder = STORED.with_name("format-2")
+    plan, front, run, orders = pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
+    assert jrd.load_plan(folder / "plan.json") == plan and plan.cost == pytest.approx(8674.92, abs=0.01)
+    assert plan.instance.stopped.names == tuple("abcd") and plan.instance.pack_size.tolist() == [12] * 4
+    assert front.cheapest().cost == pytest.approx(4828.89, abs=0.01) and len(orders.table()["item"]) == 4
+    assert run.run().algorithm.evaluator.n_eval == 32
