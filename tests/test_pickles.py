@@ -110,4 +110,5 @@ def test_format_2_of_pickles_and_of_saved_plans():
     assert jrd.load_plan(folder / "plan.json") == plan and plan.cost == pytest.approx(8674.92, abs=0.01)
     assert plan.instance.stopped.names == tuple("abcd") and plan.instance.pack_size.tolist() == [12] * 4
     assert front.cheapest().cost == pytest.approx(4828.89, abs=0.01) and len(orders.table()["item"]) == 4
-    assert run.run().algorithm.evaluator.n_eval == 32
+    run.run()
+    assert run.evaluator.n_eval == 32
