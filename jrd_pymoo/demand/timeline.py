@@ -20,6 +20,10 @@ def as_date(day: int) -> date:
     return np.datetime64(int(day), "D").item()
 
 
+def as_dates(days: Ints) -> list[date]:
+    return days.astype("datetime64[D]").tolist()
+
+
 @dataclass(frozen=True, eq=False)
 class Timeline:
     """Period p runs from day `edges[p]` up to `edges[p + 1]`, and its `units` are spread evenly over it."""

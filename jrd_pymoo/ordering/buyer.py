@@ -48,14 +48,10 @@ class Buyer:
         self._margin.refit(period[0], forecaster.outlook)
 
     @property
-    def price(self) -> float:
-        return self._margin.price
-
-    @property
     def is_stretched(self) -> bool:
         """Whether the margin is as high as it goes."""
-        return self.price >= self._margin.ceiling
+        return self._margin.price >= self._margin.ceiling
 
     def decide(self, day: int, position: Floats) -> Decision:
         self._learn_until(day)
-        return by_forecast(day, self._terms, self._forecaster.outlook, np.array([self.price]), position)
+        return by_forecast(day, self._terms, self._forecaster.outlook, np.array([self._margin.price]), position)

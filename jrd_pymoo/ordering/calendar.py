@@ -9,7 +9,7 @@ from ..basics import checks
 from ..basics.arrays import Floats, Ints, expand
 from ..basics.tables import Columns
 from ..basics.units import DAYS
-from ..demand.timeline import as_date, day_number
+from ..demand.timeline import as_date, as_dates, day_number
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan
 from ..models.stochastic_plan import StochasticPlan, router_for
@@ -47,11 +47,7 @@ class Calendar(Portable):
 
 def dates_after(start: date, days: Floats, workdays: Workdays) -> list[date]:
     """What falls on a closed day is done on the working day before."""
-    return _as_dates(workdays.on_or_before(day_number(start) + whole_days(days)))
-
-
-def _as_dates(days: Ints) -> list[date]:
-    return days.astype("datetime64[D]").tolist()
+    return as_dates(workdays.on_or_before(day_number(start) + whole_days(days)))
 
 
 def _events(every: Floats, days: float) -> tuple[Ints, Ints]:
@@ -118,7 +114,7 @@ def order_calendar(
         due = day_number(first) + period * plan.cycle_days
         lead_days = np.minimum(plan.instance.lead_time[item] * DAYS[instance.time_unit], 2 * _MAX_DAYS)
         sent, in_transit = workdays.on_or_before(whole_days(due)), whole_days(due + lead_days) - whole_days(due)
-        orders["arrival"] = _as_dates(workdays.on_or_after(sent + in_transit))
+        orders["arrival"] = as_dates(workdays.on_or_after(sent + in_transit))
         trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}
         return Calendar(first, horizon, orders, {}, trips, workdays.closed)
     assert isinstance(plan, FuzzyPlan)

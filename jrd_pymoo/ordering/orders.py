@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.arrays import Bools, Floats, Ints
 from ..basics.tables import Columns
 from ..basics.text import abridged, amount, listed, shorten
-from ..demand.timeline import as_date
+from ..demand.timeline import as_date, as_dates
 from ..pickles import Portable
 from .decision import Decision
 from .terms import DUST, Terms
@@ -132,7 +132,7 @@ def orders_of(
         table["unit_price"] = terms.unit_price[lines].tolist()
         table["value"] = (quantity * terms.unit_price)[lines].round(2).tolist()
     table |= {
-        "arrival": arrival[lines].astype("datetime64[D]").tolist(),
+        "arrival": as_dates(arrival[lines]),
         "stock_position": units_of(position[lines]),
         "forecast": exposure.until_next[lines].round(2).tolist(),
         "reorder_point": decision.levels.reorder_point[0, lines].round(2).tolist(),
@@ -142,8 +142,8 @@ def orders_of(
     running_out: Columns = {
         "item": names[urgent].tolist(),
         "stock_position": units_of(position[urgent]),
-        "runs_out": (day + days_left[urgent].astype(np.int64)).astype("datetime64[D]").tolist(),
-        "earliest_arrival": arrival[urgent].astype("datetime64[D]").tolist(),
+        "runs_out": as_dates(day + days_left[urgent].astype(np.int64)),
+        "earliest_arrival": as_dates(arrival[urgent]),
         "ordered_today": units_of(quantity[urgent]),
     }
     notes = (*_waiting_notes(terms, decision), *basis, *_schedule_notes(day, terms))

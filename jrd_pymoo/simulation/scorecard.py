@@ -9,7 +9,7 @@ from ..basics.arrays import Floats, Ints
 from ..basics.tables import Columns
 from ..basics.text import abridged, aligned, amount
 from ..basics.units import DAYS
-from ..demand.timeline import Timeline, as_date
+from ..demand.timeline import Timeline, as_date, as_dates
 from ..ordering.orders import units_of
 from ..ordering.terms import EitherPlan, Terms
 from ..pickles import Portable
@@ -157,7 +157,7 @@ def scorecard(
     days = np.repeat(terms.start + np.arange(len(orders)), [len(lines) for lines, _ in orders])
     ordered, quantities = (np.concatenate(part) for part in zip(*orders, strict=True))
     log: Columns = {
-        "date": days.astype("datetime64[D]").tolist(),
+        "date": as_dates(days),
         "item": names[ordered].tolist(),
         "quantity": units_of(quantities),
     }
