@@ -7,7 +7,7 @@ from pymoo.core.sampling import Sampling
 
 from .basics.arrays import Floats
 from .pickles import Portable
-from .problems.base import encoding_of
+from .problems.base import encoding_of, repaired
 
 
 class JRDSampling(Portable, Sampling):
@@ -20,7 +20,10 @@ class JRDSampling(Portable, Sampling):
 
 
 class JRDRepair(Portable, Repair):
-    """Clips genes to their bounds, and rounds the whole ones to the nearest allowed value."""
+    """Clips genes to their bounds, and rounds the whole ones to the nearest allowed value.
+
+    Where the instance has limits, it also moves k, T, f and z to meet them, as far as the bounds let it.
+    """
 
     def _do(self, problem: Problem, X: Floats, **kwargs: object) -> Floats:
-        return encoding_of(problem).repair(X)
+        return repaired(problem, X)

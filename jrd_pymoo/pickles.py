@@ -11,7 +11,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import SupportsIndex, cast
 
-FORMAT_VERSION = 2
+# Version 3 adds fields that the readers of version 2 would pass over in silence.
+FORMAT_VERSION = 3
 Fields = dict[str, object]
 
 # Private classes that end up in a checkpoint, and where they live today.
@@ -50,7 +51,7 @@ class Portable:
             for kind in type(self).__mro__:
                 if kind.__name__ in _UPGRADES and kind.__module__.startswith(__package__):
                     _UPGRADES[kind.__name__](fields)
-        elif version != FORMAT_VERSION:
+        elif version not in (2, FORMAT_VERSION):
             raise ValueError(f"the pickle has format version {version}: upgrade jrd-pymoo to read it")
         self._restore(fields)
 

@@ -100,8 +100,8 @@ def test_a_pickled_front_picks_as_the_original(stochastic_front):
 
 
 def test_a_later_format_is_refused(fuzzy):
-    with pytest.raises(ValueError, match="format version 3: upgrade"):
-        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 3})
+    with pytest.raises(ValueError, match="format version 4: upgrade"):
+        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 4})
 
 
 def test_format_2_of_pickles_and_of_saved_plans():
@@ -112,3 +112,14 @@ def test_format_2_of_pickles_and_of_saved_plans():
     assert front.cheapest().cost == pytest.approx(4828.89, abs=0.01) and len(orders.table()["item"]) == 4
     run.run()
     assert run.evaluator.n_eval == 32
+
+
+def test_format_2_from_before_plans_kept_limits():
+    stored = STORED.with_name("format-2-packs") / "objects.pickle.gz"
+    stochastic, fuzzy, run, simulation = pickle.loads(gzip.decompress(stored.read_bytes()))
+    for front in (stochastic, again(stochastic)):
+        plan = front.pick(fill_rate=0.99)
+        assert plan.cost == pytest.approx(8189, abs=1) and plan.broken_limits()["limit"] == ["min_order_quantity"]
+    assert fuzzy.pick().cost == pytest.approx(4828.88876) and "fill rate" in str(simulation)
+    assert run.run().pop.get("G").shape == (8, 1)
+    assert jrd.load_plan(STORED.with_name("format-2") / "variant.json").costs["carbon"] == 375

@@ -10,7 +10,7 @@ from pymoo.core.repair import Repair
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..problems.base import JRDProblem, is_described, is_published_model
-from ..problems.proposals import moved, nudged, settled
+from ..problems.proposals import moved, nudged, settled, within_limits
 from .de import HDE
 from .evolution import Start
 from .tunable import Tunable
@@ -71,14 +71,14 @@ class MemeticHDE(HDE):
         genes[::2] = settled(self.problem, genes[::2], self.random_state)
         searched &= self.random_state.random(len(genes)) < _VARIANT_START_SHARE
         genes[searched] = moved(self.problem, genes[searched], searched[searched], self.random_state)
-        return self._offspring(self._unrounded(genes))
+        return self._offspring(self._unrounded(within_limits(self.problem, genes)))
 
     def _trial_genes(self) -> Floats:
         genes = super()._trial_genes()
         if not is_described(self.problem):
             return genes
         if not is_published_model(self.problem):
-            return self._with_proposals(genes)
+            return within_limits(self.problem, self._with_proposals(genes))
         return moved(self.problem, genes, self.random_state.random(len(genes)) < self.search_rate, self.random_state)
 
     def _with_proposals(self, genes: Floats) -> Floats:

@@ -12,8 +12,11 @@ from ..basics.progress import progress_bar
 from ..models import goals
 from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
+from ..models.instance import Instance
 from ..models.plan import Plan
+from ..models.rules import rules_of
 from ..models.stochastic import Z_MAX, StochasticInstance
+from ..operators import JRDRepair
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.scalarised import AdditiveGoal, InverseWeight, Scalarised, WeightedSum
 from ..problems.stochastic import StochasticJRD
@@ -54,6 +57,10 @@ class FoundFront(Front[Plan]):
     def _least_cost_like(self, plan: Plan) -> float:
         return 0.0
 
+    def _cheapest_like(self, plan: Plan, instance: Instance) -> float:
+        # A difference between two unproved searches says nothing of what a limit costs.
+        return plan.cost
+
     def _proof_in_words(self) -> str:
         return f"Proven gap: none, as {self._algorithm} proves nothing"
 
@@ -73,6 +80,8 @@ def run_algorithm(
     progress: bool,
 ) -> FoundFront:
     algorithm = make_algorithm(name, pop_size)
+    if rules_of(instance) and not isinstance(algorithm, str):
+        algorithm.repair = JRDRepair()
     limits = [get_termination("n_gen", checks.whole("generations", generations))]
     if time_limit is not None:
         limits.append(get_termination("time", checks.number("time_limit", time_limit, positive=True)))
@@ -94,5 +103,7 @@ def run_algorithm(
             callback=lambda _: bar.update(),
         )
     if result.X is None:
-        raise ValueError(f"{name} found no plan within the useful range: give it more generations, or use solve")
+        raise ValueError(
+            f"{name} found no plan within the useful range and the limits: give it more generations, or use solve"
+        )
     return FoundFront([problem.decode(x) for x in np.atleast_2d(result.X)], model.limits, name)

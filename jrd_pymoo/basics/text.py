@@ -4,6 +4,8 @@ import math
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
+_SHARE_DIGITS = {"fill_rate": 2}
+
 
 def printable(text: object) -> str:
     """Spell out control characters, so that a name cannot move the cursor or reverse a line."""
@@ -72,7 +74,16 @@ def column_title(name: str) -> str:
     return {"order_interval_days": "every (days)", "f": "deliveries (f)"}.get(name, name.replace("_", " "))
 
 
+def first_rows(table: Mapping[str, Sequence[object]], most: int | None) -> list[tuple[object, ...]]:
+    """For people, with shares as percentages."""
+    columns = (
+        [f"{cell:.{_SHARE_DIGITS[name]}%}" for cell in column[:most]] if name in _SHARE_DIGITS else column[:most]
+        for name, column in table.items()
+    )
+    return list(zip(*columns, strict=True))
+
+
 def abridged(table: Mapping[str, Sequence[object]], what: str, most: int) -> str:
-    rows = list(zip(*(column[:most] for column in table.values()), strict=True))
+    rows = first_rows(table, most)
     hidden = len(next(iter(table.values()))) - len(rows)
     return aligned([list(map(column_title, table)), *rows]) + (f"\n... and {hidden:,} more {what}" if hidden else "")

@@ -17,6 +17,7 @@ from ..io import saved
 from ..io.finder import Finder
 from ..io.history import is_sales
 from ..io.instances import read_instance
+from ..io.optional import OPTIONS, with_options
 from ..io.options import ColumnNames, ReadingOptions
 from ..io.policy import read_policy
 from ..io.spellings import POLICY
@@ -79,7 +80,7 @@ def example(name: str, options: Namespace) -> EitherInstance:
     instance, changes = load_example(name), given(options, _NUMBERS)
     for stray in (*given(options, _FOR_FILES), *(field for field in changes if not hasattr(instance, field))):
         raise ValueError(f"{flag(stray)} does not apply to --example {name}: leave it out")
-    return instance.replace(**changes)
+    return with_options(instance.replace(**changes), vars(options))
 
 
 def settle_files(options: Namespace) -> None:
@@ -95,7 +96,7 @@ def settle_files(options: Namespace) -> None:
 
 def from_files(options: Namespace) -> EitherInstance:
     settle_files(options)
-    return call(read_instance, options.items, **given(options, (*_NUMBERS, *_FOR_FILES, *SPELLING)))
+    return call(read_instance, options.items, **given(options, (*_NUMBERS, *_FOR_FILES, *OPTIONS, *SPELLING)))
 
 
 def instance_from(options: Namespace) -> EitherInstance:

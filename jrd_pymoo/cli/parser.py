@@ -47,6 +47,22 @@ def _for_all(parser: ArgumentParser) -> None:
     )
 
 
+def _limits(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("limits and uncertainty, for items that have none of their own").add_argument
+    add("--pack-size", type=float, metavar="UNITS", help="orders are whole multiples of it")
+    add("--min-order-quantity", type=float, metavar="UNITS", help="the least that one order of an item may be")
+    add("--max-order-quantity", type=float, metavar="UNITS", help="the most that it may be")
+    add("--shelf-life", metavar="TIME", help="the longest time between two orders of an item, such as 60d")
+    add("--max-order-value", type=float, metavar="MONEY", help="the most that one joint order may be worth")
+    add("--min-fill-rate", type=values.share, metavar="SHARE", help="that every single item must reach")
+    add("--shortage-weight", choices=("price",), help="count shortage in money, and not in units")
+    add("--lead-time-std", metavar="TIME", help="by how much lead times vary, such as 3d")
+    add("--max-delivery-quantity", type=float, metavar="UNITS", help="the most in one delivery (fuzzy model)")
+    for cost in ("minor", "holding", "delivery"):
+        text = f"by which {cost} costs may be lower or higher, such as 20%% (fuzzy model)"
+        add(f"--{cost}-spread", type=values.share, metavar="SHARE", help=text)
+
+
 def _input(parser: ArgumentParser, several: bool = False) -> None:
     add = parser.add_argument_group("input").add_argument
     add(
@@ -86,6 +102,7 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
     add("--lead-time-unit", metavar="UNIT", help="days or weeks, if the column does not say")
     add("--model", choices=("fuzzy", "stochastic"), help="for a table with columns of both")
     _for_all(parser)
+    _limits(parser)
     _spelling(parser)
 
 

@@ -31,6 +31,8 @@ class Outlook:
     dispersion: Floats
     is_known: Bools
     given: Given | None = None
+    # The variance that an uncertain lead time adds.
+    lateness: Floats | float = 0.0
 
     def mean(self, first: Numbers, end: Numbers) -> Floats:
         own = self.path.between(first, end)
@@ -40,7 +42,7 @@ class Outlook:
         return np.maximum(own - self.path.between(first, end) + self.given.timeline.between(first, end), 0)
 
     def deviation(self, mean: Floats) -> Floats:
-        return np.sqrt(self.dispersion * mean)
+        return np.sqrt(self.dispersion * mean + self.lateness)
 
 
 def steady_outlook(rate: Floats, deviation: Floats, first: int, given: Given | None) -> Outlook:

@@ -17,16 +17,19 @@ from ..basics.text import listed
 from ..basics.units import unit_name
 from ..demand.history import History
 from ..models import fuzzy
+from ..models.fields import OF_FUZZY_MODEL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.instance import Model, build, with_items
 from ..models.stochastic import StochasticInstance
 from . import items as item_table
-from . import spellings, time_units
+from . import optional, spellings, time_units
 from .demand import estimate_demand, stated_life_cycles
 from .finder import Finder
+from .headers import resembles
 from .history import Sources, find_history, history_of, is_sales, read_tables
 from .items import ForAll
+from .labels import label
 from .network import Network, read_network
 from .options import ColumnNames, ReadingOptions, Steps
 from .sales import Sales, log_of
@@ -50,6 +53,8 @@ def histories_read() -> Iterator[list[History]]:
 
 def _model_of(table: Table, fuzzy_options: bool, stochastic_options: bool) -> str | None:
     delivery, uncertainty = ([field for field in group if field in table] for group in (_DELIVERY, _UNCERTAINTY))
+    if not delivery and not uncertainty:
+        delivery = [field for field in OF_FUZZY_MODEL if field in table and table.column(field).where(label).any()]
     if delivery and uncertainty:
         table.fault(
             f"{listed(delivery)} belongs to the fuzzy model and {listed(uncertainty)} to the stochastic one: "
@@ -68,20 +73,20 @@ def _check_options(model: str, fuzzy_options: bool, routing: Mapping[str, object
         )
     if model == "stochastic" and fuzzy_options:
         raise ValueError(
-            "a budget or a fuzzy major cost is for the fuzzy model, but the columns give the stochastic one: "
+            "a budget or an uncertain cost is for the fuzzy model, but the columns give the stochastic one: "
             "give one major cost and use --max-cost, or pass --model fuzzy"
         )
 
 
 def _items_and_sales(
-    finder: Finder, items: Source | None, history: Sources | None, for_all: ForAll, preference: str | None
+    finder: Finder, items: Source | None, history: Sources | None, wants_prices: bool, preference: str | None
 ) -> tuple[Table, Sales | None, bool]:
     """The items table, the sales if any, and whether demand is to come from sales."""
     if items is not None and history is None and is_sales(finder, items):
         items, history = None, items
     if items is None and history is None:
         raise ValueError("items is missing: give a table of items, a sales history, or both")
-    prices = {"unit_price"} if for_all.holding_rate is not None else set()
+    prices = {"unit_price"} if wants_prices else set()
     if items is None:
         found = find_history(finder, history, None, None)
         sales = read_tables(finder, found, None, prices | {"supplier", "lead_time"})
@@ -186,6 +191,18 @@ def read_instance(
     life_cycle: Mapping[str, str] | None = None,
     skip_cleaning: Steps = None,
     cleaning_log: str | PathLike[str] | None = None,
+    pack_size: float | None = None,
+    min_order_quantity: float | None = None,
+    max_order_quantity: float | None = None,
+    shelf_life: float | str | None = None,
+    max_delivery_quantity: float | None = None,
+    max_order_value: float | None = None,
+    shortage_weight: str | None = None,
+    min_fill_rate: float | None = None,
+    lead_time_std: float | str | None = None,
+    minor_spread: float | None = None,
+    holding_spread: float | None = None,
+    delivery_spread: float | None = None,
 ) -> FuzzyInstance | StochasticInstance:
     """An instance from tables: CSV files or workbooks, data frames, or dictionaries of columns.
 
@@ -223,7 +240,16 @@ def read_instance(
         The cleaning steps to leave out, or "all".
     cleaning_log
         A CSV file to write, with every row and item that cleaning touched.
+    pack_size, min_order_quantity, max_order_quantity, shelf_life, max_delivery_quantity, min_fill_rate, lead_time_std
+        As the instance's fields, for every item that has none of its own. Times are given as `lead_time` is.
+    max_order_value
+        The most that one joint order may be worth.
+    shortage_weight
+        "price" weighs each item's shortage by its price.
+    minor_spread, holding_spread, delivery_spread
+        A share, such as 0.2, by which these costs may be lower or higher, where no columns say so.
     """
+    arguments = dict(locals())
     finder = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning))
     time_unit, lead_time_unit, history_period = (
         None if value is None else unit_name(field, value)
@@ -240,10 +266,12 @@ def read_instance(
     ):
         if value is not None:
             checks.one_of(field, value, options)
-    lead_days = None if lead_time is None else time_units.one_lead_time(lead_time, time_unit, lead_time_unit)
+    lead_days = None if lead_time is None else time_units.one_time("lead_time", lead_time, lead_time_unit or time_unit)
     for_all = ForAll(minor_cost, holding_cost, holding_rate, lead_days)
     for_all.check()
-    table, sales, estimated = _items_and_sales(finder, items, history, for_all, prefer_supplier)
+    priced_by = optional.needs_prices(arguments)
+    wants_prices = holding_rate is not None or priced_by is not None
+    table, sales, estimated = _items_and_sales(finder, items, history, wants_prices, prefer_supplier)
     routing = {
         "suppliers": suppliers,
         "distances": distances,
@@ -251,6 +279,7 @@ def read_instance(
         "lead_time": lead_time,
     }
     fuzzy_options = budget is not None or isinstance(major_cost, FuzzyNumber) or np.iterable(major_cost)
+    fuzzy_options |= any(arguments[name] is not None for name in optional.SPREADS)
     if not (
         model := model or _model_of(table, fuzzy_options, estimated or any(v is not None for v in routing.values()))
     ):
@@ -292,8 +321,14 @@ def read_instance(
         table.faults(free, lambda _: f"is 0: {fuzzy.FREE_DELIVERIES}", "delivery_cost")
     least_values = network.get("min_order_value", np.zeros(()))
     least_values = np.where(least_values > 0, least_values, checks.number("min_order_value", min_order_value or 0))
-    terms = item_table.order_terms(table, bool(least_values.any()))
+    terms = optional.read_columns(table, is_stochastic, found.values, unit, lead_time_unit)
+    priced_by = priced_by or ("min_order_value" if least_values.any() else None)
+    if (prices := item_table.unit_prices(table, found.names, sales, priced_by)) is not None:
+        terms["unit_price"] = prices
     item_table.tell_columns(table, used | set(terms))
+    for name in table.unread if is_stochastic and "min_fill_rate" not in terms else ():
+        if resembles(name, "service_level"):
+            table.notice(f"if '{name}' is each item's least fill rate, pass {table.choice('min_fill_rate', name)}")
     if (
         major_cost is None
         and not finder.findings.has_faults
@@ -319,7 +354,7 @@ def read_instance(
         if is_stochastic
         else build(FuzzyInstance, fields | {"budget": budget})
     )
-    instance = _without_stopped(instance, stopped_names)
+    instance = _without_stopped(optional.with_options(instance, arguments), stopped_names)
     if cleaned and (gathered := _histories.get(None)) is not None:
         planned = set(instance.names)
         gathered.append(cleaned.history.of_items(np.flatnonzero([name in planned for name in cleaned.history.names])))

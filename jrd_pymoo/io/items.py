@@ -12,7 +12,6 @@ from . import spellings, time_units
 from .finder import Finder
 from .headers import plain
 from .labels import Directory, label
-from .numbers import NO_NUMBER
 from .sales import MEAN_PRICE, Sales, counted, log_of
 from .sources import sheets_of
 from .table import Table
@@ -151,18 +150,22 @@ def lead_times(table: Table, for_all: ForAll, unit: str, lead_time_unit: str | N
     return own
 
 
-def order_terms(table: Table, needs_prices: bool) -> dict[str, Floats]:
-    """Packs, least quantities and prices. A blank is none, and a column without a number describes something else."""
-    terms = {
-        field: table.numbers(field, optional=True)
-        for field in ("pack_size", "min_order_quantity")
-        if field in table and any(reading != NO_NUMBER for reading in table.readings(field))
-    }
-    if needs_prices and table.require("unit_price", cure="add what a unit costs, which a min_order_value needs"):
-        terms["unit_price"] = table.numbers("unit_price", optional=True)
-    elif "unit_price" in table and (prices := table.numbers_if_sound("unit_price")) is not None:
-        terms["unit_price"] = prices
-    return {field: np.nan_to_num(values) for field, values in terms.items()}
+def unit_prices(table: Table, names: list[str], sales: Sales | None, needed_for: str | None) -> Floats | None:
+    """Zero for a blank. Where nothing depends on the column, one with faults is left unread."""
+    if needed_for in (None, "min_order_value"):
+        cure = "add what a unit costs, which a min_order_value needs"
+        if needed_for and table.require("unit_price", cure=cure):
+            return np.nan_to_num(table.numbers("unit_price", optional=True))
+        prices = table.numbers_if_sound("unit_price") if "unit_price" in table else None
+        return None if prices is None else np.nan_to_num(prices)
+    prices = prices_of(table, names, sales)
+    if "unit_price" in table:
+        table.faults(np.isnan(prices), lambda _: f"has no price, which {needed_for} needs: give one", "unit_price")
+    elif np.isnan(prices).any():
+        table.require("unit_price", cure=f"add what a unit costs, which {needed_for} needs")
+    else:
+        table.notice(f"{needed_for} goes by the mean price in the sales")
+    return prices
 
 
 def tell_columns(table: Table, used: set[str]) -> None:
@@ -170,7 +173,8 @@ def tell_columns(table: Table, used: set[str]) -> None:
     renamed = [f for f in table.columns if f in used and plain(table.title(f)) != plain(f)]
     if renamed:
         table.notice("read " + ", ".join(f"{field.replace('_', ' ')} from '{table.title(field)}'" for field in renamed))
-    if ignored := table.unread + [table.header[i] for field, i in table.columns.items() if field not in used]:
+    unused = (field for field in table.columns if field not in used and table.column(field).where(label).any())
+    if ignored := table.unread + [table.header[table.columns[field]] for field in unused]:
         table.notice(f"columns not used: {listed(ignored, 10)}")
 
 

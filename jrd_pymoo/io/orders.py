@@ -145,6 +145,7 @@ def propose_orders(
             "Levels are the plan's own" + (", on your forecasts." if given else ". With a history, they follow demand.")
         ]
     if day < terms.start:
-        decision = decision._replace(quantity=0 * decision.quantity, waits=decision.waits & False)
+        nothing = 0 * decision.quantity
+        decision = decision._replace(quantity=nothing, untrimmed=nothing, waits=decision.waits & False)
     finder.finish()
     return orders_of(day, terms, decision, position, basis, by_forecast=bool(sales))

@@ -11,17 +11,18 @@ import numpy as np
 from ..basics import checks
 from ..basics.files import read_versioned, write_files
 from ..basics.text import shorten
+from ..models.fields import OPTIONAL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import ORDER_TERMS, Instance, Model, build, item_fields, stated_fields
+from ..models.instance import Instance, Model, build, item_fields, stated_fields
 from ..models.plan import NO_EXTRAS, Extras, Plan, extras_of, with_extras
 from ..models.routing import MilkRun, Routing
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, routed_plan, router_for
 
 # A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
-FORMAT_VERSION, _WITH_EXTRAS = 1, 2
+FORMAT_VERSION, _WITH_EXTRAS, _LATEST = 1, 2, 3
 MAX_BYTES = 250_000_000
 
 
@@ -35,7 +36,10 @@ class _StoredPlan(TypedDict):
 def _plain(value: object) -> object:
     if isinstance(value, FuzzyNumber):
         return {"values": value.values.tolist(), "grades": value.grades.tolist()}
-    return value.tolist() if isinstance(value, np.ndarray) else value
+    if not isinstance(value, np.ndarray):
+        return value
+    # JSON has no infinity, and zero stands for no limit too.
+    return np.where(np.isinf(value), 0, value).tolist()
 
 
 def measures(plan: Plan) -> dict[str, object]:
@@ -48,6 +52,8 @@ def plan_record(plan: Plan) -> dict[str, object]:
     table = dict(plan.table()) | ({"f": plan.f.tolist()} if isinstance(plan, FuzzyPlan) else {})
     items = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     record = {**measures(plan), "costs": plan.costs, "items": items}
+    if (broken := plan.broken_limits())["item"]:
+        record["broken_limits"] = broken
     router = router_for(plan) if isinstance(plan, StochasticPlan) else None
     if isinstance(router, MilkRun) and not router.exact:
         # Another release of the routing library may find other tours, and so another cost.
@@ -58,19 +64,25 @@ def plan_record(plan: Plan) -> dict[str, object]:
 
 
 def _items_record(instance: Instance) -> dict[str, object]:
-    return {"names": instance.names} | {name: values.tolist() for name, values in item_fields(instance).items()}
+    stated = stated_fields(instance)
+    return {"names": instance.names} | {
+        name: _plain(values) for name, values in item_fields(instance).items() if name in stated
+    }
 
 
 def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
     stopped = cast(dict[str, object] | None, content.get("stopped"))
-    return instance.replace(stopped=instance.replace(**stopped)) if stopped else instance
+    unset = {name: None for name in item_fields(instance) if name in OPTIONAL}
+    return instance.replace(stopped=instance.replace(**unset | stopped)) if stopped else instance
 
 
 def document(plan: Plan) -> dict[str, object]:
     fields = stated_fields(plan.instance)
-    is_plain = extras_of(plan) == NO_EXTRAS and not fields.keys() & ORDER_TERMS
+    versions = [FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS]
+    stated = (name for each in filter(None, (plan.instance, plan.instance.stopped)) for name in stated_fields(each))
+    versions += [OPTIONAL[name].since for name in stated if name in OPTIONAL]
     return {
-        "format_version": FORMAT_VERSION if is_plain else _WITH_EXTRAS,
+        "format_version": max(versions),
         "model": "fuzzy" if isinstance(plan, FuzzyPlan) else "stochastic",
         "instance": {name: _plain(value) for name, value in fields.items()},
         "plan": plan_record(plan),
@@ -113,7 +125,7 @@ def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
     if (size := Path(path).stat().st_size) > MAX_BYTES:
         raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved plan")
     cure = "give the plan.json that jrd solve --out wrote"
-    content = read_versioned(path, _WITH_EXTRAS, f"is not a saved plan: {cure}")
+    content = read_versioned(path, _LATEST, f"is not a saved plan: {cure}")
     try:
         extras = cast(_StoredPlan, content["plan"]).get("extras", NO_EXTRAS._asdict())
         parts = ({name: float(value) for name, value in extras[part].items()} for part in Extras._fields)

@@ -47,4 +47,5 @@ def simulate(
         plan,
         read_sales(history, plan.instance.names, ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning)),
         progress,
+        seed,
     )

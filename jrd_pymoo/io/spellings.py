@@ -40,6 +40,19 @@ ITEMS = {
     "unit_price": _PRICE,
     "min_order_quantity": "min order quantity, min order qty, minimum order quantity, minimum order qty, moq, min qty",
     "pack_size": "pack size, case pack, case size, pack quantity, pack qty, case quantity, case qty, order multiple",
+    "max_order_quantity": "max order quantity, max order qty, maximum order quantity, maximum order qty",
+    "shelf_life": "shelf life, max order interval, maximum order interval",
+    "max_delivery_quantity": "max delivery quantity, max delivery qty, maximum delivery quantity, max delivery",
+    "shortage_weight": "shortage weight, shortage cost, stockout cost, backorder cost",
+    "min_fill_rate": "min fill rate, minimum fill rate, least fill rate, fill rate floor, target fill rate, "
+    "fill rate target, min fill rate %, minimum fill rate %, target fill rate %",
+    "lead_time_std": "lead time std, lead time sd, lead time std dev, lead time stdev, lead time deviation, "
+    "lead time standard deviation",
+    **{
+        f"{cost}_{side}": ", ".join(f"{cost} {word}, {word} {cost}" for word in words)
+        for cost in ("minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost")
+        for side, words in (("low", ("low", "lowest", "min")), ("high", ("high", "highest", "max")))
+    },
     "preferred": "preferred, is preferred, preferred supplier, preferred vendor, preferred vendor status, is default, "
     "default, primary, is primary",
     "discontinued": "discontinued, is discontinued, obsolete",

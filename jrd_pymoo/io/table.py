@@ -328,6 +328,14 @@ class Table:
                 )
         return values[column.codes]
 
+    def shares(self, field: str) -> Floats:
+        """Fractions or percentages, with NaN for a blank. A header with a percent sign holds for all its cells."""
+        column = self.column(field)
+        in_percent = column.where(lambda cell: label(cell).endswith("%")) | ("%" in self.title(field))
+        cells = [cell.strip().removesuffix("%").strip() if isinstance(cell, str) else cell for cell in column.values]
+        self.replace(field, Column(column.codes, cells))
+        return self.numbers(field, optional=True) / np.where(in_percent, 100, 1)
+
     def numbers_if_sound(self, field: str) -> Floats | None:
         """For a column that nothing depends on: None in place of any fault."""
         findings, self._findings = self._findings, Findings()

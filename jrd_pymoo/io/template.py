@@ -10,9 +10,12 @@ from ..basics import checks
 from ..basics.files import write_files
 from ..basics.tables import Columns, to_csv
 from ..examples import load_example
+from ..models.fields import OPTIONAL, UNCERTAIN_COSTS
 from ..models.fuzzy import FuzzyInstance
 from .workbook import to_workbook
 
+_UNCERTAIN = {cost: "_per_year" * ("holding" in cost) for cost in UNCERTAIN_COSTS}
+_SUFFIXES = {"amount": "", "share": "", "time": "_days", "rate": "_per_year"}
 _MEANINGS = {
     "item": "The item's name or code, once each in the items table.",
     "demand_per_year": "Units sold in a year. With a sales history, leave it out.",
@@ -38,6 +41,18 @@ _MEANINGS = {
     "safety_stock": "Units held today beyond expected demand.",
     "pack_size": "Optional. Orders are whole multiples of this many units.",
     "min_order_quantity": "Optional. The fewest units that can be ordered.",
+    "max_order_quantity": "Optional. The most units that can be ordered at once.",
+    "shelf_life_days": "Optional. The most days between two orders.",
+    "unit_price": "Optional. What one unit costs. --max-order-value and --shortage-weight price need it.",
+    "min_fill_rate": "Optional. The share of its own demand that this item must serve from stock, such as 95%.",
+    "shortage_weight": "Optional. What one unit short counts for, such as the money that it loses. A blank is 1.",
+    "lead_time_std_days": "Optional. The standard deviation of the lead time.",
+    "max_delivery_quantity": "Optional. The most units in one delivery to the retailer.",
+    **{
+        f"{cost}_{side}{unit}": f"Optional. The {extreme} that {cost} may turn out to be."
+        for cost, unit in _UNCERTAIN.items()
+        for side, extreme in (("low", "least"), ("high", "most"))
+    },
     "on_hand": "Units in stock today.",
     "on_order": "Units ordered that have not yet arrived.",
     "backorders": "Units that you owe to customers.",
@@ -64,14 +79,18 @@ def _tables(model: str) -> dict[str, Columns]:
         "holding_cost_per_year": instance.holding_cost.tolist(),
     }
     policy: Columns = {"item": instance.names, "order_interval_days": [28] * instance.n_items}
-    ones, none = [1] * instance.n_items, [0] * instance.n_items
-    items |= {"pack_size": ones, "min_order_quantity": ones}
+    none = [0] * instance.n_items
+    optional: Columns = {
+        name + _SUFFIXES[field.kind]: [None] * instance.n_items
+        for name, field in OPTIONAL.items()
+        if field.by == "item" and hasattr(instance, name)
+    }
     on_hand = (instance.demand / 26).round().astype(int).tolist()
     stock: Columns = {"item": instance.names, "on_hand": on_hand, "on_order": none, "backorders": none}
     if isinstance(instance, FuzzyInstance):
         items["delivery_cost"] = instance.delivery_cost.tolist()
         items["retailer_holding_cost_per_year"] = instance.retailer_holding_cost.tolist()
-        return {"items": items, "policy": policy | {"f": [2] * instance.n_items}, "stock": stock}
+        return {"items": items | optional, "policy": policy | {"f": [2] * instance.n_items}, "stock": stock}
     items["demand_std_per_year"] = instance.demand_std.round(1).tolist()
     items["lead_time_days"] = [7] * instance.n_items
     items["supplier"] = [instance.supplier_names[s] for s in instance.supplier]
@@ -80,7 +99,7 @@ def _tables(model: str) -> dict[str, Columns]:
         instance.demand / 52, instance.demand_std / 52**0.5, (weeks, instance.n_items)
     )
     return {
-        "items": items,
+        "items": items | optional,
         "suppliers": {"supplier": instance.supplier_names, "stopover_cost": instance.stopover_cost.tolist()},
         "distances": {
             "from": places,
@@ -113,7 +132,8 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
         "Replace the example rows with your own; sales, stock and policy are made up. Then, in this folder, run",
         f"\n    {solve_command(model, excel)}\n",
         _OPTION_MEANINGS[model],
-        "Only the items table is needed. The policy is for jrd evaluate, and the stock for jrd orders.",
+        "Only the items table is needed, and its optional columns may stay empty.",
+        "The policy is for jrd evaluate, and the stock for jrd orders.",
         "In a header, you may put day, week, month or quarter for year, and weeks for days.",
     ]
     for name in tables:

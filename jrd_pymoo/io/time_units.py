@@ -57,16 +57,16 @@ def lead_times(table: Table, time_unit: str, lead_time_unit: str | None, optiona
     return values * (DAYS[unit or lead_time_unit or time_unit] / DAYS[time_unit])
 
 
-def one_lead_time(given: float | str, time_unit: str | None, lead_time_unit: str | None) -> float:
-    """A lead time for all items, in days. A bare number is in the unit given for it, or else in days if 1 or more."""
+def one_time(field: str, given: float | str, unit: str | None) -> float:
+    """A time for all items, in days. A bare number is in `unit`, or else in days if 1 or more, and in years if not."""
     text = re.sub(
         r"(?<=\d) ?([dwm])$", lambda match: {"d": " days", "w": " weeks", "m": " months"}[match[1]], str(given)
     )
     reading = read_number(text if isinstance(given, str) else given)
     if reading.point is None:
-        raise ValueError(f"lead_time is '{shorten(given)}': give a time such as 14 days")
-    value = checks.number("lead_time", reading.point)
-    return value * DAYS[reading.unit or lead_time_unit or time_unit or ("day" if value >= 1 else "year")]
+        raise ValueError(f"{field} is '{shorten(given)}': give a time such as 14 days")
+    value = checks.number(field, reading.point)
+    return value * DAYS[reading.unit or unit or ("day" if value >= 1 else "year")]
 
 
 def unit_for_cells(table: Table, cell: object) -> str:

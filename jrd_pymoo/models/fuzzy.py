@@ -1,6 +1,7 @@
 """The fuzzy model of Zeng, Wang, Xu and Fu (2014): its data and its formulas."""
 
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,10 +9,21 @@ from numpy.typing import ArrayLike
 from ..basics import checks
 from ..basics.arrays import ALL, Bools, Floats, Numbers, Selection
 from ..basics.units import unit_name
-from .fuzzy_number import FuzzyNumber
-from .instance import ORDER_TERMS, Instance
+from .fields import OF_BOTH_MODELS, OF_FUZZY_MODEL, SIDES, UNCERTAIN_COSTS
+from .fuzzy_number import SIGNED_DISTANCE, FuzzyNumber
+from .instance import Instance, states
 
 MAX_ITEMS = 200_000
+
+
+class Costs(NamedTuple):
+    """Demand, with one value for each of the items' costs."""
+
+    demand: Floats
+    minor_cost: Floats
+    holding_cost: Floats
+    delivery_cost: Floats
+    retailer_holding_cost: Floats
 
 
 class FuzzyInstance(Instance):
@@ -37,8 +49,18 @@ class FuzzyInstance(Instance):
         The items' names.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
-    pack_size, min_order_quantity, unit_price, min_order_value
-        What `propose_orders` keeps to; 0 is none. The last is the least value of an order to the one supplier.
+    pack_size, min_order_quantity, max_order_quantity
+        Limits on an item's mean order, which is at least one pack. Zero is no limit, and so is infinity.
+    shelf_life
+        The longest time between two orders of an item.
+    unit_price, max_order_value
+        What a unit costs, and the most that one joint order may be worth.
+    min_order_value
+        The least value of an order to the one supplier. Only `propose_orders` keeps to it.
+    max_delivery_quantity
+        The most that one delivery to the retailer may hold.
+    minor_cost_low, minor_cost_high, and the like for the holding, delivery and retailer holding costs
+        They make the cost a triangle about its plain field.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
@@ -51,13 +73,14 @@ class FuzzyInstance(Instance):
     _fields = (
         *("names", "demand", "minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost"),
         *("major_cost", "budget", "time_unit"),
-        *(*ORDER_TERMS, "stopped"),
+        *(*OF_BOTH_MODELS, *OF_FUZZY_MODEL, "stopped"),
     )
     supplier_names = ("supplier 1",)
     delivery_cost: Floats
     retailer_holding_cost: Floats
     major_cost: FuzzyNumber
     budget: float | None
+    max_delivery_quantity: Floats
 
     def __init__(
         self,
@@ -76,7 +99,20 @@ class FuzzyInstance(Instance):
         unit_price: ArrayLike = 0,
         min_order_value: ArrayLike = 0,
         stopped: Self | None = None,
+        max_order_quantity: ArrayLike = np.inf,
+        shelf_life: ArrayLike = np.inf,
+        max_order_value: float | None = None,
+        max_delivery_quantity: ArrayLike = np.inf,
+        minor_cost_low: ArrayLike | None = None,
+        minor_cost_high: ArrayLike | None = None,
+        holding_cost_low: ArrayLike | None = None,
+        holding_cost_high: ArrayLike | None = None,
+        delivery_cost_low: ArrayLike | None = None,
+        delivery_cost_high: ArrayLike | None = None,
+        retailer_holding_cost_low: ArrayLike | None = None,
+        retailer_holding_cost_high: ArrayLike | None = None,
     ) -> None:
+        arguments = dict(locals())
         if (delivery_cost is None) != (retailer_holding_cost is None):
             missing = "delivery_cost" if delivery_cost is None else "retailer_holding_cost"
             raise ValueError(f"{missing} is missing: give delivery_cost and retailer_holding_cost, or neither")
@@ -99,12 +135,82 @@ class FuzzyInstance(Instance):
             budget=None if budget is None else checks.number("budget", budget),
             time_unit=unit_name("time_unit", time_unit),
         )
-        self._set_order_terms(0, pack_size, min_order_quantity, unit_price, min_order_value)
+        self._set_optional(arguments)
+        self._check_prices(0)
         self._set_stopped(stopped)
-        for index in np.flatnonzero(free_deliveries(self.delivery_cost, holding_premium(self)))[:1]:
-            raise ValueError(f"{checks.place('delivery_cost', index, items)} is 0: {FREE_DELIVERIES}")
-        if not (self.major_cost.high or self.minor_cost.any() or self.delivery_cost.any()):
+        self._check_triangles()
+        if not (self.major_cost.high or self._usual.minor_cost.any() or self._usual.delivery_cost.any()):
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
+
+    def _corner(self, side: str) -> Costs:
+        def cost(name: str) -> Floats:
+            # Without a cost of its own, the retailer's holding is the warehouse's at every corner.
+            if name == "retailer_holding_cost" and not _has_retailers(self):
+                name = "holding_cost"
+            given = getattr(self, name + side)
+            return getattr(self, name) if given is None else given
+
+        return Costs(self.demand, *map(cost, UNCERTAIN_COSTS))
+
+    @cached_property
+    def _corners(self) -> tuple[Costs, Costs, Costs]:
+        return self._corner("_low"), self._corner(""), self._corner("_high")
+
+    @cached_property
+    def _usual(self) -> Costs:
+        return blended(self, SIGNED_DISTANCE)
+
+    def _check_triangles(self) -> None:
+        for side, corner, sign in zip(SIDES, self._corners[::2], (1, -1), strict=True):
+            for name in UNCERTAIN_COSTS:
+                values, likely = getattr(corner, name), getattr(self, name)
+                for index in np.flatnonzero(sign * (values - likely) > 0)[:1]:
+                    raise ValueError(
+                        f"{checks.place(name + side, index, self.names)} is {values[index]:g}, but {name} is "
+                        f"{likely[index]:g}: put the lowest, the likeliest and the highest in order"
+                    )
+        for side, corner in zip(("", *SIDES), (self._corners[1], *self._corners[::2]), strict=True):
+            for index in np.flatnonzero(free_deliveries(corner.delivery_cost, holding_premium(corner)))[:1]:
+                raise ValueError(f"{checks.place('delivery_cost' + side, index, self.names)} is 0: {FREE_DELIVERIES}")
+
+
+def _has_retailers(instance: FuzzyInstance) -> bool:
+    sides = (cost + side for cost in ("delivery_cost", "retailer_holding_cost") for side in SIDES)
+    differs = instance.delivery_cost.any() or (instance.retailer_holding_cost != instance.holding_cost).any()
+    return bool(differs) or any(states(instance, name) for name in sides)
+
+
+def delivers(instance: FuzzyInstance) -> bool:
+    """False in the classic JRP, where the number of deliveries does not matter."""
+    return _has_retailers(instance) or states(instance, "max_delivery_quantity")
+
+
+def has_triangles(instance: FuzzyInstance) -> bool:
+    """Whether any cost of the items is uncertain."""
+    return any(states(instance, cost + side) for cost in UNCERTAIN_COSTS for side in SIDES)
+
+
+def is_fuzzy(instance: FuzzyInstance) -> bool:
+    """Whether any cost at all is uncertain."""
+    return instance.major_cost.low < instance.major_cost.high or has_triangles(instance)
+
+
+def corners_of(instance: FuzzyInstance) -> tuple[Costs, Costs, Costs]:
+    """The items' lowest, likeliest and highest costs."""
+    return instance._corners
+
+
+def usual_costs(instance: FuzzyInstance) -> Costs:
+    """Each cost at its signed distance."""
+    return instance._usual
+
+
+def blended(instance: FuzzyInstance, weights: Floats) -> Costs:
+    """The costs with these weights, which add up to 1, on the three corners."""
+    if not has_triangles(instance):
+        return instance._corners[1]
+    low, likely, high = (np.array(corner[1:]) for corner in instance._corners)
+    return Costs(instance.demand, *(weights[0] * low + weights[1] * likely + weights[2] * high))
 
 
 FREE_DELIVERIES = (
@@ -117,21 +223,26 @@ def free_deliveries(delivery_cost: Floats, premium: Floats) -> Bools:
     return (delivery_cost == 0) & (premium > 0)
 
 
-def holding_premium(instance: FuzzyInstance, items: Selection = ALL) -> Floats:
+def holding_premium(costs: Costs, items: Selection = ALL) -> Floats:
     """hR - hW."""
-    return instance.retailer_holding_cost[items] - instance.holding_cost[items]
+    return costs.retailer_holding_cost[items] - costs.holding_cost[items]
 
 
-def item_rates(instance: FuzzyInstance, k: Numbers, f: Numbers, items: Selection = ALL) -> tuple[Floats, Floats]:
+def least_holding(costs: Costs) -> Floats:
+    """No more than each item's part of H for k = 1, whatever f is."""
+    return costs.demand * np.minimum(costs.holding_cost, costs.retailer_holding_cost)
+
+
+def item_rates(costs: Costs, k: Numbers, f: Numbers, items: Selection = ALL) -> tuple[Floats, Floats]:
     """Each item's part of A = sum (sW + f sR) / k and of H = sum k D (hW + (hR - hW) / f)."""
-    ordering = (instance.minor_cost[items] + f * instance.delivery_cost[items]) / k
-    unit_holding = (instance.holding_cost[items] * (f - 1) + instance.retailer_holding_cost[items]) / f
-    return ordering, k * instance.demand[items] * unit_holding
+    ordering = (costs.minor_cost[items] + f * costs.delivery_cost[items]) / k
+    unit_holding = (costs.holding_cost[items] * (f - 1) + costs.retailer_holding_cost[items]) / f
+    return ordering, k * costs.demand[items] * unit_holding
 
 
-def rates(instance: FuzzyInstance, k: Numbers, f: Numbers) -> tuple[Floats, Floats]:
+def rates(costs: Costs, k: Numbers, f: Numbers) -> tuple[Floats, Floats]:
     """A and H of one plan or of a population."""
-    ordering, holding = item_rates(instance, k, f)
+    ordering, holding = item_rates(costs, k, f)
     return ordering.sum(axis=-1), holding.sum(axis=-1)
 
 

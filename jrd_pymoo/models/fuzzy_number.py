@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats
+from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen
 
+# The weights of a triangle's lowest, likeliest and highest value in its signed distance.
+SIGNED_DISTANCE = np.array([0.25, 0.5, 0.25])
 _GRADES = {1: (1.0,), 3: (0.0, 1.0, 0.0), 4: (0.0, 1.0, 1.0, 0.0)}
 
 
@@ -133,18 +135,53 @@ def credibility_corners(number: FuzzyNumber) -> tuple[Floats, Floats]:
     return number._corners
 
 
+def corner_weights(credibility: ArrayLike) -> Floats:
+    """On a last axis, the weights of a triangle's three corners in the least limit that has this credibility."""
+    side = 2 * np.asarray(credibility, dtype=float) - 1
+    return np.stack([np.maximum(-side, 0), 1 - np.abs(side), np.maximum(side, 0)], axis=-1)
+
+
+def credibility_of_sum(number: FuzzyNumber, triangles: Floats, limit: Floats) -> Floats:
+    """Cr{S + X <= limit} for triangles X, whose corners are on a last axis. At each credibility the values add up."""
+    values, levels = number._corners
+    totals = values + triangles @ corner_weights(levels).T
+    after = (totals <= limit[..., None]).sum(axis=-1, keepdims=True)
+    left, right = np.maximum(after - 1, 0), np.minimum(after, len(levels) - 1)
+    start, end = np.take_along_axis(totals, left, -1), np.take_along_axis(totals, right, -1)
+    share = np.clip((limit[..., None] - start) / np.where(end > start, end - start, 1), 0, 1)
+    return (levels[left] + share * (levels[right] - levels[left]))[..., 0]
+
+
 class FuzzySimulation:
     """Credibility from sampled values (Zeng et al. 2014, section 3.2).
 
-    One sample serves every call, so a plan keeps its estimate for the whole of a run.
+    One sample serves every call, so a plan keeps its estimate for the whole of a run. With other uncertain costs,
+    each sample draws one grade and one side for all: a total rises with every cost, so no other mix can decide it.
     """
 
-    def __init__(self, number: FuzzyNumber, n_samples: int, seed: int) -> None:
-        self._samples = np.sort(np.random.default_rng(seed).uniform(number.low, number.high, n_samples))
-        grades = number.membership(self._samples)
+    def __init__(self, number: FuzzyNumber, n_samples: int, seed: int, with_others: bool = False) -> None:
+        rng = np.random.default_rng(seed)
+        if with_others:
+            levels = np.sort(rng.random(n_samples))
+            self._samples, self._weights = number.quantile(levels), corner_weights(levels)
+            grades = self._weights[:, 1]
+        else:
+            self._samples = np.sort(rng.uniform(number.low, number.high, n_samples))
+            grades = number.membership(self._samples)
         self._within = np.r_[0, np.maximum.accumulate(grades)]
         self._beyond = np.r_[np.maximum.accumulate(grades[::-1])[::-1], 0]
 
+    def _from_count(self, within: Ints) -> Floats:
+        return (self._within[within] + 1 - self._beyond[within]) / 2
+
     def credibility(self, limit: ArrayLike) -> Floats:
-        cut = np.searchsorted(self._samples, np.asarray(limit, dtype=float), side="right")
-        return (self._within[cut] + 1 - self._beyond[cut]) / 2
+        return self._from_count(np.searchsorted(self._samples, np.asarray(limit, dtype=float), side="right"))
+
+    def credibility_of_sum(self, triangles: Floats, limit: Floats) -> Floats:
+        """The samples' totals rise, so halving counts those within the limit."""
+        count, size = np.zeros(limit.shape, dtype=np.int64), len(self._samples)
+        for power in reversed(range(size.bit_length())):
+            sample = np.minimum(count + (1 << power), size) - 1
+            total = self._samples[sample] + (triangles * self._weights[sample]).sum(axis=-1)
+            count = np.where(total <= limit, sample + 1, count)
+        return self._from_count(count)

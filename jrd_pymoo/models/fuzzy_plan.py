@@ -7,7 +7,7 @@ from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..basics.tables import Columns
 from ..basics.text import amount
-from .fuzzy import FuzzyInstance
+from .fuzzy import FuzzyInstance, has_triangles
 from .plan import Plan
 from .populations import FuzzyPlans
 
@@ -32,8 +32,14 @@ class FuzzyPlan(Plan):
         return FuzzyPlans(self.instance, np.asarray(self.cycle_time), self.k, self.f)
 
     def cost_at(self, major_cost: float) -> float:
-        """The cost if the major cost turns out to be this."""
+        """The cost if the major cost turns out to be this, with any other uncertain cost at its signed distance."""
         return float(self._figures.cost_at(major_cost))
+
+    @property
+    def cost_range(self) -> tuple[float, float]:
+        """The cost if every uncertain cost is at its lowest, and at its highest."""
+        lowest, highest = self._figures.cost_range.tolist()
+        return lowest, highest
 
     @property
     def credibility(self) -> float | None:
@@ -55,7 +61,10 @@ class FuzzyPlan(Plan):
         return {"f": self.f.tolist(), "delivery_quantity": self.delivery_quantity.tolist()}
 
     def _service(self) -> list[str]:
-        budget = self.instance.budget
-        if budget is None:
-            return []
-        return [f"Credibility of staying within the budget of {amount(budget)}: {self.credibility:.4f}"]
+        budget, lines = self.instance.budget, []
+        if has_triangles(self.instance):
+            lowest, highest = map(amount, self.cost_range)
+            lines.append(f"With all costs at their lowest it costs {lowest}, and at their highest {highest}")
+        if budget is not None:
+            lines.append(f"Credibility of staying within the budget of {amount(budget)}: {self.credibility:.4f}")
+        return lines

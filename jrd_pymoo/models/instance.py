@@ -1,20 +1,17 @@
 """What the instances of both models share."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen, fields_of
 from ..basics.text import shorten
 from ..pickles import Fields
+from .fields import OPTIONAL, checked
 
-# What orders keep to, and plans do not: by item, and last by supplier. Zero stands for none.
-ITEM_TERMS = ("pack_size", "min_order_quantity", "unit_price")
-ORDER_TERMS = (*ITEM_TERMS, "min_order_value")
 _BY_SUPPLIER = ("stopover_cost", "distances", "coordinates", "min_order_value")
 
 
@@ -27,20 +24,33 @@ class Instance(Frozen):
     supplier_names: tuple[str, ...]
     pack_size: Floats
     min_order_quantity: Floats
+    max_order_quantity: Floats
+    shelf_life: Floats
     unit_price: Floats
     min_order_value: Floats
+    max_order_value: float | None
     stopped: Self | None = None
 
-    def _set_order_terms(self, supplier: Ints | int, *terms: ArrayLike) -> None:
-        """In the order of `ORDER_TERMS`."""
-        for field, value in zip(ORDER_TERMS, terms, strict=True):
-            names = self.names if field in ITEM_TERMS else self.supplier_names
-            self._freeze(**{field: checks.column(field, value, names)})
-        for index in np.flatnonzero((self.min_order_value[supplier] > 0) & (self.unit_price == 0))[:1].tolist():
-            raise ValueError(
-                f"unit_price is missing for '{shorten(self.names[index])}', whose supplier has a min_order_value: "
-                "give what one unit costs"
-            )
+    def _set_optional(self, arguments: Mapping[str, object]) -> None:
+        """Take the model's optional fields from among some arguments. Those that are missing are unset."""
+        for name in (name for name in self._fields if name in OPTIONAL):
+            names = self.supplier_names if OPTIONAL[name].by == "supplier" else self.names
+            self._freeze(**{name: checked(name, arguments.get(name), names)})
+
+    def _check_prices(self, supplier: Ints | int) -> None:
+        needs = {
+            "whose supplier has a min_order_value": self.min_order_value[supplier] > 0,
+            "and max_order_value needs it": self.max_order_value is not None and not self.unit_price.any(),
+        }
+        for reason, is_needed in needs.items():
+            for index in np.flatnonzero(is_needed & (self.unit_price == 0))[:1].tolist():
+                name = shorten(self.names[index])
+                raise ValueError(f"unit_price is missing for '{name}', {reason}: give what one unit costs")
+
+    @cached_property
+    def _stated(self) -> frozenset[str]:
+        optional = (name for name in self._fields if name in OPTIONAL)
+        return frozenset(name for name in optional if _differs(getattr(self, name), OPTIONAL[name].unset))
 
     def _set_stopped(self, stopped: Self | None) -> None:
         if stopped is not None and (type(stopped) is not type(self) or set(stopped.names) & set(self.names)):
@@ -49,9 +59,9 @@ class Instance(Frozen):
 
     def _restore(self, fields: Fields) -> None:
         super()._restore(fields)
-        # Pickles from before these fields lack them.
-        if ORDER_TERMS[0] not in fields:
-            self._set_order_terms(0, *[0] * len(ORDER_TERMS))
+        # Pickles from before a field lack it.
+        if OPTIONAL.keys() & set(self._fields) - fields.keys():
+            self._set_optional(fields)
 
     @property
     def n_items(self) -> int:
@@ -65,12 +75,21 @@ class Instance(Frozen):
         return f"<{type(self).__name__} of {self.n_items:,} items>"
 
 
+def _differs(value: Floats | float | None, unset: float | None) -> bool:
+    return value is not None if unset is None else bool(np.any(value != unset))
+
+
+def states(instance: Instance, field: str) -> bool:
+    """Whether an optional field has a value that changes anything."""
+    return field in instance._stated
+
+
 def stated_fields(instance: Instance) -> Fields:
-    """Its fields without the stopped items and the terms that it does not use: what earlier releases can read."""
+    """Its fields without the stopped items and what it does not state: what earlier releases can read."""
     return {
         name: value
         for name, value in fields_of(instance).items()
-        if name != "stopped" and (name not in ORDER_TERMS or getattr(instance, name).any())
+        if name != "stopped" and (name not in OPTIONAL or states(instance, name))
     }
 
 
@@ -88,13 +107,24 @@ def with_items(instance: Model, items: Ints) -> Model:
     return instance.replace(**fields, names=[instance.names[item] for item in items.tolist()], stopped=None)
 
 
+def without_field(instance: Model, field: str) -> Model:
+    return instance.replace(**{field: None}, stopped=None)
+
+
 def with_stopped_items(instance: Model) -> Model:
     """Its own items, and after them those that had stopped selling."""
     if (stopped := instance.stopped) is None:
         return instance
     if (stopped.supplier_names, stopped.time_unit) != (instance.supplier_names, instance.time_unit):
         raise ValueError("stopped has other suppliers or another time unit than its instance: replace it too")
-    fields = {name: np.r_[values, getattr(stopped, name)] for name, values in item_fields(instance).items()}
+
+    def column(each: Instance, name: str) -> Floats:
+        # A cost that is uncertain for only one of the two is its own lowest and highest for the other.
+        values = getattr(each, name)
+        return getattr(each, name.rpartition("_")[0]) if values is None else values
+
+    names = item_fields(instance) | item_fields(stopped)
+    fields = {name: np.r_[column(instance, name), column(stopped, name)] for name in names}
     return instance.replace(**fields, names=instance.names + stopped.names, stopped=None)
 
 

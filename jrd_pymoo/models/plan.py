@@ -1,6 +1,7 @@
 """What the plans of both models share: the decisions for an instance, and what follows from them."""
 
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeVar, cast
@@ -14,6 +15,7 @@ from ..basics.text import abridged, aligned, amount, shorten
 from ..pickles import Fields
 from .instance import Instance
 from .populations import Plans
+from .rules import rules_of
 
 
 class Extras(NamedTuple):
@@ -98,6 +100,30 @@ class Plan(Frozen, ABC):
         """Each item's mean order."""
         return self._figures.order_quantity
 
+    @property
+    def order_value(self) -> float:
+        """What the greatest joint order is worth, at `unit_price`."""
+        return float(self._figures.order_value)
+
+    def broken_limits(self) -> Columns:
+        """A row for each limit that the plan breaks: the item, the limit's field, its value and the plan's."""
+        rows = []
+        for rule in rules_of(self.instance):
+            names = ("(a joint order)",) if rule.form == "shared" else self.instance.names
+            limit, planned = rule.limit(self.instance).tolist(), rule.planned(self._figures).tolist()
+            broken = np.flatnonzero(rule.excess(self._figures) > 0).tolist()
+            rows += [(names[item], rule.field, limit[item], planned[item]) for item in broken]
+        return {name: [row[at] for row in rows] for at, name in enumerate(("item", "limit", "allowed", "planned"))}
+
+    def _limits_in_words(self) -> list[str]:
+        lines, most = [], self.instance.max_order_value
+        if most is not None:
+            lines.append(f"Greatest order: worth {amount(self.order_value)}, against a limit of {amount(most)}")
+        broken = Counter(self.broken_limits()["limit"])
+        counts = (f"{field} ({count:,} item{'s' * (count > 1)})" for field, count in broken.items())
+        words = ", ".join(counts).replace("max_order_value (1 item)", "max_order_value")
+        return lines + [f"Breaks limits: {words}"] * bool(broken)
+
     def table(self) -> Columns:
         """The plan by item, as columns. `pandas.DataFrame` takes it as it is."""
         return {
@@ -117,6 +143,7 @@ class Plan(Frozen, ABC):
             self._rhythm(),
             f"Cost: {amount(self.cost)} a {self.instance.time_unit}",
             *self._service(),
+            *self._limits_in_words(),
             *(f"Objective {shorten(name)}: {amount(value)}" for name, value in self.extra_objectives.items()),
             *(
                 f"Constraint {shorten(name)}: "
@@ -127,7 +154,8 @@ class Plan(Frozen, ABC):
 
     def _listings(self) -> dict[str, Columns]:
         """The tables of a summary, by what their rows are."""
-        return {"items": self.table()}
+        broken = self.broken_limits()
+        return {"items": self.table()} | ({"broken limits": broken} if broken["item"] else {})
 
     def summary(self, max_items: int = 20) -> str:
         listings = (abridged(table, rows, max_items) for rows, table in self._listings().items())
@@ -149,6 +177,17 @@ def with_extras(plan: P, extras: Extras) -> P:
     twin = object.__new__(type(plan))
     twin._restore(plan.__getstate__() | {"extras": extras._asdict()})
     return twin
+
+
+def with_instance(plan: P, instance: Instance) -> P:
+    """The same decisions for the same items, under other limits."""
+    twin = object.__new__(type(plan))
+    twin._restore(plan.__getstate__() | {"instance": instance})
+    return twin
+
+
+def figures_of(plan: Plan) -> Plans:
+    return plan._figures
 
 
 def extras_of(plan: Plan) -> Extras:

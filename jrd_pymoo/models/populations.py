@@ -12,7 +12,7 @@ from ..basics.arrays import Floats, Ints
 from ..basics.units import DAYS
 from . import fuzzy, stochastic
 from .fuzzy import FuzzyInstance
-from .fuzzy_number import FuzzyNumber, FuzzySimulation
+from .fuzzy_number import FuzzySimulation, credibility_of_sum
 from .instance import Instance
 from .routing import Router
 from .stochastic import StochasticInstance
@@ -34,7 +34,7 @@ class Plans:
         return len(self.cycle_time)
 
     @property
-    def _intervals(self) -> Floats:
+    def order_interval(self) -> Floats:
         return self.k * self.cycle_time[..., None]
 
     @property
@@ -44,6 +44,11 @@ class Plans:
     @property
     def order_quantity(self) -> Floats:
         return self.instance.demand * self.k * self.cycle_time[..., None]
+
+    @property
+    def order_value(self) -> Floats:
+        """What the greatest joint order is worth."""
+        return self.order_quantity @ self.instance.unit_price
 
     @property
     def _extra_cost(self) -> Floats:
@@ -75,11 +80,11 @@ class FuzzyPlans(Plans):
     ) -> None:
         super().__init__(cycle_time, k)
         self.instance, self.f = instance, f
-        self._estimator: FuzzyNumber | FuzzySimulation = estimator or instance.major_cost
+        self._estimator = estimator
 
     @cached_property
     def _rates(self) -> tuple[Floats, Floats]:
-        return fuzzy.rates(self.instance, self.k, self.f)
+        return fuzzy.rates(fuzzy.usual_costs(self.instance), self.k, self.f)
 
     def cost_at(self, major_cost: float) -> Floats:
         ordering, holding = self._rates
@@ -93,8 +98,26 @@ class FuzzyPlans(Plans):
     def credibility(self) -> Floats | None:
         if (budget := self.instance.budget) is None:
             return None
-        affordable = fuzzy.affordable_major_cost(budget - self._extra_cost, *self._rates, self.cycle_time)
-        return self._estimator.credibility(affordable + _ROUNDING * budget * self.cycle_time)
+        major, left, time = self.instance.major_cost, budget - self._extra_cost, self.cycle_time
+        if not fuzzy.has_triangles(self.instance):
+            affordable = fuzzy.affordable_major_cost(left, *self._rates, time)
+            return (self._estimator or major).credibility(affordable + _ROUNDING * budget * time)
+        per_period, limit = self._item_costs * time[..., None], np.asarray((left + _ROUNDING * budget) * time)
+        if self._estimator:
+            return self._estimator.credibility_of_sum(per_period, limit)
+        return credibility_of_sum(major, per_period, limit)
+
+    @property
+    def _item_costs(self) -> Floats:
+        """All but the major cost, at the lowest, the likeliest and the highest costs, on a last axis."""
+        corners = fuzzy.corners_of(self.instance)
+        return np.stack([fuzzy.cost(*fuzzy.rates(costs, self.k, self.f), self.cycle_time) for costs in corners], -1)
+
+    @property
+    def cost_range(self) -> Floats:
+        """The cost if every uncertain cost is at its lowest, and at its highest, on a last axis."""
+        major = np.array([self.instance.major_cost.low, self.instance.major_cost.high])
+        return self._item_costs[..., ::2] + major / self.cycle_time[..., None] + self._extra_cost[..., None]
 
     @property
     def objectives(self) -> Floats:
@@ -107,21 +130,21 @@ class FuzzyPlans(Plans):
 
     @property
     def delivers(self) -> bool:
-        return bool(self.instance.delivery_cost.any() or fuzzy.holding_premium(self.instance).any())
+        return fuzzy.delivers(self.instance)
 
     @property
     def _own_costs(self) -> dict[str, Floats]:
-        instance, orders = self.instance, 1 / self._intervals
+        costs, orders = fuzzy.usual_costs(self.instance), 1 / self.order_interval
         parts = {
-            "major ordering": instance.major_cost.signed_distance / self.cycle_time,
-            "minor ordering": orders @ instance.minor_cost,
+            "major ordering": self.instance.major_cost.signed_distance / self.cycle_time,
+            "minor ordering": orders @ costs.minor_cost,
         }
         if not self.delivers:
-            return parts | {"holding": self.order_quantity @ instance.holding_cost / 2}
+            return parts | {"holding": self.order_quantity @ costs.holding_cost / 2}
         return parts | {
-            "delivery": (self.f * orders) @ instance.delivery_cost,
-            "warehouse holding": (self.order_quantity - self.delivery_quantity) @ instance.holding_cost / 2,
-            "retailer holding": self.delivery_quantity @ instance.retailer_holding_cost / 2,
+            "delivery": (self.f * orders) @ costs.delivery_cost,
+            "warehouse holding": (self.order_quantity - self.delivery_quantity) @ costs.holding_cost / 2,
+            "retailer holding": self.delivery_quantity @ costs.retailer_holding_cost / 2,
         }
 
 
@@ -154,11 +177,16 @@ class StochasticPlans(Plans):
 
     @property
     def fill_rate(self) -> Floats:
-        return np.maximum(0.0, 1 - self.shortage / self.instance.demand.sum())
+        return np.maximum(0.0, 1 - self.shortage / stochastic.weighted(self.instance, self.instance.demand).sum())
+
+    @property
+    def item_fill_rates(self) -> Floats:
+        short = stochastic.item_shortages(self.instance, self.order_interval, self.z)
+        return np.maximum(0.0, 1 - short / self.instance.demand)
 
     @property
     def safety_stock(self) -> Floats:
-        return self.z * stochastic.spread(self.instance, self._intervals)
+        return self.z * stochastic.spread(self.instance, self.order_interval)
 
     @property
     def order_up_to(self) -> Floats:
@@ -166,7 +194,7 @@ class StochasticPlans(Plans):
 
     @property
     def _own_costs(self) -> dict[str, Floats]:
-        minor, cycle, safety = stochastic.item_costs(self.instance, self._intervals, self.z)
+        minor, cycle, safety = stochastic.item_costs(self.instance, self.order_interval, self.z)
         return {
             "major ordering": self.instance.major_cost / self.cycle_time,
             "minor ordering": minor.sum(axis=-1),

@@ -1,7 +1,7 @@
 """The stochastic model of Wang, Qu, Liu and Dun (2013): its data and its formulas."""
 
 from collections.abc import Sized
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Real
 from typing import Self
 
@@ -13,7 +13,8 @@ from ..basics import checks
 from ..basics.arrays import ALL, Floats, Ints, Numbers, Selection
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
-from .instance import ORDER_TERMS, Instance
+from .fields import OF_BOTH_MODELS, OF_STOCHASTIC_MODEL
+from .instance import Instance, states
 from .routing import MilkRun, Router, Routing
 from .routing.geography import with_ways_round
 
@@ -21,6 +22,8 @@ MAX_ITEMS = 200_000
 # For one vehicle. Suppliers that deliver for themselves may be as many as the items.
 MAX_SUPPLIERS = 500
 Z_MAX = 3.0
+# The inverse of the normal loss is tabulated up to this z, in so many chords.
+_GREATEST_TABULATED_Z, _LOSS_CHORDS = 6.5, 32_768
 
 
 class StochasticInstance(Instance):
@@ -55,8 +58,20 @@ class StochasticInstance(Instance):
         An (x, y) for the warehouse and each supplier. They only serve to draw the map.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
-    pack_size, min_order_quantity, unit_price, min_order_value
-        What `propose_orders` keeps to; 0 is none. The last is the least value of an order to each supplier.
+    pack_size, min_order_quantity, max_order_quantity
+        Limits on an item's mean order, which is at least one pack. Zero is no limit, and so is infinity.
+    shelf_life
+        The longest time between two orders of an item.
+    unit_price, max_order_value
+        What a unit costs, and the most that one joint order may be worth.
+    min_order_value
+        The least value of an order to each supplier. Only `propose_orders` keeps to it.
+    shortage_weight
+        What one unit short counts for, such as its price. Shortage and the fill rate are then weighted.
+    min_fill_rate
+        The least share of its own demand that each item must serve from stock.
+    lead_time_std
+        The standard deviation of the lead time.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
@@ -70,7 +85,7 @@ class StochasticInstance(Instance):
         *("names", "demand", "demand_std", "minor_cost", "holding_cost", "lead_time", "supplier"),
         *("supplier_names", "stopover_cost", "distances", "coordinates"),
         *("major_cost", "cost_per_distance", "time_unit"),
-        *(*ORDER_TERMS, "stopped"),
+        *(*OF_BOTH_MODELS, *OF_STOCHASTIC_MODEL, "stopped"),
     )
     demand_std: Floats
     lead_time: Floats
@@ -80,6 +95,9 @@ class StochasticInstance(Instance):
     coordinates: Floats | None
     major_cost: float
     cost_per_distance: float
+    shortage_weight: Floats
+    min_fill_rate: Floats
+    lead_time_std: Floats
 
     def __init__(
         self,
@@ -103,7 +121,14 @@ class StochasticInstance(Instance):
         unit_price: ArrayLike = 0,
         min_order_value: ArrayLike = 0,
         stopped: Self | None = None,
+        max_order_quantity: ArrayLike = np.inf,
+        shelf_life: ArrayLike = np.inf,
+        max_order_value: float | None = None,
+        shortage_weight: ArrayLike = 1,
+        min_fill_rate: ArrayLike = 0,
+        lead_time_std: ArrayLike = 0,
     ) -> None:
+        arguments = dict(locals())
         given = {
             "demand": demand,
             "demand_std": demand_std,
@@ -134,7 +159,8 @@ class StochasticInstance(Instance):
             cost_per_distance=checks.number("cost_per_distance", cost_per_distance or 0),
             time_unit=unit_name("time_unit", time_unit),
         )
-        self._set_order_terms(self.supplier, pack_size, min_order_quantity, unit_price, min_order_value)
+        self._set_optional(arguments)
+        self._check_prices(self.supplier)
         self._set_stopped(stopped)
         if not least_order_cost(self) + self.major_cost:
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
@@ -228,8 +254,23 @@ def normal_loss(z: Numbers) -> Floats:
 
 
 def spread(instance: StochasticInstance, interval: Numbers, items: Selection = ALL) -> Floats:
-    """w = sigma sqrt(t + L): the deviation of demand over an order interval t and the lead time."""
-    return instance.demand_std[items] * np.sqrt(interval + instance.lead_time[items])
+    """w = sqrt(sigma^2 (t + L) + D^2 sigma_L^2): the deviation of demand over an interval t and the lead time."""
+    own = instance.demand_std[items] * np.sqrt(interval + instance.lead_time[items])
+    if not states(instance, "lead_time_std"):
+        return own
+    return np.sqrt(own**2 + (instance.demand[items] * instance.lead_time_std[items]) ** 2)
+
+
+def spread_elasticity(instance: StochasticInstance, interval: Floats, items: Selection = ALL) -> Floats:
+    """d log w / d log t."""
+    if not states(instance, "lead_time_std"):
+        return interval / (2 * (interval + instance.lead_time[items]))
+    return interval * instance.demand_std[items] ** 2 / np.maximum(2 * spread(instance, interval, items) ** 2, 1e-200)
+
+
+def is_uncertain(instance: StochasticInstance) -> bool:
+    """Whether anything can run short."""
+    return bool(instance.demand_std.any()) or states(instance, "lead_time_std")
 
 
 def best_safety_factor(holding_per_order: Numbers, price: Numbers, z_max: float) -> Floats:
@@ -260,11 +301,57 @@ def item_shortages(instance: StochasticInstance, interval: Numbers, z: Numbers, 
     return spread(instance, interval, items) * normal_loss(z) / interval
 
 
+def weighted(instance: StochasticInstance, values: Numbers, items: Selection = ALL) -> Floats:
+    """Values for each item, times what a unit short of it counts for."""
+    return values * instance.shortage_weight[items] if states(instance, "shortage_weight") else np.asarray(values)
+
+
+def shortage_unit(instance: Instance) -> str:
+    return "weighted " * states(instance, "shortage_weight") + f"units a {instance.time_unit}"
+
+
+def allowed_shortage(instance: StochasticInstance, items: Selection = ALL) -> Floats:
+    """The units short per time unit that each item's least fill rate allows; infinite where it has none."""
+    floor = instance.min_fill_rate[items]
+    return np.where(floor > 0, (1 - floor) * instance.demand[items], np.inf)
+
+
+@cache
+def _loss_chords() -> tuple[Floats, Floats, Floats]:
+    """Losses evenly spaced on a logarithmic scale, up to that of z = 0; and the z and the slope from each on."""
+    fine = np.linspace(_GREATEST_TABULATED_Z, 0, 16 * _LOSS_CHORDS)
+    losses = np.geomspace(normal_loss(fine[0]), normal_loss(0.0), _LOSS_CHORDS + 1)
+    z = np.interp(losses, normal_loss(fine), fine)
+    return losses, z, np.append(np.diff(z) / np.diff(losses), 0)
+
+
+def least_safety_factor(
+    instance: StochasticInstance, interval: Numbers, items: Selection = ALL
+) -> tuple[Floats, Floats]:
+    """The z from 0 on that gives each item its least fill rate, and what a unit less of loss adds to it.
+
+    Both are read along chords of a convex curve, so z errs a hair high.
+    """
+    losses, z, slopes = _loss_chords()
+    loss = allowed_shortage(instance, items) * interval / np.maximum(spread(instance, interval, items), 1e-200)
+    loss = np.minimum(np.maximum(loss, losses[0]), 2 * losses[-1])
+    node = np.minimum((np.log(loss / losses[0]) / np.log(losses[1] / losses[0])).astype(np.intp), _LOSS_CHORDS)
+    slope = slopes[node]
+    return z[node] + slope * (loss - losses[node]), -slope
+
+
+def interval_for_floor(instance: StochasticInstance, z: float) -> Floats:
+    """The shortest interval at which this z gives each item its least fill rate: w loss(z) / t falls with t."""
+    ratio = (normal_loss(z) / allowed_shortage(instance)) ** 2
+    half = ratio * instance.demand_std**2 / 2
+    return half + np.sqrt(half**2 + ratio * spread(instance, 0.0) ** 2)
+
+
 def objectives(
     instance: StochasticInstance, k: Ints, z: Numbers, cycle_time: Numbers, route: Numbers
 ) -> tuple[Floats, Floats]:
     """Cost and shortage of one plan or of a population. `route` is the mean trip cost per basic period."""
     interval = k * np.asarray(cycle_time)[..., None]
     minor, cycle, safety = (part.sum(axis=-1) for part in item_costs(instance, interval, z))
-    shortage = item_shortages(instance, interval, z).sum(axis=-1)
+    shortage = weighted(instance, item_shortages(instance, interval, z)).sum(axis=-1)
     return minor + cycle + safety + (instance.major_cost + route) / cycle_time, shortage

@@ -1,5 +1,6 @@
 """A plan for the stochastic model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
@@ -9,13 +10,15 @@ from numpy.typing import ArrayLike
 from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.tables import Columns
-from ..basics.text import amount
+from ..basics.text import amount, shorten
 from ..pickles import Fields, Portable
 from .plan import Plan
 from .populations import StochasticPlans
 from .routing import Router, Routing
 from .routing.periods import MAX_MULTIPLIER
-from .stochastic import StochasticInstance, router_of
+from .stochastic import StochasticInstance, router_of, shortage_unit
+
+_WORST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -69,13 +72,18 @@ class StochasticPlan(Plan):
 
     @property
     def shortage(self) -> float:
-        """Units short per time unit, over all items."""
+        """Units short per time unit, over all items, each times its `shortage_weight`."""
         return self.objectives[1]
 
     @property
     def fill_rate(self) -> float:
-        """The share of all units that are served from stock."""
+        """The share of all units that are served from stock, weighted alike."""
         return float(self._figures.fill_rate)
+
+    @property
+    def item_fill_rates(self) -> Floats:
+        """The share of its own demand that each item serves from stock."""
+        return self._figures.item_fill_rates
 
     @property
     def safety_stock(self) -> Floats:
@@ -123,12 +131,20 @@ class StochasticPlan(Plan):
             "z": self.z.tolist(),
             "safety_stock": self.safety_stock.tolist(),
             "order_up_to": self.order_up_to.tolist(),
+            "fill_rate": self.item_fill_rates.tolist(),
         }
         return columns | ({"supplier": [names[s] for s in self.instance.supplier]} if len(names) > 1 else {})
 
     def _service(self) -> list[str]:
-        unit = self.instance.time_unit
-        return [f"Shortage: {amount(self.shortage)} units a {unit} (fill rate {self.fill_rate:.3%})"]
+        total = f"Shortage: {amount(self.shortage)} {shortage_unit(self.instance)} (fill rate {self.fill_rate:.3%})"
+        return [total, *worst_served(self.instance.names, self.item_fill_rates)]
+
+
+def worst_served(names: Sequence[str], rates: Floats) -> list[str]:
+    """A line that names the items with the lowest fill rates, if there are several and any runs short."""
+    worst = np.argsort(rates, kind="stable")[:_WORST_NAMED]
+    named = [f"'{shorten(names[item])}' {rates[item]:.2%}" for item in worst if rates[item] < 1]
+    return [f"Worst served: {', '.join(named)}"] * (len(names) > 1 and bool(named))
 
 
 def _without_dust(z: ArrayLike) -> ArrayLike:

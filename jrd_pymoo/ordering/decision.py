@@ -7,29 +7,59 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..demand.outlook import Outlook
 from .levels import Exposure, Levels, exposure_on, forecast_levels, plan_levels
+from .maximums import most_to_order, within_order_value
 from .minimums import meet_minimums
-from .terms import DUST, Terms
+from .quantities import DUST
+from .terms import Terms
 
 
 class Decision(NamedTuple):
-    """`needed` is the quantity before suppliers' minimums. `in_turn` and `waits` are by supplier."""
+    """`needed` is the quantity before suppliers' minimums, and `untrimmed` before the limit on its value.
+
+    `in_turn` and `waits` are by supplier.
+    """
 
     quantity: Floats
     needed: Floats
+    untrimmed: Floats
     levels: Levels
     exposure: Exposure
     in_turn: Bools
     waits: Bools
 
 
+def _within_limits(
+    day: int,
+    terms: Terms,
+    exposure: Exposure,
+    prices: Floats,
+    position: Floats,
+    needed: Floats,
+    levels: Levels,
+    in_turn: Bools,
+) -> Decision:
+    most = most_to_order(day, terms, exposure, position)
+    needed = np.minimum(needed, most)
+    untrimmed, waits = meet_minimums(terms, exposure, prices, position, needed, most)
+    quantity = (
+        within_order_value(terms, exposure, position, untrimmed) if terms.quantities.max_value < np.inf else untrimmed
+    )
+    return Decision(quantity, needed, untrimmed, levels, exposure, in_turn, waits)
+
+
 def by_plan(day: int, terms: Terms, outlook: Outlook, position: Floats) -> Decision:
-    """As published: an item that is due is ordered up to its level."""
+    """As published: an item that is due is ordered up to its level.
+
+    One whose orders a limit can cut is also ordered when it would not last until its next order arrives.
+    """
     is_due, next_orders = terms.items_due(day)
     level = np.broadcast_to(plan_levels(day, terms, outlook), position.shape)
-    needed, exposure = terms.in_packs(level - position) * is_due, exposure_on(day, next_orders, terms, outlook)
+    exposure = exposure_on(day, next_orders, terms, outlook)
+    is_behind = terms.quantities.can_cut & terms.is_open(day) & (exposure.until_next - position >= 1)
+    needed = terms.quantities.rounded_up(np.where(is_due, level, exposure.until_next + terms.safety_stock) - position)
+    needed *= is_due | is_behind
     prices = np.broadcast_to(terms.shortage_price, position.shape)
-    quantity, waits = meet_minimums(terms, exposure, prices, position, needed)
-    return Decision(quantity, needed, Levels(level, level), exposure, terms.turns(day)[0], waits)
+    return _within_limits(day, terms, exposure, prices, position, needed, Levels(level, level), terms.turns(day)[0])
 
 
 def _worth_calling(
@@ -41,7 +71,11 @@ def _worth_calling(
     short[rows, items] = exposure.preventable(position[rows, items], items)
     # Ordering early holds the stock for longer, and adds the part of a line that would have sold by the turn.
     added_lines = np.minimum((exposure.until_next - exposure.until_arrival) / np.maximum(wanted, DUST), wanted > 0)
-    gains = prices[:, None] * short - terms.holding_cost * wanted * exposure.wait_days - terms.minor_cost * added_lines
+    gains = (
+        prices[:, None] * terms.weight * short
+        - terms.holding_cost * wanted * exposure.wait_days
+        - terms.minor_cost * added_lines
+    )
     visited = in_turn & (terms.by_supplier(wanted) > 0)
     gains = terms.by_supplier(gains) - terms.visit_costs(visited)
     is_worth = (gains > 0) & ~in_turn
@@ -54,9 +88,8 @@ def by_forecast(day: int, terms: Terms, outlook: Outlook, prices: Floats, positi
     exposure = exposure_on(day, next_turns[terms.supplier], terms, outlook)
     levels = forecast_levels(day, terms, exposure, prices)
     is_low = (position < levels.reorder_point - DUST) & terms.is_open(day)
-    needed = terms.in_packs(levels.level - position) * is_low
+    needed = terms.quantities.rounded_up(levels.level - position) * is_low
     if not in_turn.all():
         is_called = in_turn | _worth_calling(terms, exposure, prices, position, needed, in_turn)
         needed *= is_called[:, terms.supplier]
-    quantity, waits = meet_minimums(terms, exposure, np.broadcast_to(prices[:, None], needed.shape), position, needed)
-    return Decision(quantity, needed, levels, exposure, in_turn, waits)
+    return _within_limits(day, terms, exposure, prices[:, None] * terms.weight, position, needed, levels, in_turn)

@@ -1,5 +1,6 @@
 """Reorder points and levels from a forecast, for a price on each unit short."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,10 @@ class Exposure(NamedTuple):
     until_next: Floats
     wait_days: Ints
 
+    def rate(self, terms: Terms) -> Floats:
+        """Demand a day, until the next turn's order arrives."""
+        return np.maximum(self.until_next / (terms.lead_days + self.wait_days), _TINY)
+
     def preventable(self, position: Floats, items: Ints) -> Floats:
         """The units short between the two arrivals, if these items are left at these stock positions."""
         late, early = (
@@ -44,7 +49,10 @@ class Levels(NamedTuple):
 
 def exposure_on(day: int, next_orders: Ints, terms: Terms, outlook: Outlook) -> Exposure:
     early, late = (outlook.mean(day, terms.arrival(days)) for days in (day, next_orders))
-    return Exposure(outlook, early, late, next_orders - day)
+    exposure = Exposure(outlook, early, late, next_orders - day)
+    if not terms.lead_deviation.any():
+        return exposure
+    return exposure._replace(outlook=replace(outlook, lateness=(exposure.rate(terms) * terms.lead_deviation) ** 2))
 
 
 def plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:
@@ -67,14 +75,16 @@ def forecast_levels(day: int, terms: Terms, exposure: Exposure, prices: Floats) 
     usual_cover = np.minimum(np.maximum(terms.interval, wait), _LONGEST_COVER_DAYS)
     rate = np.maximum(outlook.mean(first, first + usual_cover), _TINY) / usual_cover
     cover = np.minimum(np.sqrt(2 * terms.minor_cost / (terms.holding_cost * rate)), _LONGEST_COVER_DAYS)
-    between = late - early
-    batch = np.maximum(outlook.mean(first, first + cover), terms.least_quantity)
-    risk = terms.holding_cost * wait / prices[:, None]
+    cover, between = np.minimum(cover, terms.shelf_days), late - early
+    batch = np.maximum(outlook.mean(first, first + cover), terms.quantities.least)
+    batch = np.minimum(batch, terms.quantities.most)
+    risk = terms.holding_cost * wait / (prices[:, None] * terms.weight)
     unavoidable = early / np.maximum(late, _TINY) * np.exp(-_TAIL_DECAY * between / np.maximum(deviation, _TINY))
     size = np.maximum(batch, between)
     # Per turn, ordering costs half an order in stock, and the minor cost's share, which is put in units held too.
     in_units_held = size / 2 + terms.minor_cost * np.maximum(between, _TINY) / (size * terms.holding_cost * wait)
-    tolerated = risk * in_units_held / np.maximum(1 - unavoidable, _TINY)
+    allowed = np.where(terms.min_fill_rate > 0, (1 - terms.min_fill_rate) * size, np.inf)
+    tolerated = np.minimum(risk * in_units_held, allowed) / np.maximum(1 - unavoidable, _TINY)
     midway = early + between / 2
     sure_to_sell = np.floor(gamma.level_for_chance(midway, outlook.deviation(midway), np.array(_SURE)))
     reorder_point = np.maximum(gamma.level_for_excess(late, deviation, tolerated), sure_to_sell)

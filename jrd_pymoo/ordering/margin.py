@@ -36,7 +36,14 @@ _TINY = 1e-12
 class Margin:
     def __init__(self, terms: Terms, fill_rate: float) -> None:
         self._terms, self._allowed = terms, max(1 - fill_rate, _TINY)
-        usual = float(np.exp(np.average(np.log(terms.holding_cost * terms.interval.clip(min=1)), weights=terms.rate)))
+        usual = float(
+            np.exp(
+                np.average(
+                    np.log(terms.holding_cost * terms.interval.clip(min=1) / terms.weight),
+                    weights=terms.rate * terms.weight,
+                )
+            )
+        )
         self._ladder = usual * _LADDER
         self.ceiling = usual * float(np.clip(self._allowed**-2, _LEAST_CEILING, _LADDER[-1]))
         self._rungs: Stockroom | None = None
@@ -62,16 +69,16 @@ class Margin:
         is_looked_at = terms.turns(day)[0].any() or day == weekly_look
         self._known_since = np.where(outlook.is_known, np.minimum(self._known_since, day), np.inf)
         # An item counts once an order from its own forecast can have arrived.
-        counts = (day >= self._known_since + terms.lead_days + terms.review_days).astype(float)
+        counts = (day >= self._known_since + terms.lead_days + terms.review_days) * terms.weight
 
         def units_short(room: Stockroom, prices: Floats) -> Floats:
             if is_looked_at:
-                room.order(by_forecast(day, terms, outlook, prices, room.position).quantity, terms.arrival(day))
+                room.order(by_forecast(day, terms, outlook, prices, room.position).quantity, terms.actual_arrival(day))
             return room.serve(day, sold) @ counts
 
         demanded = float(np.maximum(sold, 0) @ counts)
         self._demanded, self._days = memory * self._demanded + demanded, memory * self._days + 1
-        self._orders = memory * self._orders + float(counts @ (1 / terms.interval.clip(min=1)))
+        self._orders = memory * self._orders + float((counts > 0) @ (1 / terms.interval.clip(min=1)))
         self._rungs = self._rungs or self._opening_stock(day, outlook, self._ladder)
         self._short = memory * self._short + units_short(self._rungs, self._ladder)
         self._short = np.minimum(self._short, _GREATEST_SURPRISE * self._allowed * self._demanded)
@@ -90,7 +97,8 @@ class Margin:
         # An item that sells more in a turn than lies between the two is at its level after every turn.
         lowest = np.where(high - low < between, high, low)
         short = exposure.preventable(lowest + _STANDINGS[:, None, None] * (high - lowest), items).mean(axis=0)
-        return short @ (1 / exposure.wait_days) / max(between @ (1 / exposure.wait_days), _TINY)
+        per_day = terms.weight / exposure.wait_days
+        return short @ per_day / max(between @ per_day, _TINY)
 
     def _aim(self) -> float:
         repayable = self._allowed * self._demanded / max(self._days, 1) * _REPAYMENT_DAYS

@@ -4,23 +4,29 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
 from .levels import Exposure
-from .terms import DUST, Terms
+from .quantities import DUST
+from .terms import Terms
 
 _HALVINGS = 50
-_TINY = 1e-12
 
 
-def _topped_up(terms: Terms, items: Ints, group: Ints, spare: Floats, ordered: Floats, rate: Floats) -> Floats:
+def _topped_up(
+    terms: Terms, items: Ints, group: Ints, spare: Floats, ordered: Floats, rate: Floats, most: Floats
+) -> Floats:
     """Raise each group's items to the same days of `spare` stock, the fewest with which its order is large enough."""
     price, least = terms.unit_price[items], np.zeros(group.max() + 1)
     least[group] = terms.min_order_value[terms.supplier[items]] * (1 - DUST**2)
 
     def lasting(days: Floats) -> Floats:
-        return np.maximum(ordered, terms.in_packs(rate * days[group] - spare, items))
+        return np.maximum(ordered, np.minimum(terms.quantities.rounded_up(rate * days[group] - spare, items), most))
 
     low, high = np.full((2, len(least)), np.inf)
     np.minimum.at(low, group, (spare + ordered) / rate)
-    np.minimum.at(high, group, (spare + least[group] / price + terms.pack_size[items]) / rate)
+    # By these days, one item alone makes the order large enough, or else every item is at its most.
+    enough, full = least[group] / price + terms.quantities.pack_size[items], np.full(len(least), -np.inf)
+    np.minimum.at(high, group, np.where(enough <= most, (spare + enough) / rate, np.inf))
+    np.maximum.at(full, group, (spare + np.minimum(enough, most)) / rate)
+    high = np.minimum(high, full)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         is_enough = np.bincount(group, price * lasting(middle)) >= least
@@ -36,18 +42,18 @@ def _topped_up(terms: Terms, items: Ints, group: Ints, spare: Floats, ordered: F
 
 
 def meet_minimums(
-    terms: Terms, exposure: Exposure, prices: Floats, position: Floats, quantity: Floats
+    terms: Terms, exposure: Exposure, prices: Floats, position: Floats, quantity: Floats, most: Floats
 ) -> tuple[Floats, Bools]:
-    """The quantities, and for each row and supplier whether its order waits. `prices` is by row and item."""
+    """The quantities, and for each row and supplier whether its order waits. `prices` and `most` are by item."""
     values = terms.by_supplier(quantity * terms.unit_price)
     is_short = (values > 0) & (values < terms.min_order_value * (1 - DUST**2))
     if not is_short.any():
         return quantity, is_short
     rows, items = np.nonzero(is_short[:, terms.supplier])
     groups, group = np.unique(rows * terms.n_suppliers + terms.supplier[items], return_inverse=True)
-    rate = np.maximum(exposure.until_next / (terms.lead_days + exposure.wait_days), _TINY)[items]
+    rate = exposure.rate(terms)[items]
     spare, ordered = position[rows, items] - exposure.until_arrival[items], quantity[rows, items]
-    topped = _topped_up(terms, items, group, spare, ordered, rate)
+    topped = _topped_up(terms, items, group, spare, ordered, rate, most[rows, items])
     added = topped - ordered
     # An added unit is held until the stock before it has sold.
     days_early = np.maximum(spare + ordered + added / 2, 0) / rate
@@ -62,6 +68,8 @@ def meet_minimums(
     is_owed = np.bincount(group, position[rows, items] < -DUST) > 0
     waits = np.zeros(is_short.shape, dtype=bool)
     waits.flat[groups] = (np.bincount(group, waiting) < np.bincount(group, topping) + calls.flat[groups]) & ~is_owed
+    least = terms.min_order_value[groups % terms.n_suppliers] * (1 - DUST**2)
+    waits.flat[groups] |= np.bincount(group, topped * terms.unit_price[items]) < least
     result = quantity.copy()
     result[rows, items] = np.where(waits.flat[groups][group], 0, topped)
     return result, waits

@@ -11,7 +11,8 @@ from ..basics.text import abridged, amount, listed, shorten
 from ..demand.timeline import as_date, as_dates
 from ..pickles import Portable
 from .decision import Decision
-from .terms import DUST, Terms
+from .quantities import DUST
+from .terms import Terms
 
 
 @dataclass(frozen=True)
@@ -65,15 +66,20 @@ def units_of(values: Floats) -> list[float]:
 
 def _reasons(terms: Terms, decision: Decision, position: Floats, is_urgent: Bools, by_forecast: bool) -> list[str]:
     quantity, needed, wanted = decision.quantity[0], decision.needed[0], decision.levels.level[0] - position
+    sizes = terms.quantities
     is_raised = (needed > 0) & (needed - wanted >= 1)
-    at_least = (needed == terms.least_quantity) & (terms.least_quantity > terms.pack_size)
+    at_least = (needed == sizes.least) & (sizes.least > sizes.pack_size)
+    is_cut = (needed > 0) & (wanted - needed >= 1)
     parts = {
         "running out": is_urgent,
         "low" if by_forecast else "due": needed > 0,
         "out of turn": ~decision.in_turn[terms.supplier],
         "least quantity": is_raised & at_least,
         "whole packs": is_raised & ~at_least,
-        "top-up": quantity > needed,
+        "greatest quantity": is_cut & (needed == sizes.most),
+        "shelf life": is_cut & (needed < sizes.most) & np.isfinite(terms.shelf_days),
+        "top-up": decision.untrimmed[0] > needed,
+        "trimmed to the order value": quantity < decision.untrimmed[0],
     }
     return [", ".join(text for text, holds in parts.items() if holds[item]) for item in range(len(quantity))]
 
@@ -89,6 +95,13 @@ def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
         f"The order to '{shorten(terms.supplier_names[supplier])}' comes to {amount(value)}, under its minimum of "
         f"{amount(terms.min_order_value[supplier])}, and it is cheaper to wait than to top it up."
     ]
+
+
+def _trimming_notes(terms: Terms, decision: Decision) -> list[str]:
+    cut = (decision.untrimmed - decision.quantity)[0]
+    names = listed(name for name, units in zip(terms.plan.instance.names, cut.tolist(), strict=True) if units > 0)
+    most = amount(terms.quantities.max_value)
+    return [f"To stay within {most}, {amount(cut @ terms.unit_price)} of {names} is put off."] * bool(names)
 
 
 def _schedule_notes(day: int, terms: Terms) -> list[str]:
@@ -146,5 +159,5 @@ def orders_of(
         "earliest_arrival": as_dates(arrival[urgent]),
         "ordered_today": units_of(quantity[urgent]),
     }
-    notes = (*_waiting_notes(terms, decision), *basis, *_schedule_notes(day, terms))
+    notes = (*_waiting_notes(terms, decision), *_trimming_notes(terms, decision), *basis, *_schedule_notes(day, terms))
     return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes)

@@ -6,14 +6,14 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..basics.units import DAYS
 from ..demand.outlook import Given, Outlook, steady_outlook
 from ..models import stochastic
+from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.routing import MilkRun
 from ..models.stochastic_plan import StochasticPlan, router_for
+from .quantities import DUST, Quantities
 from .workdays import Workdays, whole_days
 
 EitherPlan = FuzzyPlan | StochasticPlan
-# Rounding up forgives this much, so that 3.0000001 packs are 3.
-DUST = 1e-6
 _LONGEST_DAYS = 100_000
 
 
@@ -25,11 +25,14 @@ class Terms:
         days = DAYS[instance.time_unit]
         self.plan, self.workdays, self.start = plan, workdays, int(workdays.on_or_after(start))
         self.interval = np.minimum(plan.k * plan.cycle_days, _LONGEST_DAYS)
-        self.rate, self.holding_cost = instance.demand / days, instance.holding_cost / days
-        self.minor_cost, self.unit_price = instance.minor_cost, instance.unit_price
-        self.pack_size = np.where(instance.pack_size > 0, instance.pack_size, 1)
-        least_packs = np.ceil(instance.min_order_quantity / self.pack_size - DUST)
-        self.least_quantity = np.maximum(least_packs, 1) * self.pack_size
+        costs = usual_costs(plan.instance) if isinstance(plan, FuzzyPlan) else plan.instance
+        self.rate, self.holding_cost = instance.demand / days, costs.holding_cost / days
+        self.minor_cost, self.unit_price = costs.minor_cost, instance.unit_price
+        self.quantities, self.shelf_days = Quantities(instance), instance.shelf_life * days
+        # What a unit short counts for, with a mean of 1; each item's least fill rate; its lead time's deviation.
+        self.weight: Floats = np.ones(size)
+        self.min_fill_rate: Floats = np.zeros(size)
+        self.lead_deviation: Floats = np.zeros(size)
         self.min_order_value = instance.min_order_value
         self.supplier: Ints = np.zeros(size, dtype=np.int64)
         self.supplier_names, self.router = instance.supplier_names, None
@@ -41,7 +44,9 @@ class Terms:
             self.supplier, self.router = plan.instance.supplier, router_for(plan)
             self.major_cost = plan.instance.major_cost
             lead_days, self.deviation = plan.instance.lead_time * days, plan.instance.demand_std / np.sqrt(days)
-            self.safety_stock = plan.safety_stock
+            self.safety_stock, self.min_fill_rate = plan.safety_stock, plan.instance.min_fill_rate
+            self.weight = plan.instance.shortage_weight / np.average(plan.instance.shortage_weight, weights=self.rate)
+            self.lead_deviation = np.minimum(plan.instance.lead_time_std * days, _LONGEST_DAYS)
             self.shortage_price = stochastic.implied_price(self.holding_cost * self.interval, plan.z)
         else:
             self.major_cost = plan.instance.major_cost.signed_distance
@@ -84,10 +89,12 @@ class Terms:
     def arrival(self, days: Ints | int) -> Ints:
         return self.workdays.on_or_after(days + self.lead_days)
 
-    def in_packs(self, wanted: Floats, items: Ints | slice = slice(None)) -> Floats:
-        """The least that can be ordered and is no less than wanted."""
-        packs = np.ceil(wanted / self.pack_size[items] - DUST)
-        return np.where(packs > 0, np.maximum(packs * self.pack_size[items], self.least_quantity[items]), 0)
+    def actual_arrival(self, day: int) -> Ints:
+        """For a replay. Uncertain lead times are drawn, and the day alone fixes the draw."""
+        if not self.lead_deviation.any():
+            return self.arrival(day)
+        delays = self.lead_deviation * np.random.default_rng(abs(day)).standard_normal(len(self.rate))
+        return self.workdays.on_or_after(day + np.maximum(self.lead_days + np.rint(delays).astype(np.int64), 0))
 
     def by_supplier(self, values: Floats | Bools) -> Floats:
         """Sums over each supplier's items, for each row."""

@@ -10,6 +10,7 @@ from ..indicators import Objectives, objective_rows
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import Instance
 from ..models.plan import Plan
+from ..models.stochastic import shortage_unit
 from ..problems.base import variation_of
 from ..solvers.fuzzy.front import FuzzyFront
 from .canvas import axes, labelled, legend, literal
@@ -61,7 +62,7 @@ def _objective_names(sources: Sequence[object], count: int) -> tuple[list[str], 
         added = ", ".join(map(literal, variation.names("extra_costs")))
         names = [f"Cost a {instance.time_unit}" + (f", with {added}" if added else "")]
         if not isinstance(instance, FuzzyInstance):
-            names.append(f"Shortage (units a {instance.time_unit})")
+            names.append(f"Shortage ({shortage_unit(instance)})")
         elif instance.budget is not None:
             names.append("Credibility of staying within budget")
             signs[1] = -1

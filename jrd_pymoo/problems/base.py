@@ -13,10 +13,13 @@ from pymoo.core.problem import Problem
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
-from ..models.instance import Instance
+from ..models.fields import OPTIONAL
+from ..models.instance import Instance, stated_fields
 from ..models.plan import P, Plan
 from ..models.populations import Plans
+from ..models.rules import Rule
 from ..pickles import Fields, Portable
+from ..solvers.front import kept_rules
 from .encoding import Encoding, RealEncoding
 from .pressure import pressed_bounds, warn_of
 from .variation import KINDS, Variation
@@ -81,6 +84,11 @@ class JRDProblem(Portable, Problem, Generic[P]):
     def _variation(self) -> Variation[Plans]:
         return Variation(self._settings)
 
+    @cached_property
+    def _rules(self) -> list[Rule]:
+        """The limits that it keeps. A problem that was pickled before plans had limits keeps none."""
+        return kept_rules(self._settings)
+
     @property
     def _sizes(self) -> tuple[int, ...]:
         return self.n_var, self.n_obj, self.n_ieq_constr, self.n_eq_constr
@@ -126,6 +134,10 @@ class JRDProblem(Portable, Problem, Generic[P]):
         """For reading genes, which needs no bounds."""
         low, high = self._first_bounds
         return Encoding(low, high, self.instance.n_items, self._n_whole, self._multipliers)
+
+    def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
+        """Rows of genes within these bounds, brought within the instance's limits as far as that is easy."""
+        return genes
 
     def decode(self, x: ArrayLike) -> P:
         """The plan that one row of genes stands for. A variant's has its extra costs, constraints and objectives."""
@@ -214,6 +226,15 @@ def encoding_of(problem: Problem) -> Encoding:
     return RealEncoding(np.asarray(problem.xl), np.asarray(problem.xu), 0, 0)
 
 
+def repaired(problem: Problem, x: ArrayLike) -> Floats:
+    """Genes within their bounds, whole where they must be, and within the instance's limits where they can be."""
+    encoding = encoding_of(problem)
+    genes = encoding.repair(x)
+    if isinstance(problem, JRDProblem) and problem._rules and problem.n_var == problem._first_sizes[0] and len(genes):
+        return encoding.repair(problem._mended_within(genes, encoding.low, encoding.high))
+    return genes
+
+
 def is_described(problem: Problem) -> bool:
     """Whether it is a JRD problem whose arguments say all about it, as they do for a variant but not for a subclass."""
     return isinstance(problem, JRDProblem) and not problem._is_altered
@@ -252,7 +273,9 @@ def settings_of(problem: JRDProblem[Plan]) -> Fields:
         "sizes": problem._sizes,
         "subclass": added,
     }
-    return problem._settings | now | {"variant": str(problem._variation)}
+    # Studies from before these fields have no entry for them, so they are named where those have one.
+    later = [name for name in stated_fields(problem.instance) if name in OPTIONAL and OPTIONAL[name].since > 2]
+    return problem._settings | now | {"variant": "; ".join(filter(None, [str(problem._variation), *later]))}
 
 
 def front_source(problem: Problem) -> str:

@@ -17,12 +17,15 @@ from ..models.fuzzy_number import FuzzySimulation
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import Limits
 from ..models.populations import FuzzyPlans
+from ..models.rules import rules_of
 from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.fuzzy.items import ItemSolver
 from ..solvers.fuzzy.rand import rand_jrd
+from ..solvers.leeway import Leeway
+from ..solvers.mending import mended
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
 from .variation import Functions
@@ -38,6 +41,8 @@ _PAPER_SHORTEST = 1e-3
 
 class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
     """x = [k..., f..., T] and F = [cost, -credibility]; without a budget, F = [cost]. Extra objectives follow.
+
+    Each kind of limit that the instance states is a constraint, after any of your own.
 
     Parameters
     ----------
@@ -103,19 +108,20 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
             "extra_objectives": copy.copy(extra_objectives),
             "cycle_time_min": cycle_time_min,
             "cycle_time_max": cycle_time_max,
+            "limits_kept": [rule.field for rule in rules_of(instance)],
         }
         checks.whole("n_samples", n_samples, 1, 10**7), checks.whole("seed", seed, 0)
         checks.one_of("credibility", credibility, ("closed-form", "simulation"))
         as_paper = checks.one_of("bounds", bounds, ("instance", "paper")) == "paper"
-        items, cycles = self._choices
-        genes = np.array([self.encode(plan) for plan in FuzzyFront(items, cycles, _QUICK_POINTS, Clock()).plans])
-        caps = np.r_[items.choices["k_max"], items.choices["f_max"]]
+        leeway, cycles = self._leeway, self._leeway.cycles
+        genes = np.array([self.encode(plan) for plan in FuzzyFront(leeway, _QUICK_POINTS, Clock()).plans])
+        caps = np.r_[leeway.k_max, leeway.f_max]
         if self._variation:
             genes = np.vstack([genes, self._probed_cheapest(genes[0])])
         roomy = _ROOM * self._room * genes.max(axis=0)
-        is_fixed = np.r_[
-            np.zeros(instance.n_items, dtype=bool), (fuzzy.holding_premium(instance) <= 0) & (self._room == 1)
-        ]
+        never_splits = np.all([fuzzy.holding_premium(costs) <= 0 for costs in fuzzy.corners_of(instance)], axis=0)
+        never_splits &= np.isinf(leeway.longest_delivery) & (self._room == 1)
+        is_fixed = np.r_[np.zeros(instance.n_items, dtype=bool), never_splits]
         caps = np.where(np.isfinite(caps), caps, np.where(is_fixed, 1, np.floor(roomy[:-1]) + 1))
         k_low, k_cap = multiplier_bounds(caps[: instance.n_items], self._multipliers)
         span = genes[:, -1].min() / (_ROOM * self._room), roomy[-1]
@@ -124,11 +130,10 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
         )
         low, high = np.r_[k_low, np.ones(instance.n_items), shortest], np.r_[k_cap, caps[instance.n_items :], longest]
         n_obj = 1 + (instance.budget is not None) + len(self._variation.names("extra_objectives"))
-        super().__init__(low, high, n_obj, len(self._variation.names("constraints")))
+        super().__init__(low, high, n_obj, len(self._variation.names("constraints")) + len(self._rules))
 
     def _probed_cheapest(self, start: Floats) -> Floats:
-        choices = self._choices[0].choices
-        most = np.minimum(np.r_[choices["k_max"], choices["f_max"]], _MOST_PROBED)
+        most = np.minimum(np.r_[self._leeway.k_max, self._leeway.f_max], _MOST_PROBED)
         encoding = reading(len(start), self.instance.n_items, self._n_whole, self._multipliers)
         return self._probed(start, most, np.empty(0), encoding.read)
 
@@ -141,7 +146,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
         return allowed_multipliers(cast(Allowed, self._settings["multipliers"]))
 
     @cached_property
-    def _choices(self) -> tuple[ItemSolver, CycleTimes]:
+    def _leeway(self) -> Leeway:
         """What the arguments allow, without the default bounds, which cut off nothing."""
         instance, settings = self.instance, self._settings
         caps, longest = {"k_max": np.full(instance.n_items, np.inf), "f_max": np.full(instance.n_items, np.inf)}, np.inf
@@ -157,17 +162,29 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
             if settings[name] is not None
         }
         k_cap = multiplier_bounds(caps["k_max"], self._multipliers)[1]
-        return ItemSolver(instance, self._multipliers, k_cap, caps["f_max"]), CycleTimes(most=longest)
+        cycles = CycleTimes(most=longest)
+        return Leeway(instance, self._multipliers, cycles, k_max=k_cap, f_max=caps["f_max"], rules=self._rules)
+
+    @cached_property
+    def _items(self) -> ItemSolver:
+        return ItemSolver(fuzzy.usual_costs(self.instance), self._leeway)
+
+    def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
+        (k, f, time), (k_high, f_high, longest) = self._split(genes), self._split(high)
+        leeway = Leeway(self.instance, self._multipliers, f_max=np.floor(f_high), rules=self._rules)
+        k, time = mended(leeway, k, time, k_high, (low[-1], float(longest)))
+        fewest = np.ceil(k / leeway.window(time[:, None], time[:, None]).per_delivery)
+        return np.c_[k, np.maximum(f, fewest), time]
 
     @cached_property
     def _estimator(self) -> FuzzySimulation | None:
         if self._settings["credibility"] != "simulation":
             return None
         n_samples, seed = (checks.whole(name, self._settings[name], 0) for name in ("n_samples", "seed"))
-        return FuzzySimulation(self.instance.major_cost, n_samples, seed)
+        return FuzzySimulation(self.instance.major_cost, n_samples, seed, fuzzy.has_triangles(self.instance))
 
     def _new_front(self, n_points: int = N_POINTS, time_limit: float | None = None) -> FuzzyFront:
-        return FuzzyFront(*self._choices, n_points, Clock(time_limit))
+        return FuzzyFront(self._leeway, n_points, Clock(time_limit))
 
     @cached_property
     def _front(self) -> FuzzyFront:
@@ -177,9 +194,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
     def _variant_limits(self) -> Limits:
         plain = self._new_front(2)
         plans = self._varied(self._probed_cheapest(self.encode(plain.cheapest()))[None])[0]
-        best, worst = (
-            float(plans.cost_at(cost)[0]) for cost in (self.instance.major_cost.low, self.instance.major_cost.high)
-        )
+        best, worst = plans.cost_range[0].tolist()
         return Limits(max(best, 0), max(worst, 0), plain.limits.best_service, plain.limits.worst_service)
 
     @property

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..basics import checks
 from ..basics.arrays import Floats
 from ..models.plan import Extras, P, with_extras
+from ..models.rules import violations
 from .base import JRDProblem, Output
 from .probe import cheapest_from
 from .variation import Population, Variation
@@ -43,7 +44,7 @@ class ModelProblem(JRDProblem[P], Generic[P, Population]):
     def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
         plans, constraints, objectives = self._varied(self._encoding.read(x))
         out["F"] = [*plans.objectives.T, *objectives.values()]
-        if columns := [*self._own_constraints(plans), *constraints.values()]:
+        if columns := [*self._own_constraints(plans), *constraints.values(), *violations(plans, self._rules)]:
             out["G"] = columns[0] if len(columns) == 1 else columns
 
     def _decode(self, x: ArrayLike) -> P:
@@ -65,7 +66,9 @@ class ModelProblem(JRDProblem[P], Generic[P, Population]):
 
         def judge(rows: Floats) -> tuple[Floats, Floats]:
             plans, constraints, _ = self._varied(read(rows))
-            return np.maximum([np.zeros(len(rows)), *constraints.values()], 0).sum(axis=0), plans.cost
+            return np.maximum([np.zeros(len(rows)), *constraints.values(), *violations(plans, self._rules)], 0).sum(
+                axis=0
+            ), plans.cost
 
         # A function may fail far from any good plan. If it also fails within the bounds, evaluating says so.
         with suppress(Exception), np.errstate(all="ignore"):

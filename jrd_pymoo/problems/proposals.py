@@ -7,10 +7,10 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..models import fuzzy
 from ..models.plan import Plan
-from ..solvers.stochastic.items import PricedItems
+from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.moves import SEARCH_PRECISION
 from ..solvers.stochastic.tuning import best_times
-from .base import JRDProblem, encoding_of
+from .base import JRDProblem, encoding_of, repaired
 from .encoding import Encoding
 from .fuzzy import FuzzyJRD
 from .scalarised import Scalarised, WeightedSum
@@ -41,10 +41,16 @@ def moved(problem: JRDProblem[Plan], genes: Floats, searched: Bools, rng: np.ran
     if not len(genes):
         return genes
     if isinstance(model, FuzzyJRD):
-        return _fuzzy(model, encoding, genes, searched, rng)
-    return _stochastic(
-        model, encoding, genes, searched, rng, problem.shortage_price if isinstance(problem, WeightedSum) else None
-    )
+        genes = _fuzzy(model, encoding, within_limits(problem, genes), searched, rng)
+    else:
+        price = problem.shortage_price if isinstance(problem, WeightedSum) else None
+        genes = _stochastic(model, encoding, within_limits(problem, genes), searched, rng, price)
+    return within_limits(problem, genes)
+
+
+def within_limits(problem: JRDProblem[Plan], genes: Floats) -> Floats:
+    """Genes are left unrounded where the instance has no limits."""
+    return repaired(problem, genes) if problem._rules else genes
 
 
 def settled(problem: JRDProblem[Plan], genes: Floats, rng: np.random.Generator) -> Floats:
@@ -53,7 +59,7 @@ def settled(problem: JRDProblem[Plan], genes: Floats, rng: np.random.Generator) 
     read = encoding_of(problem).repair(genes)
     intervals, genes = read[:, :n_items] * read[:, -1:], genes.copy()
     if isinstance(model, FuzzyJRD):
-        genes[:, n_items:-1] = model._choices[0].best_f(intervals)
+        genes[:, n_items:-1] = model._items.best_f(intervals)
         return genes
     # Each row keeps about the price that its own safety factors stand for.
     z, space = read[:, n_items:-1], model._space
@@ -90,15 +96,20 @@ def _fuzzy(problem: FuzzyJRD, encoding: Encoding, genes: Floats, searched: Bools
     anywhere = searched & (rng.random(len(genes)) < _ANYWHERE)
     time[anywhere] = np.exp(rng.uniform(np.log(shortest), np.log(longest), anywhere.sum()))
     items = np.tile(np.arange(instance.n_items), searched.sum())
-    best = problem._choices[0].best(np.repeat(time[searched], instance.n_items), items)
-    k[searched], f[searched] = (choice.reshape(-1, instance.n_items) for choice in best)
-    ordering, holding = fuzzy.rates(instance, k, f)
+    best = problem._items.best(np.repeat(time[searched], instance.n_items), items)
+    k[searched], f[searched] = (np.maximum(choice, 1).reshape(-1, instance.n_items) for choice in best)
+    if problem._leeway.limits_value and searched.any():
+        genes[searched] = within_limits(problem, genes[searched])
+    ordering, holding = fuzzy.rates(problem._items.costs, k, f)
     cheapest = fuzzy.cheapest_cycle(instance.major_cost.signed_distance + ordering, holding)
     # Every trade-off lies between the cheapest T and the safest.
     safest = cheapest if instance.budget is None else np.maximum(instance.budget / holding, shortest)
     between = (time - cheapest) * (time - safest) < 0
     share = rng.uniform(-_END_MARGIN, 1 + _END_MARGIN, len(genes)).clip(0, 1)
     time[:] = np.where(between, time, cheapest + share * (safest - cheapest))
+    if problem._rules:
+        low, high = problem._leeway.span(k, f)
+        time[:] = np.where(low <= high, np.clip(time, low, high), time)
     return genes
 
 
@@ -126,10 +137,11 @@ def _stochastic(
     prices = _prices(problem, k * time[:, None], rng) if price is None else np.full(len(genes), price)
     for row in np.flatnonzero(searched):
         nearby = time[row] * np.exp(rng.normal(0, _T_DEVIATION))
-        items = PricedItems(space, prices[row], _BRACKET_ROUNDS)
-        better = problem._moves.assign(items, nearby, space.router.least_multipliers(k[row]))
+        items = priced_items(space, prices[row], rounds=_BRACKET_ROUNDS)
+        better, time[row] = problem._moves.proposal(items, nearby, k[row], time[row])
         k[row] = better.clip(encoding.low[:n_items], encoding.high[:n_items])
-    time = best_times(space, k, space.router.mean_costs(k, estimate=True), prices, time, SEARCH_PRECISION)
+    span = np.array(space.leeway.span(k))
+    time = best_times(space, k, space.router.mean_costs(k, estimate=True), prices, time, SEARCH_PRECISION, span)
     time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]
     return np.hstack(
         [k, space.safety_factors(k * time, prices[:, None]), time] if genes.shape[1] > n_items + 1 else [k, time]

@@ -14,6 +14,7 @@ from ..models import goals
 from ..models.goals import Limits
 from ..models.plan import Plan
 from ..models.populations import Plans
+from ..models.rules import Rule
 from ..solvers.fuzzy.front import FuzzyFront, best_score
 from ..solvers.stochastic.front import StochasticFront
 from .base import JRDProblem, Output
@@ -76,6 +77,14 @@ class Scalarised(JRDProblem[Plan]):
     @cached_property
     def _variation(self) -> Variation[Plans]:
         return self.problem._variation
+
+    @cached_property
+    def _rules(self) -> list[Rule]:
+        return self.problem._rules
+
+    def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
+        full = self.problem._mended_within(self._full_genes(genes), low, high)
+        return np.array([self._own_genes(row) for row in full])
 
     @property
     def _is_altered(self) -> bool:

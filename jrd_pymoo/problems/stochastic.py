@@ -13,14 +13,16 @@ from ..basics.arrays import Floats, Ints
 from ..models.goals import Limits
 from ..models.populations import StochasticPlans
 from ..models.routing import Routing, periods
-from ..models.stochastic import Z_MAX, StochasticInstance, router_of
+from ..models.rules import rules_of
+from ..models.stochastic import Z_MAX, StochasticInstance, is_uncertain, router_of
 from ..models.stochastic_plan import StochasticPlan, routed_plan
 from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
+from ..solvers.mending import mended
 from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.moves import LocalSearch
-from ..solvers.stochastic.space import K_MAX, Space, paper_multipliers
+from ..solvers.stochastic.space import K_MAX, Space, default_multipliers, paper_multipliers
 from ..solvers.stochastic.sweep import RangeSearch
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
@@ -42,6 +44,8 @@ _AT_THE_END = 0.02
 
 class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
     """x = [k..., z..., T] and F = [cost, shortage], with the constraint cost <= max_cost. A variant's follow.
+
+    Each kind of limit that the instance states is a constraint too, after all others.
 
     Parameters
     ----------
@@ -104,6 +108,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
             "extra_objectives": copy.copy(extra_objectives),
             "cycle_time_min": cycle_time_min,
             "cycle_time_max": cycle_time_max,
+            "limits_kept": [rule.field for rule in rules_of(instance)],
         }
         if isinstance(max_cost, str):
             checks.one_of("max_cost", max_cost, ("useful",))
@@ -132,7 +137,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         k_low, k_high = multiplier_bounds(k_cap, space.multipliers)
         low = np.r_[k_low, np.zeros(instance.n_items), shortest]
         high = np.r_[k_high, np.full(instance.n_items, z_max), longest]
-        n_constraints = (self.max_cost is not None) + len(self._variation.names("constraints"))
+        n_constraints = (self.max_cost is not None) + len(self._variation.names("constraints")) + len(self._rules)
         super().__init__(low, high, 2 + len(self._variation.names("extra_objectives")), n_constraints)
 
     def _probe_ends(self, cheapest: Floats, at_cap: Floats) -> Floats:
@@ -160,11 +165,18 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         cap = K_MAX if settings["k_max"] is None else checks.whole("k_max", settings["k_max"], 1, K_MAX)
         if (allowed := allowed_multipliers(cast(Allowed, settings["multipliers"]))) is None:
             allowed = paper_multipliers(router, cap)
+            if self._rules and settings["k_max"] is None:
+                allowed = default_multipliers(self.instance, router, roomy=False)
         elif settings["k_max"] is not None:
             allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
         if router.shared and router.count_classes(allowed) > periods.MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
-        return Space(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]))
+        return Space(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]), self._rules)
+
+    def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
+        k, z, time = self._split(genes)
+        mended_k, time = mended(self._space.leeway, k + 0.0, time, high[: k.shape[1]], (low[-1], high[-1]))
+        return np.c_[mended_k, np.maximum(z, self._space.least_z(mended_k * time[:, None])), time]
 
     @property
     def _n_whole(self) -> int:
@@ -187,7 +199,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
     def _useful_cost(self) -> float | None:
         """With certain demand there is no tail to cut. Otherwise the range, widened for a variant."""
         best, worst = self.limits.best_cost, self.limits.worst_cost
-        if not self.instance.demand_std.any() or not worst:
+        if not is_uncertain(self.instance) or not worst:
             return None
         end = max(worst * (1 + 1e-9), best * _LEAST_RANGE)
         return end + (self._room - 1) * (end - best)

@@ -6,7 +6,7 @@ from html import escape
 from importlib.resources import files
 
 from ..basics.tables import Columns
-from ..basics.text import amount, column_title, printable
+from ..basics.text import amount, column_title, first_rows, printable
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 
@@ -41,7 +41,7 @@ def plain_table(table: Columns, unprinted: Collection[str] = ()) -> str:
 
 def table_view(table: Columns, most: int | None = None) -> dict[str, object]:
     """For `searchable` in tables.js."""
-    rows = zip(*(column[:most] for column in table.values()), strict=True)
+    rows = first_rows(table, most)
     return {"header": list(map(column_title, table)), "rows": [list(map(shown, row)) for row in rows]}
 
 

@@ -12,10 +12,11 @@ from ..basics.tables import Columns
 from ..basics.text import amount, amount_up, percent_up
 from ..demand.history import History
 from ..io import saved
-from ..models.fuzzy import FuzzyInstance
+from ..models.fuzzy import FuzzyInstance, is_fuzzy
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import EQUAL_WEIGHTS
-from ..models.plan import P
+from ..models.plan import P, figures_of
+from ..models.rules import rules_of
 from ..models.stochastic_plan import StochasticPlan
 from ..simulation.estimates import on_history
 from ..simulation.scorecard import falls_short
@@ -31,6 +32,8 @@ _BASELINES = {
 }
 # A difference under this share of the cost is within the precision of a baseline, and counts as none.
 _NO_DIFFERENCE = 1e-4
+# The limits that cut a real order which is larger than usual, and the share of room under which that happens often.
+_CAPS, _TIGHT = ("max_order_quantity", "max_order_value"), 0.05
 _CHOICES = {
     "max_cost": "the best service at a cost of at most {:,.10g}",
     "credibility": "the cheapest plan with a credibility of at least {:.10g}",
@@ -44,19 +47,19 @@ _CHOICES = {
 def describe_choice(front: Front[P], criteria: Mapping[str, object]) -> str:
     """What `front.pick(**criteria)` chooses, in words."""
     instance = front.instance
-    is_fuzzy = isinstance(instance, FuzzyInstance)
-    if isinstance(limit := criteria.get("max_cost"), float) and not is_fuzzy and limit > front.F[-1, 0]:
+    by_budget = isinstance(instance, FuzzyInstance)
+    if isinstance(limit := criteria.get("max_cost"), float) and not by_budget and limit > front.F[-1, 0]:
         return f"the last plan of the front: spending up to {limit:,.10g} would buy hardly any more service"
     for name, text in _CHOICES.items():
         if name in criteria:
             return text.format(criteria[name])
     if isinstance(instance, FuzzyInstance) and instance.budget is None:
         return "the cheapest plan (the default without a budget)"
-    if not is_fuzzy and "weights" not in criteria:
+    if not by_budget and "weights" not in criteria:
         return _CHOICES["knee"] + " (the default)"
-    method = criteria.get("method", "inverse-weight") if is_fuzzy else "weighted-sum"
+    method = criteria.get("method", "inverse-weight") if by_budget else "weighted-sum"
     first, second = np.array(criteria.get("weights", EQUAL_WEIGHTS))
-    weights = f"{first:g} on cost and {second:g} on {'credibility' if is_fuzzy else 'shortage'}"
+    weights = f"{first:g} on cost and {second:g} on {'credibility' if by_budget else 'shortage'}"
     return f"the best {method} score with weights {weights}" + ("" if criteria else " (the default)")
 
 
@@ -127,6 +130,8 @@ class Outcome(Generic[P]):
 
     def _saving(self, cost: float) -> str:
         saving, unit = cost - self.plan.cost, self.plan.instance.time_unit
+        if np.isinf(cost):
+            return "that policy cannot keep the limits"
         if abs(saving) <= _NO_DIFFERENCE * cost:
             return "none; it costs the same"
         size = f"{amount(abs(saving))} a {unit}"
@@ -134,14 +139,34 @@ class Outcome(Generic[P]):
         return size + share if saving > 0 else f"none; this plan costs {size} more{share}"
 
     @cached_property
+    def limit_costs(self) -> dict[str, float]:
+        return self.front.limit_costs(self.plan)
+
+    def _limits_in_words(self) -> list[str]:
+        plan, rules = self.plan, rules_of(self.plan.instance)
+        lines = [
+            f"Cost of {rule.words} ({rule.field}): {amount(cost)} a {plan.instance.time_unit} "
+            f"({cost / plan.cost:.1%} of this plan's cost)"
+            for rule in rules
+            if (cost := self.limit_costs.get(rule.field))
+        ]
+        tight = [rule.field for rule in rules if rule.field in _CAPS and rule.excess(figures_of(plan)).max() > -_TIGHT]
+        if tight and isinstance(plan, StochasticPlan) and plan.shortage:
+            lines.append(
+                f"Usual orders are close to {' and '.join(tight)}, so larger ones will be cut; "
+                "jrd simulate shows what that does."
+            )
+        return lines
+
+    @cached_property
     def verdicts(self) -> list[str]:
         """The savings, the budget advice and what is proved of the whole front."""
         service = "" if isinstance(self.plan, FuzzyPlan) else ", at no more shortage"
         names = [name for name in _BASELINES if name in self.baselines]
         lines = [f"Saving against {_BASELINES[name]}{service}: {self._saving(self.baselines[name])}" for name in names]
-        if (exact := self.exact_front) and exact.instance.major_cost.low < exact.instance.major_cost.high:
+        if (exact := self.exact_front) and is_fuzzy(exact.instance):
             lines.append(f"Budget for a credibility of 95%: {amount_up(exact.budget_for(0.95))}")
-        return self._on_real_sales() + lines + self.front.summary().splitlines()
+        return self._on_real_sales() + lines + self._limits_in_words() + self.front.summary().splitlines()
 
     def summary(self) -> str:
         return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n\n" + "\n".join(self.verdicts)
@@ -156,7 +181,8 @@ class Outcome(Generic[P]):
                 "front": [saved.measures(plan) for plan in self.front],
                 "gap": _finite(self.front.gap),
                 "choice": self.choice,
-                "baselines": self.baselines,
+                "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},
+                **({"limit_costs": self.limit_costs} if rules_of(self.plan.instance) else {}),
                 **({"served_on_history": self.served_on_history} if self.history else {}),
                 "notes": [*self.front.notes, *self.notices],
             }

@@ -5,6 +5,7 @@ import numpy as np
 from ..basics.text import amount, printable
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import P, Plan
+from ..models.stochastic import shortage_unit
 from ..models.stochastic_plan import StochasticPlan, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
 from ..ordering.workdays import Workdays
@@ -68,7 +69,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
         "verdicts": [*outcome.verdicts, *outcome.notices],
         "axes": [
             f"Cost a {unit}",
-            "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage (units a {unit})",
+            "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage ({shortage_unit(instance)})",
         ],
         "hasFront": len(chosen.objectives) > 1,
         "plans": [_plan_view(plan, calendar, None if plan is chosen else most) for plan in plans],

@@ -13,12 +13,16 @@ from ..demand.outlook import Given
 from ..demand.timeline import as_date, edges_of
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import with_items
+from ..models.plan import with_instance
+from ..models.rules import rules_of
 from ..models.stochastic import StochasticInstance
 from ..ordering.buyer import Buyer
 from ..ordering.decision import by_plan
 from ..ordering.item_sets import plan_for_items
 from ..ordering.terms import EitherPlan, Terms
 from ..ordering.workdays import Workdays
+from ..solvers.choices import Allowed
+from ..solvers.conflicts import ConflictError
 from ..solvers.solve import solve
 from .daily import Ledger, run_policy
 from .scorecard import FIXED, ORDERS, OWN, Backtest, scorecard
@@ -56,12 +60,23 @@ def plan_from_the_past(
         estimate = past.estimate(None, cycles.first * cycles.is_new)
     except ValueError:
         raise ValueError("history has too few sales before the replay begins: give a later start, or more") from None
+    own = (
+        {"budget": None} if isinstance(instance, FuzzyInstance) else {"demand_std": estimate.deviation * np.sqrt(days)}
+    )
+    instance = instance.replace(demand=estimate.mean * days, **own)
     cycle_times = "weeks" if cycle_time is None else [cycle_time]
+    try:
+        return _solved(instance, cycle_times, fill_rate)
+    except ConflictError:
+        # Earlier demand may not fit the limits on this cycle. The plan only sets a rhythm, and orders still keep them.
+        free = instance.replace(**{rule.field: None for rule in rules_of(instance)})
+        return with_instance(_solved(free, cycle_times, fill_rate), instance)
+
+
+def _solved(instance: FuzzyInstance | StochasticInstance, cycle_times: Allowed, fill_rate: float) -> EitherPlan:
     if isinstance(instance, FuzzyInstance):
-        steady = instance.replace(demand=estimate.mean * days, budget=None)
-        return solve(steady, cycle_times=cycle_times, progress=False).cheapest()
-    noisy = instance.replace(demand=estimate.mean * days, demand_std=estimate.deviation * np.sqrt(days))
-    front = solve(noisy, cycle_times=cycle_times, n_points=_FRONT_POINTS, progress=False)
+        return solve(instance, cycle_times=cycle_times, progress=False).cheapest()
+    front = solve(instance, cycle_times=cycle_times, n_points=_FRONT_POINTS, progress=False)
     with suppress(ValueError):
         return front.pick(fill_rate=fill_rate)
     return front.plans[-1]

@@ -16,7 +16,10 @@ Policy = Callable[[int, Floats], Floats]
 
 @dataclass(frozen=True, eq=False)
 class Ledger:
-    """What happened on the counted days. Each array has a row for each warehouse; `held` is in unit-days."""
+    """What happened on the counted days. Each array has a row for each warehouse; `held` is in unit-days.
+
+    The shortage by day is weighted.
+    """
 
     short_by_day: Floats
     held_by_day: Floats
@@ -38,11 +41,11 @@ def run_policy(
         if room is None:
             room, quantity = Stockroom(policy(day, np.zeros((rows, size)))), np.zeros((rows, size))
         else:
-            room.order(quantity := policy(day, room.position), terms.arrival(day))
+            room.order(quantity := policy(day, room.position), terms.actual_arrival(day))
         short = room.serve(day, sales.on(day))
         if day in counted:
             held, column = np.maximum(room.net, 0), day - counted.start
-            short_by_day[:, column], held_by_day[:, column] = short.sum(axis=1), held.sum(axis=1)
+            short_by_day[:, column], held_by_day[:, column] = short @ terms.weight, held.sum(axis=1)
             short_by_item += short
             held_by_item += held
             lines += quantity > 0

@@ -5,14 +5,20 @@ from itertools import count
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints, Numbers
+from ..basics.arrays import Bools, Floats, Ints, Numbers
+from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
+from ..models.instance import states
+from ..models.rules import rules_of
 from ..models.stochastic_plan import StochasticPlan, router_for
+from ..ordering.quantities import DUST, Quantities
 from .demand import Demand
 
-# Money spent, units short and units demanded, on each path.
+# On each path: the money spent, and each item's units short and units demanded.
 Tally = tuple[Floats, Floats, Floats]
 STOCHASTIC_STEPS = 3
+# No lead time is longer than its mean by more deviations than this, and no period has more orders than this.
+_LATEST_ARRIVAL, _MOST_ORDERS = 5, 3
 
 
 class _Shelf:
@@ -36,31 +42,83 @@ class _Shelf:
             self.net = after
 
 
-def lead_periods(plan: StochasticPlan) -> tuple[Ints, Floats]:
-    """Each lead time as whole basic periods and a rest."""
-    whole, rest = np.divmod(plan.instance.lead_time, plan.cycle_time)
-    return whole.astype(np.int64), rest
+def longest_lead(plan: StochasticPlan) -> int:
+    """The most whole basic periods that an order can be on its way."""
+    instance = plan.instance
+    return int(((instance.lead_time + _LATEST_ARRIVAL * instance.lead_time_std) // plan.cycle_time).max())
 
 
-def replay_stochastic(plan: StochasticPlan, demand: Demand, first_periods: Ints) -> Iterator[Tally]:
-    """Each path starts at its own period number, with stock at the order-up-to levels."""
-    instance, router, cycle = plan.instance, router_for(plan), plan.cycle_time
-    levels, (lag, rest) = plan.order_up_to, lead_periods(plan)
-    shelf = _Shelf(np.tile(levels, (len(first_periods), 1)), demand)
-    on_order, items = np.zeros(shelf.net.shape), np.arange(instance.n_items)
-    arriving = np.zeros((len(first_periods), lag.max() + 1, instance.n_items))
+class _Pipeline:
+    """What is on its way: for each of the latest periods, its orders and when they arrive."""
+
+    def __init__(self, plan: StochasticPlan, paths: int, rng: np.random.Generator) -> None:
+        self._instance, self._cycle, self._rng = plan.instance, plan.cycle_time, rng
+        self._units = np.zeros((longest_lead(plan) + 1, paths, plan.instance.n_items))
+        self._arrivals = np.full(self._units.shape, np.inf) if states(plan.instance, "lead_time_std") else None
+        self.on_order = np.zeros(self._units.shape[1:])
+
+    def advance(self, period: int, orders: Floats) -> list[tuple[Floats, Floats]]:
+        """Place a period's orders. Gives what arrives in it, in turn, and how long after the period's start."""
+        slots, lead_time = len(self._units), self._instance.lead_time
+        self._units[period % slots] = orders
+        if self._arrivals is None:
+            lag, rest = np.divmod(lead_time, self._cycle)
+            arriving = [(self._units[(period - lag.astype(np.int64)) % slots, :, np.arange(len(lag))].T, rest)]
+        else:
+            lateness = np.minimum(self._rng.standard_normal(orders.shape), _LATEST_ARRIVAL)
+            lead_time = np.maximum(lead_time + lateness * self._instance.lead_time_std, 0)
+            self._arrivals[period % slots] = np.where(orders > 0, lead_time, np.inf)
+            arriving = self._take_arrivals(self._arrivals)
+            self._arrivals -= self._cycle
+        self.on_order += orders - sum(units for units, _ in arriving)
+        return arriving
+
+    def _take_arrivals(self, times: Floats) -> list[tuple[Floats, Floats]]:
+        arriving = []
+        while (first := times.min(axis=0)).min() < self._cycle:
+            is_next = (times == first) & (times < self._cycle)
+            arriving.append(((self._units * is_next).sum(axis=0), np.clip(first, 0, self._cycle)))
+            times[is_next] = np.inf
+        return arriving
+
+
+def limits_orders(plan: StochasticPlan) -> bool:
+    return any(rule.figure in ("order_quantity", "order_value") for rule in rules_of(plan.instance))
+
+
+def _orders_sent(
+    plan: StochasticPlan, sizes: Quantities | None, due: Bools, wanted: Floats
+) -> list[tuple[Bools, Floats]]:
+    """The lines and quantities of a period's order, and of a second one if a limit cuts an item under its demand."""
+    if sizes is None:
+        return [(due, wanted)]
+    rate, sent = plan.instance.demand, list[Floats]()
+    while len(sent) < _MOST_ORDERS and (not sent or wanted.any()):
+        sent.append(sizes.within_value(sizes.rounded_up(wanted), plan.order_quantity - wanted, rate))
+        wanted = (wanted - sent[-1]) * (wanted - sent[-1] > np.maximum(plan.safety_stock, DUST * plan.order_quantity))
+    return [(quantity > 0, quantity) for quantity in sent]
+
+
+def replay_stochastic(
+    plan: StochasticPlan, demand: Demand, first_periods: Ints, rng: np.random.Generator
+) -> Iterator[Tally]:
+    """Each path starts at its own period number, with stock at the order-up-to levels. `rng` draws lead times."""
+    instance, router, cycle, levels = plan.instance, router_for(plan), plan.cycle_time, plan.order_up_to
+    shelf, pipeline = _Shelf(np.tile(levels, (len(first_periods), 1)), demand), _Pipeline(plan, len(first_periods), rng)
+    sizes = Quantities(instance, DUST * plan.order_quantity) if limits_orders(plan) else None
     for period in count():
-        due = (first_periods[:, None] + period) % plan.k == 0
-        orders = due * np.maximum(levels - shelf.net - on_order, 0)
-        arriving[:, (period + lag) % arriving.shape[1], items] = orders
-        arrivals, now = arriving[:, period % arriving.shape[1]], period * cycle
-        on_order += orders - arrivals
+        due, now = (first_periods[:, None] + period) % plan.k == 0, period * cycle
+        orders = _orders_sent(plan, sizes, due, due * np.maximum(levels - shelf.net - pipeline.on_order, 0))
         shelf.reset()
-        shelf.serve(now, now + rest, STOCHASTIC_STEPS)
-        shelf.net = shelf.net + arrivals
-        shelf.serve(now + rest, now + cycle, STOCHASTIC_STEPS)
-        spent = instance.major_cost + due @ instance.minor_cost + router.trip_costs(router.visited(due))
-        yield spent + shelf.held @ instance.holding_cost, shelf.short.sum(axis=1), shelf.demanded.sum(axis=1)
+        served: Numbers = 0.0
+        for arrivals, rest in pipeline.advance(period, np.sum([quantity for _, quantity in orders], axis=0)):
+            shelf.serve(now + served, now + rest, STOCHASTIC_STEPS)
+            shelf.net, served = shelf.net + arrivals, rest
+        shelf.serve(now + served, now + cycle, STOCHASTIC_STEPS)
+        spent = instance.major_cost * (1 + sum(lines.any(axis=1) for lines, _ in orders[1:]))
+        for lines, _ in orders:
+            spent = spent + lines @ instance.minor_cost + router.trip_costs(router.visited(lines))
+        yield spent + shelf.held @ instance.holding_cost, shelf.short, shelf.demanded
 
 
 def delivery_steps(plan: FuzzyPlan) -> int:
@@ -69,9 +127,9 @@ def delivery_steps(plan: FuzzyPlan) -> int:
 
 
 def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterator[Tally]:
-    """Fixed quantities on a fixed timetable, whatever sells. The major cost is its signed distance."""
+    """Fixed quantities on a fixed timetable, whatever sells. Each cost is at its signed distance."""
     instance, cycle, steps = plan.instance, plan.cycle_time, delivery_steps(plan)
-    load, ticks = plan.delivery_quantity, plan.k * steps
+    load, ticks, costs = plan.delivery_quantity, plan.k * steps, usual_costs(instance)
     # A path that starts within an item's cycle starts with what is left of that cycle's order.
     tick = first_periods[:, None] % plan.k * steps
     sent = -(-tick * plan.f // ticks)
@@ -80,7 +138,7 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
     for period in count():
         due = tick == 0
         warehouse, sent = warehouse + due * plan.order_quantity, sent * ~due
-        spent = instance.major_cost.signed_distance + due @ instance.minor_cost
+        spent = instance.major_cost.signed_distance + due @ costs.minor_cost
         shelf.reset()
         for step in range(steps):
             start, length = (period + step / steps) * cycle, cycle / steps
@@ -90,11 +148,7 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
             shelf.net = shelf.net + leaves * load
             shelf.serve(start + wait, start + length)
             stored = warehouse * length - leaves * load * (length - wait)
-            spent = spent + stored @ instance.holding_cost + leaves @ instance.delivery_cost
+            spent = spent + stored @ costs.holding_cost + leaves @ costs.delivery_cost
             warehouse, sent, tick = warehouse - leaves * load, sent + leaves, (tick + 1) % ticks
         short = np.where(np.abs(shelf.short) > 1e-7 * load, shelf.short, 0)
-        yield (
-            spent + shelf.held @ instance.retailer_holding_cost,
-            short.sum(axis=1),
-            shelf.demanded.sum(axis=1),
-        )
+        yield spent + shelf.held @ costs.retailer_holding_cost, short, shelf.demanded

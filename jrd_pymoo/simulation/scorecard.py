@@ -10,6 +10,7 @@ from ..basics.tables import Columns
 from ..basics.text import abridged, aligned, amount
 from ..basics.units import DAYS
 from ..demand.timeline import Timeline, as_date, as_dates
+from ..models.stochastic_plan import worst_served
 from ..ordering.orders import units_of
 from ..ordering.terms import EitherPlan, Terms
 from ..pickles import Portable
@@ -74,6 +75,10 @@ class Backtest(Portable):
         """By item, with the most units short first."""
         return {name: list(column) for name, column in self._items.items()}
 
+    def _worst_served(self) -> list[str]:
+        rates = np.array(self._items["served"], dtype=float)
+        return worst_served(list(map(str, self._items["item"])), np.nan_to_num(rates, nan=1))
+
     def headline(self) -> list[str]:
         verdict = (
             "That falls short. See in which weeks and items the shortage lies: for a season or a launch that the past "
@@ -83,6 +88,7 @@ class Backtest(Portable):
         return [
             f"Promised {100 * self.promised:.4g}%; the proposed orders served {self.served:.2%}.",
             *[verdict] * self.falls_short,
+            *self._worst_served(),
             f"Planned on the sales before {self.start}, and counted from {self.counted_from} to {self.end}."
             + left_out * bool(self._n_left_out),
         ]
@@ -134,7 +140,7 @@ def scorecard(
     names, per_unit = np.array(instance.names, dtype=object), DAYS[instance.time_unit]
     policies: Columns = {
         "policy": list(ledgers),
-        "served": [float(1 - run.short_by_day.sum() / by_item.sum()) for run in ledgers.values()],
+        "served": [float(1 - run.short_by_day.sum() / (by_item @ terms.weight)) for run in ledgers.values()],
         "cost": [float(cost_of(run, terms)[0] * per_unit) for run in ledgers.values()],
         "stock": [float(run.held_by_day.mean()) for run in ledgers.values()],
     }
@@ -146,12 +152,13 @@ def scorecard(
         "short": own.short_by_item[0, order].tolist(),
         "cost": (item_costs[order] / n_days * per_unit).tolist(),
     }
-    by_week = np.add.reduceat(np.array([demand.on(day).sum() for day in counted]), firsts)
+    by_day = np.array([(units.sum(), units @ terms.weight) for units in map(demand.on, counted)])
+    by_week, weighted_by_week = np.add.reduceat(by_day, firsts).T
     weeks: Columns = {"week": [as_date(day) for day in counted[::7]], "demand": by_week.tolist()}
     for name, run in ledgers.items():
         items[column_of(name, "served")] = _served(run.short_by_item[0, order], by_item[order])
         items[column_of(name, "stock")] = (run.held_by_item[0, order] / n_days).tolist()
-        weeks[column_of(name, "served")] = _served(np.add.reduceat(run.short_by_day[0], firsts), by_week)
+        weeks[column_of(name, "served")] = _served(np.add.reduceat(run.short_by_day[0], firsts), weighted_by_week)
         held = np.add.reduceat(run.held_by_day[0], firsts) / np.diff(firsts, append=n_days)
         weeks[column_of(name, "stock")] = held.tolist()
     days = np.repeat(terms.start + np.arange(len(orders)), [len(lines) for lines, _ in orders])

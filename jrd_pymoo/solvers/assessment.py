@@ -7,6 +7,7 @@ from ..basics import checks
 from ..basics.text import amount
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import P, Plan, refuse_variant
+from ..models.stochastic import shortage_unit
 from ..models.stochastic_plan import StochasticPlan
 from ..pickles import Portable
 from .front import Criterion, Front, pick_by
@@ -36,8 +37,14 @@ class Assessment(Portable):
 
     def __str__(self) -> str:
         plan, unit = self.plan, self.plan.instance.time_unit
+        breaks_limits = bool(plan.broken_limits()["item"])
         if self.cheaper is None or self.saving is None:
             lines = ["No plan on the front serves as well as this one."]
+        elif breaks_limits and self.saving < 0:
+            lines = [
+                f"This plan breaks limits. Within them, as good a service costs {amount(self.cheaper.cost)}: "
+                f"{amount(-self.saving)} a {unit} more."
+            ]
         elif self.saving <= 1e-9 * plan.cost:
             lines = ["No plan on the front serves as well for less."]
         else:
@@ -46,7 +53,8 @@ class Assessment(Portable):
                 f"{amount(self.saving)} a {unit} less ({self.saving / plan.cost:.2%})."
             ]
         if isinstance(self.safer, StochasticPlan):
-            lines.append(f"For no more cost, it reaches a shortage of {amount(self.safer.shortage)} units a {unit}.")
+            shortage = f"{amount(self.safer.shortage)} {shortage_unit(self.safer.instance)}"
+            lines.append(f"For no more cost, it reaches a shortage of {shortage}.")
         elif isinstance(self.safer, FuzzyPlan) and self.safer.credibility is not None:
             lines.append(f"For no more cost, it reaches a credibility of {self.safer.credibility:.4f}.")
         return "\n".join(lines)

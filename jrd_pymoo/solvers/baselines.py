@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan, refuse_variant
 from ..models.stochastic import Z_MAX
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .fuzzy.items import ItemSolver
+from .leeway import Leeway
 from .solve import solve
 from .stochastic.baselines import Groups
 from .stochastic.space import GREATEST_Z_MAX
@@ -35,6 +37,7 @@ def baseline_costs(plan: Plan) -> dict[str, float]:
 
     Where suppliers share no vehicle, also that of ordering from each on its own ("by_supplier"). Each policy
     gets its best cycles, free of any calendar, and in the stochastic model no more shortage than the plan.
+    Each keeps the instance's limits, and its cost is infinite if it cannot.
     """
     if not isinstance(plan, FuzzyPlan | StochasticPlan):
         raise TypeError(f"baseline_costs takes a plan, not {type(plan).__name__}")
@@ -42,5 +45,12 @@ def baseline_costs(plan: Plan) -> dict[str, float]:
     if isinstance(plan, StochasticPlan):
         return _stochastic(plan)
     instance = plan.instance.replace(budget=None)
-    separate = float(ItemSolver(instance).alone(instance.major_cost.signed_distance).sum())
-    return {"separate": separate, "together": solve(instance, multipliers=[1], progress=False).cheapest().cost}
+    leeway = Leeway(instance)
+    longest = leeway.max_value / np.maximum(leeway.value_rate, 1e-100)
+    alone = ItemSolver(usual_costs(instance), leeway).alone(instance.major_cost.signed_distance, longest)[0]
+    costs = {"separate": np.inf, "together": np.inf}
+    if (leeway.shortest <= np.minimum(leeway.longest, longest)).all():
+        costs["separate"] = float(alone.sum())
+    if Leeway(instance, np.array([1])).cycle_near(plan.cycle_time) is not None:
+        costs["together"] = solve(instance, multipliers=[1], progress=False).cheapest().cost
+    return costs

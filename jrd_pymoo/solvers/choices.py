@@ -93,6 +93,16 @@ class CycleTimes:
         steps = np.maximum(target / self.step, 1)
         return np.floor(steps + 1e-9) * self.step, np.ceil(steps - 1e-9) * self.step
 
+    def within(self, low: Numbers, high: Numbers) -> tuple[Floats, Floats]:
+        """The first allowed time from `low` on, and the last up to `high`; infinity and zero where there is none."""
+        if self.values is not None:
+            first, after = np.searchsorted(self.values, low), np.searchsorted(self.values, high, side="right")
+            return np.append(self.values, np.inf)[first], np.append(0, self.values)[after]
+        if self.step is None:
+            return np.asarray(low, dtype=float), np.minimum(high, self.most)
+        first, last = np.ceil(low / self.step * (1 - 1e-15)), np.floor(high / self.step * (1 + 1e-15))
+        return np.maximum(first, 1) * self.step, last * self.step
+
     def cover(self, low: float, high: float, ratio: float) -> Floats:
         """Allowed times about `ratio` apart, with every allowed time from `low` to `high` in their span."""
         count = max(1, math.ceil(math.log(max(high / low, 1)) / math.log(ratio))) + 1

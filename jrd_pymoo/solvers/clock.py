@@ -14,7 +14,7 @@ class Clock:
     def __init__(self, time_limit: float | None = None, bar: Bar | None = None) -> None:
         self._start = time.monotonic()
         self._limit = math.inf if time_limit is None else time_limit
-        self._bar = bar
+        self._given, self._bar = time_limit, bar
         self._share = 1.0
         self.cut_short = False
 
@@ -38,6 +38,10 @@ class Clock:
     def reach(self, percent: float) -> None:
         if self._bar is not None:
             self._bar.update(max(0, percent - self._bar.n))
+
+    def another(self) -> "Clock":
+        """For a further solve with as much time as this one had."""
+        return Clock(self._given)
 
     def stop(self) -> None:
         """End the solve. Later questions to its front may work on only if it was not cut short."""

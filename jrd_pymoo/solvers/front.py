@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Generic, NamedTuple, Self
+from typing import Generic, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -10,8 +10,9 @@ from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.text import amount, amount_up
 from ..models.goals import EQUAL_WEIGHTS, Weights
-from ..models.instance import Instance
-from ..models.plan import P, Plan, refuse_variant
+from ..models.instance import Instance, without_field
+from ..models.plan import P, Plan, figures_of, refuse_variant
+from ..models.rules import RULES, Rule, rules_of
 from ..pickles import Fields, Portable
 from .search import non_dominated, unit_square
 
@@ -20,6 +21,8 @@ N_POINTS = 100
 MAX_CELLS = 20_000_000
 # A plan this close to a bound has reached it, but for rounding.
 ROUNDING = 1e-12
+# A limit that costs less than this share of the plan is not said to bind.
+_NO_COST = 1e-5
 
 
 class Criterion(NamedTuple):
@@ -78,14 +81,29 @@ class Front(Portable, ABC, Generic[P]):
         >>> front.gap_of(front.pick(fill_rate=0.99)) < 1e-4
         True
         """
-        if not isinstance(plan, Plan):
-            raise TypeError(f"gap_of takes a plan, not {type(plan).__name__}")
-        refuse_variant(plan, "the front")
-        if plan.instance != self.instance:
-            raise ValueError("plan is for another instance than the front: solve plan.instance")
+        self._check_plan(plan, "gap_of")
         bound = self._least_cost_like(plan)
         gap = plan.cost / bound - 1 if bound > 0 else np.inf
         return float(gap) if gap > 2 * ROUNDING else 0.0
+
+    def limit_costs(self, plan: P) -> dict[str, float]:
+        """For each kind of limit that binds, by field: how much less a plan that serves as well costs without it.
+
+        Each figure takes a solve of its own, with this front's options, and is as close as the two gaps.
+        """
+        self._check_plan(plan, "limit_costs")
+        costs = {}
+        for rule in rules_of(self.instance):
+            if rule.may_bind(figures_of(plan)):
+                costs[rule.field] = plan.cost - self._cheapest_like(plan, without_field(self.instance, rule.field))
+        return {field: cost for field, cost in costs.items() if cost > _NO_COST * plan.cost}
+
+    def _check_plan(self, plan: P, asker: str) -> None:
+        if not isinstance(plan, Plan):
+            raise TypeError(f"{asker} takes a plan, not {type(plan).__name__}")
+        refuse_variant(plan, "the front")
+        if plan.instance != self.instance:
+            raise ValueError("plan is for another instance than the front: solve plan.instance")
 
     def pick(
         self,
@@ -144,6 +162,10 @@ class Front(Portable, ABC, Generic[P]):
         """A bound on the cost of every allowed plan that serves as well."""
 
     @abstractmethod
+    def _cheapest_like(self, plan: P, instance: Instance) -> float:
+        """The least cost found for serving as well, on an instance with fewer limits."""
+
+    @abstractmethod
     def _proof_in_words(self) -> str: ...
 
     def _knee(self) -> P:
@@ -168,6 +190,11 @@ class Front(Portable, ABC, Generic[P]):
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return self
+
+
+def kept_rules(fields: Fields) -> list[Rule]:
+    """The limits that a pickled front kept. Those from before plans had limits kept none."""
+    return [rule for rule in RULES if rule.field in cast(list[str], fields.get("limits_kept", []))]
 
 
 def pick_by(front: Front[P], criterion: Criterion) -> P:

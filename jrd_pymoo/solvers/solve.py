@@ -11,7 +11,7 @@ from .choices import Allowed, allowed_cycle_times, allowed_multipliers
 from .clock import Clock
 from .front import MAX_CELLS, N_POINTS
 from .fuzzy.front import FuzzyFront
-from .fuzzy.items import ItemSolver
+from .leeway import Leeway
 from .stochastic.front import StochasticFront
 from .stochastic.space import Space, default_multipliers
 
@@ -53,7 +53,9 @@ def solve(
     seed: int = 0,
     progress: bool = True,
 ) -> FuzzyFront | StochasticFront:
-    """The Pareto front of an instance, with a proven gap.
+    """The Pareto front of an instance within its limits, with a proven gap.
+
+    Limits that no plan can keep raise a `ValueError` that names them, and the nearest values that would do.
 
     Parameters
     ----------
@@ -94,7 +96,7 @@ def solve(
         if isinstance(instance, FuzzyInstance):
             if z_max is not None:
                 raise ValueError(f"z_max is {z_max}, but the fuzzy model has no safety stock: leave it out")
-            front = FuzzyFront(ItemSolver(instance, allowed), cycles, n_points or N_POINTS, clock)
+            front = FuzzyFront(Leeway(instance, allowed, cycles), n_points or N_POINTS, clock)
         else:
             router = router_of(instance, Routing(seed))
             allowed = default_multipliers(instance, router) if allowed is None else allowed

@@ -232,9 +232,11 @@ def test_the_command(run):
     saved = json.loads(Path("plan/plan.json").read_text())
     assert saved["format_version"] == 2 and list(jrd.load_plan("plan/plan.json").instance.pack_size) == [12, 24]
     status, out, _ = run("orders plan --stock items.csv --date 2027-01-04 --out today --json")
-    assert status == 0 and json.loads(out)["lines"]["quantity"] == [240]
+    jam = saved["plan"]["items"][1]
+    assert jam["order_quantity"] >= 240 and 264 < jam["order_up_to"] - 3 <= 288
+    assert status == 0 and json.loads(out)["lines"]["quantity"] == [288]
     (line,) = csv.DictReader(Path("today/orders.csv").read_text().splitlines())
-    assert (line["item"], line["value"], line["reason"]) == ("'=jam<b>", "600.0", "running out, due, least quantity")
+    assert (line["item"], line["value"], line["reason"]) == ("'=jam<b>", "720.0", "running out, due, whole packs")
     assert openpyxl.load_workbook("today/orders.xlsx").worksheets[-1]["B2"].data_type == "s"
     page = Path("today/orders.html").read_text()
     assert "<b>" not in page and "Purchase order to &lt;i&gt;Elm" in page

@@ -1,8 +1,8 @@
 """Branch and bound over the cycle time in the fuzzy model.
 
 G(T) = min over (k, f) of A + H T^2 / 2 is the lower envelope of one line in T^2 for each (k, f).
-It is concave, so a chord bounds it from below. Intervals that a chord cannot rule out are halved
-until they hold few enough breakpoints to list them all, which ends the search with a proof.
+It is concave, but for jumps at limits, so a chord bounds it from below. Intervals that a chord cannot rule out are
+halved until they hold few enough breakpoints to list them all, which ends the search with a proof.
 """
 
 from collections.abc import Callable, Iterable
@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints, Numbers
+from ...basics.arrays import Bools, Floats
 from ...models import fuzzy
-from ..choices import CycleTimes
 from ..clock import Clock
+from ..conflicts import first_cycle
+from ..leeway import BARRED
 from ..search import chord
 from .items import ItemSolver
+from .pieces import RUN, Lines, Pieces, free_pieces, limited_pieces
 
 # Without a major cost, ever shorter cycles are tried until they come this close to the bound; with one, this close.
 ZERO_MAJOR_GAP, _TINY_MAJOR_GAP = 1e-6, 1e-10
@@ -29,38 +31,24 @@ _WORK_PER_ITEM = 600
 _QUESTIONS_OF_WORK, _ENDLESS_EFFORT = 4, 0.3
 # An interval with no more breakpoints than this, or than there are items, has them listed.
 _FEW_BREAKPOINTS = 4096
+# Under limits a chord rules out less and takes longer, so this many times as many are listed.
+_LIMITED_FACTOR = 6
 _MAX_STORED_PIECES = 8e6
 _CALL_WORK = 3000
-_RUN = 1024
-
-
-class Lines(NamedTuple):
-    """Lines A + H T^2 / 2, each with the cycle times for which it stands."""
-
-    ordering: Floats
-    holding: Floats
-    low: Floats
-    high: Floats
-
-
-class Pieces:
-    """Consecutive pieces of G, in runs with a chord each, so that a question reads few of them."""
-
-    def __init__(self, lines: Lines) -> None:
-        self._lines = lines
-        first = np.arange(0, len(lines.low), _RUN)
-        last = np.minimum(first + _RUN, len(lines.low)) - 1
-        low, high = lines.low[first], np.maximum(lines.high[last], lines.low[first] * (1 + 1e-9))
-        at_low = lines.ordering[first] + lines.holding[first] * low**2 / 2
-        at_high = lines.ordering[last] + lines.holding[last] * high**2 / 2
-        self.chords = Lines(*chord(low, high, at_low, at_high), low, high)
-
-    def run(self, index: int) -> Lines:
-        return Lines(*(field[index * _RUN : (index + 1) * _RUN] for field in self._lines))
 
 
 # Gives each line's least value and the T at which it has it. It must never gain from a higher line.
 Objective = Callable[[Lines], tuple[Floats, Floats]]
+
+
+class _Knot(NamedTuple):
+    """The best line at one T, and the T for which the limits allow its choices."""
+
+    ordering: float
+    holding: float
+    density: float
+    low: float
+    high: float
 
 
 class Optimum(NamedTuple):
@@ -78,19 +66,21 @@ def least_cost_along(major_cost: float, lines: Lines) -> tuple[Floats, Floats]:
 class Envelope:
     """G as far as it has been explored. Every question adds to it, so later ones are quicker."""
 
-    def __init__(self, items: ItemSolver, cycles: CycleTimes, clock: Clock) -> None:
-        self.items, self.instance, self._cycles, self._clock = items, items.instance, cycles, clock
-        self._knots: dict[float, tuple[float, float, float]] = {}
+    def __init__(self, items: ItemSolver, major_costs: tuple[float, float], clock: Clock) -> None:
+        """It will be asked about major costs from the first of these to the second."""
+        self.items, self._cycles, self._clock = items, items.leeway.cycles, clock
+        self._knots: dict[float, _Knot] = {}
+        self._chords: dict[tuple[float, float], tuple[float, float]] = {}
         self._pieces: dict[float, Pieces] = {}
         self._frame: tuple[Lines, Lines, Floats] | None = None
-        self._work = 0.0
-        self._max_work = _BASE_WORK + _WORK_PER_ITEM * self.instance.n_items
-        self.floor_cost = float(items.alone().sum())
+        self._n_items, self._work = len(items.k_max), 0.0
+        self._max_work = _BASE_WORK + _WORK_PER_ITEM * self._n_items
+        self.floor_cost = float(items.own_best[0].sum())
         # Whether cycle times too short to search were left out.
         self.truncated = False
         # Whether ever shorter cycles are allowed, and can always be made up for by larger multipliers.
-        self.endless = not cycles.discrete and bool(np.isinf(items.k_max).any())
-        for time in cycles.cover(*self._span(), ratio=2):
+        self.endless = not self._cycles.discrete and bool(np.isinf(items.k_max).any())
+        for time in self._cycles.cover(*self._span(*major_costs), ratio=2):
             self._solve_at(time)
 
     def include(self, times: Iterable[float]) -> None:
@@ -99,23 +89,26 @@ class Envelope:
             self._solve_at(time)
 
     def _solve_at(self, time: float) -> tuple[float, float]:
-        k, f = self.items.best(time)
-        ordering, holding = fuzzy.rates(self.instance, k, f)
+        """A and H of the best choices; A is `BARRED` if the limits allow none."""
+        (k, f), leeway = self.items.best(time), self.items.leeway
+        is_allowed, k = bool(k.all()), np.maximum(k, 1)
+        ordering, holding = map(float, fuzzy.rates(self.items.costs, k, f))
         listed = self.items.multipliers
         # About this many breakpoints lie in each e-fold of T.
         density = (k if listed is None else np.minimum(k, len(listed))).sum() + (f - 1).sum()
-        self._knots[float(time)] = float(ordering), float(holding), float(density)
+        low, high = leeway.item_spans(k, f) if leeway.limits_items else (np.zeros(1), np.full(1, np.inf))
+        reach = min(float(low.max()), time), max(float(high.min()), time)
+        self._knots[float(time)] = knot = _Knot(ordering if is_allowed else BARRED, holding, float(density), *reach)
         self._frame = None
         self._work += len(k) + _CALL_WORK
-        return float(ordering), float(holding)
+        return knot.ordering, holding
 
-    def _span(self) -> tuple[float, float]:
-        """Cycle times that hold the optimum for every value that the major cost may take."""
-        instance = self.instance
-        lowest, highest = instance.major_cost.low, instance.major_cost.high
-        ordering, holding = map(float, fuzzy.rates(instance, 1, 1))
-        time = float(self._cycles.around(fuzzy.cheapest_cycle(highest + ordering, holding))[0])
-        least_per_order = lowest + fuzzy.item_rates(instance, self.items.k_max, 1)[0].sum()
+    def _span(self, lowest: float, highest: float) -> tuple[float, float]:
+        """Cycle times that hold the optimum for every major cost from the lowest to the highest."""
+        costs, leeway = self.items.costs, self.items.leeway
+        ordering, holding = map(float, fuzzy.rates(costs, 1, 1))
+        time = first_cycle(leeway, float(fuzzy.cheapest_cycle(highest + ordering, holding)) or 1.0)
+        least_per_order = lowest + fuzzy.item_rates(costs, self.items.k_max, 1)[0].sum()
         cheapest = dearest = np.inf
         while True:
             ordering, holding = self._solve_at(time)
@@ -133,58 +126,51 @@ class Envelope:
                 shortest, self.truncated = time, True
                 break
             time = shorter
-        least_holding = instance.demand @ np.minimum(instance.holding_cost, instance.retailer_holding_cost)
-        return min(shortest, time), max(float(2 * dearest / least_holding), *self._knots)
+        least_holding = fuzzy.least_holding(costs).sum()
+        longest = min(float(2 * dearest / least_holding), leeway.longest_cycle)
+        return min(shortest, time), max(longest, *self._knots)
+
+    def _limited_chord(self, low: float, high: float) -> tuple[float, float]:
+        """A line under G where choices come and go: the chord for all that are allowed anywhere between the two."""
+        if (low, high) not in self._chords:
+            ends = np.array([low, high])
+            k, f = np.array([self.items.best(end, cell=(low, high)) for end in ends]).transpose(1, 0, 2)
+            costs = fuzzy.cost(*fuzzy.rates(self.items.costs, np.maximum(k, 1), f), ends) + BARRED * (not k.all())
+            # Choices that are allowed for only a part of the way can take a chord under what the items cost alone.
+            costs = costs if costs.min() > self.floor_cost else np.full(2, self.floor_cost)
+            ordering, holding = chord(ends[:1], ends[1:], *costs * ends)
+            self._chords[low, high] = float(ordering[0]), float(holding[0])
+            self._work += 2 * (self._n_items + _CALL_WORK)
+        return self._chords[low, high]
 
     def _lines(self) -> tuple[Lines, Lines, Floats]:
         """The plans at the knots, the chords between them, and the breakpoints expected under each chord."""
         if self._frame is None:
             times = np.array(sorted(self._knots))
-            ordering, holding, density = np.array([self._knots[time] for time in times]).T
-            reach = (
-                (times, times)
-                if self._cycles.discrete
-                else (np.full_like(times, times[0]), np.full_like(times, times[-1]))
-            )
+            ordering, holding, density, first, last = np.array([self._knots[time] for time in times]).T
+            reach = (times, times) if self._cycles.discrete else (first.clip(min=times[0]), last.clip(max=times[-1]))
             height = ordering + holding * times**2 / 2
             low, high = times[:-1], times[1:]
             chords = Lines(*chord(low, high, height[:-1], height[1:]), low, high)
+            for cell in range(len(low)) if self.items.leeway.limits_items else ():
+                chords.ordering[cell], chords.holding[cell] = self._limited_chord(low[cell], high[cell])
             breakpoints = np.maximum(density[:-1], density[1:]) * np.log(high / low)
-            self._frame = Lines(ordering, holding, *reach), chords, breakpoints
+            knots = Lines(*(part[ordering < BARRED] for part in (ordering, holding, *reach)))
+            self._frame = knots, chords, breakpoints
         return self._frame
 
-    def _sweep(self, low: float, high: float) -> Lines:
-        """Every piece of G between two knots, from each item's own breakpoints."""
-
-        def line_at(time: Numbers, items: Ints) -> Floats:
-            self._work += len(items) + _CALL_WORK
-            return np.array(fuzzy.item_rates(self.instance, *self.items.best(time, items), items))
-
-        items = np.arange(self.instance.n_items)
-        left, right = line_at(low, items), line_at(high, items)
-        start = left.sum(axis=1, keepdims=True)
-        times, changes = [np.empty(0)], [np.empty((2, 0))]
-        while (differ := left[1] > right[1]).any():
-            items, left, right = items[differ], left[:, differ], right[:, differ]
-            crossing = np.clip(fuzzy.cheapest_cycle(right[0] - left[0], left[1] - right[1]), low, high)
-            middle = line_at(crossing, items)
-            # Only a line with a slope between the two can pass under their crossing.
-            under = (middle[1] < left[1]) & (middle[1] > right[1])
-            times.append(crossing[~under])
-            changes.append((right - left)[:, ~under])
-            items = np.tile(items[under], 2)
-            left, right = (np.hstack([a[:, under], b[:, under]]) for a, b in ((left, middle), (middle, right)))
-        order = np.argsort(cuts := np.concatenate(times), kind="stable")
-        ordering, holding = np.hstack([start, start + np.cumsum(np.hstack(changes)[:, order], axis=1)])
-        edges = np.r_[low, cuts[order], high]
-        return Lines(ordering, holding, edges[:-1], edges[1:])
+    def _sweep(self, low: float, high: float) -> Pieces:
+        is_limited = self.items.leeway.limits_items
+        lines, work = (limited_pieces if is_limited else free_pieces)(self.items, low, high)
+        self._work += sum(work) + _CALL_WORK * len(work)
+        return Pieces(lines, is_concave=not is_limited)
 
     def minimise(self, objective: Objective, effort: float = 1.0) -> Optimum:
         """The best plan found, and a bound that equals its value unless time or work ran out."""
         best = Optimum(np.inf, np.inf, np.nan, np.nan, np.nan)
         done: set[float] = set()
         last_work = min(self._work + effort * self._max_work, _QUESTIONS_OF_WORK * self._max_work)
-        few = max(_FEW_BREAKPOINTS, self.instance.n_items)
+        few = max(_FEW_BREAKPOINTS, self._n_items) * (_LIMITED_FACTOR if self.items.leeway.limits_items else 1)
 
         def worth_a_look(bound: Floats) -> Bools:
             return bound < (best.value - ROUNDING * abs(best.value) if np.isfinite(best.value) else np.inf)
@@ -215,9 +201,9 @@ class Envelope:
                     if self._cycles.discrete or breakpoints[i] > few:
                         self._solve_at(middles[i])
                         continue
-                    if _RUN * sum(len(p.chords.low) for p in self._pieces.values()) > _MAX_STORED_PIECES:
+                    if RUN * sum(len(p.chords.low) for p in self._pieces.values()) > _MAX_STORED_PIECES:
                         self._pieces.clear()
-                    self._pieces[low] = Pieces(self._sweep(low, high))
+                    self._pieces[low] = self._sweep(low, high)
                 run_bounds = objective(self._pieces[low].chords)[0]
                 for run in np.argsort(run_bounds):
                     if not worth_a_look(run_bounds[run]):

@@ -11,10 +11,11 @@ from ...models.fuzzy import FuzzyInstance
 from ...models.fuzzy_number import credibility_corners
 from ...models.goals import Degrees, Limits, Weights
 from ..search import bisect
-from .envelope import Lines, Objective, Optimum, least_cost_along
+from .envelope import Objective, Optimum, least_cost_along
+from .pieces import Lines
 
 # It keeps a limit met when a plan's sums are redone in another order.
-_MARGIN = 2e-14
+MARGIN = 2e-14
 # Credibility can jump, so a point this little further along is tried too.
 _JUST_PAST = 1e-10
 
@@ -54,10 +55,10 @@ class BudgetObjectives:
         return constrained
 
     def cheapest_affording(self, major_cost: float) -> Objective:
-        return self._subject_to(self._cheapest, self._budget * (1 - _MARGIN), major_cost)
+        return self._subject_to(self._cheapest, self._budget * (1 - MARGIN), major_cost)
 
     def safest_within(self, max_cost: float) -> Objective:
-        return self._subject_to(self.safest, max_cost * (1 - _MARGIN), self._major.signed_distance)
+        return self._subject_to(self.safest, max_cost * (1 - MARGIN), self._major.signed_distance)
 
     def _degrees(self, limits: Limits, lines: Lines, time: Floats) -> Degrees:
         return limits.degrees(self.cost(lines, time), self._major.credibility(self.affordable(lines, time)))

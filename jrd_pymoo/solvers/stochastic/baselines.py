@@ -10,7 +10,9 @@ from ...models.routing import Router, Routing
 from ...models.stochastic import StochasticInstance
 from ..choices import CycleTimes
 from ..clock import Clock
+from ..leeway import BARRED
 from .items import PricedItems
+from .limited_items import priced_items
 from .multiples import Multiples
 from .space import Space
 from .stops import OwnIntervals
@@ -18,6 +20,9 @@ from .tuning import price_within
 
 _TOLERANCE = 3e-4
 _POLISH_STEPS = 12
+# Under limits, a group's interval is sought on grids that close in: the first this wide, or this with a good guess.
+_WIDE_RATIO, _NEAR_RATIO, _GRID = 30, 1.5, 11
+_ZOOM_WORK, _FEWEST_ZOOMS, _MOST_ZOOMS = 8000, 3, 8
 # The price is sought outwards in steps of this ratio, and then by halving until the cost is known this closely.
 _PRICE_STEP, _COST_PRECISION, _MAX_PRICES = 4, 2e-5, 60
 # Between the policies at two prices, this many mixes are tried, but for so many items that one is as good.
@@ -47,15 +52,67 @@ class Groups:
         router = Router(group, np.ones(len(order_costs)), Routing())
         self._order_costs = order_costs[router.suppliers]
         self._space = Space(instance, router, np.array([1]), CycleTimes(), z_max)
-        self._multiples = Multiples(np.array([1]) if always else None)
+        self._always, self._multiples = always, Multiples(np.array([1]) if always else None)
 
     def _objectives(self, intervals: Floats, rhythms: Floats, price: float) -> tuple[float, float]:
         instance, z = self._space.instance, self._space.safety_factors(intervals, price)
         cost = (self._order_costs / rhythms).sum() + np.sum(stochastic.item_costs(instance, intervals, z))
-        return float(cost), float(stochastic.item_shortages(instance, intervals, z).sum())
+        return float(cost), float(
+            stochastic.weighted(instance, stochastic.item_shortages(instance, intervals, z)).sum()
+        )
+
+    def _keeps_limits(self, intervals: Floats) -> bool:
+        space, leeway = self._space, self._space.leeway
+        is_within = (leeway.shortest <= intervals * (1 + 1e-12)) & (intervals <= leeway.longest * (1 + 1e-12))
+        values = space.over_stops(np.add, leeway.value_rate * intervals)
+        return bool(is_within.all() and values.max() <= leeway.max_value * (1 + 1e-12))
+
+    def _at_rhythms(self, items: PricedItems, rhythms: Floats) -> tuple[Floats, Floats]:
+        """Each group's value at its interval, and each item's own interval."""
+        space, leeway, stop = self._space, self._space.leeway, self._space.router.stop
+        times, everything = rhythms[stop], np.arange(len(stop))
+        best = items.best(everything, times, self._multiples)
+        intervals, values = best.k * times, best.value
+        if leeway.limits_value:
+            least = np.minimum(np.ceil(leeway.shortest / times).clip(min=1), best.k)
+            needed, used = (space.over_stops(np.add, leeway.value_rate * k * times) for k in (least, best.k))
+            share = np.clip((leeway.max_value - needed) / np.maximum(used - needed, 1e-100), 0, 1)
+            intervals = (
+                self._multiples.at(1, self._multiples.window(1, *[least + share[stop] * (best.k - least)] * 2)[0])
+                * times
+            )
+            values = np.where(
+                (values < BARRED) & (needed <= leeway.max_value)[stop], items.values(intervals, everything), BARRED
+            )
+        return space.over_stops(np.add, values) + self._order_costs / rhythms, intervals
+
+    def _limited_at(self, price: float, near: Floats | None) -> _Policy:
+        space, leeway = self._space, self._space.leeway
+        items = priced_items(space, price)
+        usage = np.maximum(space.over_stops(np.add, leeway.value_rate), 1e-100)
+        shortest = space.over_stops(np.maximum, leeway.shortest) * self._always
+        longest = np.minimum(space.over_stops(np.minimum, leeway.longest), leeway.max_value / usage)
+        ratio, rhythms = (
+            (_WIDE_RATIO, space.over_stops(np.minimum, items.ideal)) if near is None else (_NEAR_RATIO, near)
+        )
+        rhythms = np.maximum(
+            rhythms,
+            np.sqrt(self._order_costs / space.over_stops(np.add, space.instance.holding_cost * space.instance.demand))
+            * (near is None),
+        )
+        rhythms = np.minimum(rhythms, longest)
+        for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, _MOST_ZOOMS)) + (near is None)):
+            grid = np.clip(rhythms * np.geomspace(1 / ratio, ratio, _GRID)[:, None], shortest, longest)
+            values = np.array([self._at_rhythms(items, row)[0] for row in grid])
+            rhythms, ratio = np.take_along_axis(grid, values.argmin(axis=0)[None], 0)[0], ratio ** (2.5 / _GRID)
+        intervals = self._at_rhythms(items, rhythms)[1]
+        cost, shortage = self._objectives(intervals, rhythms, price)
+        return _Policy(price, intervals, rhythms, cost if self._keeps_limits(intervals) else np.inf, shortage)
 
     def _best_at(self, price: float, near: Floats | None) -> _Policy:
         space, stop = self._space, self._space.router.stop
+        if space.is_limited:
+            return self._limited_at(price, near)
         items = PricedItems(space, price)
         rhythms = OwnIntervals(items, self._order_costs, _TOLERANCE, Clock(), near, self._multiples).interval
         k = items.best(np.arange(len(stop)), rhythms[stop], self._multiples).k
@@ -65,8 +122,9 @@ class Groups:
         return _Policy(price, k * rhythms[stop], rhythms, *self._objectives(k * rhythms[stop], rhythms, price))
 
     def least_cost(self, shortage: float) -> float:
+        """Infinite if no such policy was found that keeps the limits."""
         short = ample = self._best_at(0.0, None)
-        if short.shortage <= shortage:
+        if short.shortage <= shortage or np.isinf(short.cost):
             return short.cost
         price = float(np.median(self._space.price_for(1.0, short.intervals)))
         for _ in range(_MAX_PRICES):
@@ -89,6 +147,8 @@ class Groups:
         rhythms = short.rhythms ** (1 - share) * ample.rhythms**share
         intervals = short.intervals ** (1 - share) * ample.intervals**share
         intervals = np.maximum(np.round(intervals / rhythms[stop]), 1) * rhythms[stop]
+        if not self._keeps_limits(intervals):
+            return np.inf
         price = price_within(
             self._space, intervals[None], np.array([shortage]), np.array([False]), np.array([ample.price])
         )

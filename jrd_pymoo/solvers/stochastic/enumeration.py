@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints
 from ...models import fuzzy
 from ...models.routing import periods
 from ..clock import Clock
+from ..leeway import BARRED, NOISE
 from .chords import dip
 from .space import MAX_ROUTED_MULTIPLIERS, Space
 
@@ -26,7 +27,10 @@ _MAX_ROUTED_BRANCHES = 20_000
 
 
 class Roots(NamedTuple):
-    """Only plans under a root's `ceiling` are sought. Axes: root, and then price or stop."""
+    """Only plans under a root's `ceiling` are sought. Axes: root, and then price or stop.
+
+    `value_price` is what each root charges on the value of an order.
+    """
 
     low: Floats
     high: Floats
@@ -34,6 +38,7 @@ class Roots(NamedTuple):
     prices: Floats
     credits: Floats
     shares: Floats
+    value_price: Floats
 
 
 class Listing(NamedTuple):
@@ -50,6 +55,23 @@ def can_enumerate(space: Space) -> bool:
     if n_items > MAX_ITEMS or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
         return False
     return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
+
+
+def allowed_ends(space: Space, roots: Roots, root: Ints, k: Ints) -> tuple[Floats, Bools]:
+    """For rows of k, the ends of the part of its root's cell that the limits allow, and whether there is any."""
+    ends = np.array([roots.low[root], roots.high[root]])
+    if not space.is_limited:
+        return ends, np.ones(len(root), dtype=bool)
+    low, high = space.leeway.span(k)
+    is_allowed = (low <= high) & (low <= ends[1] * (1 + 1e-12)) & (ends[0] <= high * (1 + 1e-12))
+    return np.where(is_allowed, np.clip(ends, low, high), ends), is_allowed
+
+
+def bounds_between(space: Space, k: Ints, route: Floats, ends: Floats, prices: Floats) -> Floats:
+    """A bound on each row's value at any T between its two ends; axes: price, row."""
+    values = space.values_at_ends((ends[..., None] * k)[:, None], prices[..., None]).sum(axis=-1)
+    values += ((space.instance.major_cost + route) / ends)[:, None]
+    return values.min(axis=0) * dip(ends[1] / ends[0])
 
 
 class Enumeration:
@@ -94,16 +116,40 @@ class Enumeration:
                 to_come[self._stops.tolist().index(stop) : level] += from_rhythm[level, ..., 0]
         return to_come
 
+    def _is_barred(self, k: Ints, level: int, prefix: Ints, low: Floats, high: Floats) -> Bools:
+        """For each branch, whether the k so far leave no T in its cell."""
+        leeway, (done, waiting) = self._space.leeway, np.split(self._order, [level + 1])
+        first, last = leeway.item_spans(k, 1, done)
+        low, high = np.maximum(low, first.max(axis=1)[prefix]), np.minimum(high, last.min(axis=1)[prefix])
+        least = np.maximum(low[:, None] * self._space.multipliers[0], leeway.shortest[waiting])
+        value = (k @ leeway.value_rate[done])[prefix] * low + least @ leeway.value_rate[waiting]
+        return (low > high * (1 + NOISE)) | (value > leeway.max_value * (1 + NOISE))
+
+    def _values(self, roots: Roots, item: Ints) -> Floats:
+        """One item's values; axes: column, root, multiplier."""
+        space, leeway = self._space, self._space.leeway
+        ends = np.array([roots.low, roots.high])[:, None, :, None] * space.multipliers
+        values = space.values_at_ends(ends, roots.prices.T[..., None], item)
+        if space.is_limited:
+            values += roots.value_price[:, None] * leeway.value_rate[item] * ends
+            least, most, _ = leeway.window(roots.low[:, None], roots.high[:, None], item)
+            least_values = leeway.value_rate * leeway.least_intervals(roots.low, roots.high)
+            room = leeway.max_value * (1 + NOISE) - np.delete(least_values, item, axis=1).sum(axis=1, keepdims=True)
+            is_too_dear = leeway.value_rate[item] * ends[0, 0] > room
+            values[..., (space.multipliers < least) | (space.multipliers > most) | is_too_dear] = BARRED
+        return values.reshape(-1, *values.shape[2:])
+
     def search(self, roots: Roots) -> Listing:
         space, multipliers = self._space, self._space.multipliers
         n_roots, n_prices = roots.prices.shape
         # A column is one price at one end of a cell.
-        times, prices = np.repeat([roots.low, roots.high], n_prices, axis=0), np.tile(roots.prices.T, (2, 1))
-        intervals = times[..., None] * multipliers
-        table = np.array([space.item_values(intervals, prices[..., None], np.array([item])) for item in self._order])
+        times = np.repeat([roots.low, roots.high], n_prices, axis=0)
+        table = np.array([self._values(roots, np.array([item])) for item in self._order])
         with_shares = self._to_come(table, times, roots.shares)
         with_stopovers = self._to_come(table, times, np.broadcast_to(space.router.stopover_cost, roots.shares.shape))
         dips, credits, others = dip(roots.high / roots.low), roots.credits.T, roots.ceiling.copy()
+        if space.leeway.limits_value:
+            credits = credits + roots.value_price * space.leeway.max_value
 
         def bounds(values: Floats, root: Ints) -> Floats:
             lesser_end = np.minimum(values[:n_prices], values[n_prices:])
@@ -142,6 +188,16 @@ class Enumeration:
             route = (1 / lcms) @ self._route_terms[level]
             routed = bounds(own + with_stopovers[level][:, root] + route[prefix] / times[:, root], root)
             bound = np.maximum(routed, rough.ravel()[kept])
+            if space.is_limited:
+                bound[self._is_barred(k, level, prefix, roots.low[root], roots.high[root])] = np.inf
             kept = most_promising(bound, root, width)
             root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
-        return Listing(root, k[prefix][:, np.argsort(self._order)], bound, others)
+        k = k[prefix][:, np.argsort(self._order)]
+        if space.is_limited and len(root):
+            ends, is_allowed = allowed_ends(space, roots, root, k)
+            prices = roots.prices[root].T
+            own_bounds = bounds_between(space, k, route[prefix], ends, prices) - roots.credits[root].T
+            bound = np.where(is_allowed, np.maximum(bound, own_bounds.max(axis=0)), np.inf)
+            kept = np.flatnonzero(bound < roots.ceiling[root])
+            root, k, bound = root[kept], k[kept], bound[kept]
+        return Listing(root, k, bound, others)

@@ -10,13 +10,15 @@ from ...basics import checks
 from ...basics.arrays import Floats
 from ...basics.notices import InputNotice
 from ...basics.text import amount, percent_up
+from ...models import stochastic
 from ...models.goals import Limits
-from ...models.stochastic import StochasticInstance
+from ...models.instance import Instance
+from ...models.stochastic import StochasticInstance, router_of
 from ...models.stochastic_plan import StochasticPlan, router_for
 from ...pickles import Fields
 from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
-from ..front import MAX_CELLS, N_POINTS, Criterion, Front
+from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules
 from .enumeration import can_enumerate
 from .proof import Proof, hull_prices
 from .search import PriceSearch
@@ -35,6 +37,7 @@ _SPARSE_RATIO = 1.4
 _LONG_LIST = 60
 _NEIGHBOURS = 2
 _COST_LIMIT_ROUNDS = 4
+_POINTS_FOR_ONE_PICK = 12
 
 
 def range_limits(ends: Ends) -> Limits:
@@ -72,7 +75,7 @@ class StochasticFront(Front[StochasticPlan]):
     def __init__(self, space: Space, n_points: int | None, clock: Clock) -> None:
         ranging = RangeSearch(space, clock)
         sweep = ranging.sweep()
-        self._space, self._proof = space, sweep.proof
+        self._space, self._proof, self._clock = space, sweep.proof, clock
         tracer, count = Tracer(space, sweep, ranging.search), n_points or N_POINTS
         most = n_points or min(_MAX_POINTS, MAX_CELLS // space.instance.n_items)
         while True:
@@ -106,6 +109,7 @@ class StochasticFront(Front[StochasticPlan]):
     def __getstate__(self) -> Fields:
         own = {"multipliers": self.multipliers, "price_range": self.price_range, "limits": self.limits}
         options = {"cycle_times": vars(self._space.cycles), "z_max": self._space.z_max, "cut_short": self._cut_short}
+        options["limits_kept"] = [rule.field for rule in self._space.leeway.rules]
         return super().__getstate__() | own | options | {"proof": self._proof._asdict()}
 
     def _restore(self, fields: Fields) -> None:
@@ -113,7 +117,9 @@ class StochasticFront(Front[StochasticPlan]):
             {name: fields[name] for name in (*self._shared_fields, "multipliers", "price_range", "limits")}
         )
         router, cycles = router_for(self.plans[0]), CycleTimes.from_fields(fields["cycle_times"])
-        self._space = Space(self.instance, router, np.array(self.multipliers), cycles, cast(float, fields["z_max"]))
+        z_max = cast(float, fields["z_max"])
+        self._space = Space(self.instance, router, np.array(self.multipliers), cycles, z_max, kept_rules(fields))
+        self._clock = later_clock(bool(fields["cut_short"]))
         proof = cast(dict[str, Floats], fields["proof"])
         self._proof = Proof(**{"shares": np.tile(router.stopover_cost, (len(proof["prices"]), 1)), **proof})
         self._cut_short = bool(fields["cut_short"])
@@ -145,6 +151,17 @@ class StochasticFront(Front[StochasticPlan]):
         if start is None or self._is_settled(start):
             return self._proof.least_cost(plan.shortage)
         return self._targets().cheapest(plan.shortage, min(start.cost, plan.cost), start).bound
+
+    def _cheapest_like(self, plan: StochasticPlan, instance: Instance) -> float:
+        assert isinstance(instance, StochasticInstance)
+        old = self._space
+        space = Space(instance, router_of(instance, old.router.routing), old.multipliers, old.cycles, old.z_max)
+        front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another())
+        # Longer intervals serve better at the same z, so a limit can take a plan past the other front's end.
+        if plan.shortage >= front.plans[-1].shortage:
+            return front._serving(Criterion("max_shortage", plan.shortage, warn=False)).cost
+        found = fitted_near(space, front._points, plan.shortage, by_cost=False)
+        return found.cost if found else plan.cost
 
     def _pick(self, criterion: Criterion) -> StochasticPlan:
         if criterion.method is not None:
@@ -194,7 +211,8 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _serving(self, criterion: Criterion) -> StochasticPlan:
         by_fill_rate, target = criterion.name == "fill_rate", criterion.value
-        limit = (1 - target) * self.instance.demand.sum() * (1 - 1e-11) if by_fill_rate else target
+        demand = stochastic.weighted(self.instance, self.instance.demand).sum()
+        limit = (1 - target) * demand * (1 - 1e-11) if by_fill_rate else target
         meeting = [
             plan for plan in self.plans if (plan.fill_rate >= target if by_fill_rate else plan.shortage <= target)
         ]
@@ -221,8 +239,11 @@ class StochasticFront(Front[StochasticPlan]):
                 if criterion.name == "fill_rate"
                 else f"a shortage of {amount(limit)}"
             )
+            least = (
+                "only the safety stock that min_fill_rate needs" if self._space.has_floors else "no safety stock at all"
+            )
             warnings.warn(
-                f"The plan serves more than was asked: with no safety stock at all its fill rate is already "
+                f"The plan serves more than was asked: with {least} its fill rate is already "
                 f"{cheapest.fill_rate:.2%}, and you allowed {asked}. Stocking less than the expected demand may be "
                 "cheaper still, but no plan here does that.",
                 InputNotice,

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand
+from .bound import Scan
 from .chords import LONGEST, SHORTEST
 from .enumeration import CELL_RATIO, Enumeration, Listing, Roots
 from .moves import LocalSearch
@@ -46,10 +47,15 @@ def best_listed(moves: LocalSearch, space: Space, roots: Roots, listing: Listing
     return list(points.values())
 
 
+def charges_of(scans: list[Scan]) -> tuple[Floats, Floats]:
+    """The shares and the price on the order value of each scan."""
+    return np.array([scan.shares for scan in scans]), np.array([scan.items.value_price for scan in scans])
+
+
 def _cell_bounds(search: PriceSearch, prices: Floats, low: Floats, high: Floats) -> Floats:
     """What the scans say of each cell, carried to other prices along straight lines; axes: price, cell."""
     known = np.array(sorted(search.scans))
-    bounds = np.array([search.scans[price].chords.over(0, low, high) for price in known.tolist()])
+    bounds = np.array([search.scans[price].over(low, high) for price in known.tolist()])
     position = np.interp(prices, known, np.arange(len(known)))
     below, share = position.astype(int), (position % 1)[:, None]
     return (1 - share) * bounds[below] + share * bounds[np.minimum(below + 1, len(known) - 1)]
@@ -76,8 +82,9 @@ def list_at(search: PriceSearch, enumeration: Enumeration, points: list[Point]) 
     if not len(row):
         return points, bounds.min(axis=1)
     known = sorted(search.scans)
-    shares = np.array([search.scans[known[i]].shares for i in np.searchsorted(known, prices).clip(max=len(known) - 1)])
-    roots = Roots(low[cell], high[cell], ceilings[row], prices[row, None], np.zeros((len(row), 1)), shares[row])
+    scans = [search.scans[known[i]] for i in np.searchsorted(known, prices).clip(max=len(known) - 1)]
+    charges = (part[row] for part in charges_of(scans))
+    roots = Roots(low[cell], high[cell], ceilings[row], prices[row, None], np.zeros((len(row), 1)), *charges)
     listing = enumeration.search(roots)
     np.minimum.at(listing.others, listing.root, listing.bound)
     bounds[row, cell] = np.maximum(bounds[row, cell], listing.others)

@@ -12,7 +12,10 @@ from ...basics.arrays import Bools, Floats, Ints, group_argmin
 from ...models import fuzzy
 from ...models.routing import MilkRun, periods
 from ..choices import neighbours
+from ..conflicts import first_cycle
+from ..leeway import BARRED
 from .items import PricedItems
+from .order_value import within_value
 from .space import K_MAX, Point, Space
 from .stops import nested_values
 from .tuning import at_prices
@@ -97,9 +100,16 @@ class LocalSearch:
         """With the item that loses least by it keeping to the rhythm itself, so that visits are evenly spaced."""
         space = self._space
         anchors = space.by_stop[group_argmin(losses[space.by_stop], space.stop_sizes)]
-        anchored = k.copy()
+        anchored, anchors = k.copy(), anchors[losses[anchors] < BARRED]
         anchored[anchors] = rhythm[anchors]
         return anchored
+
+    def _barred(self, k: Ints, cycle_time: float) -> Floats:
+        """`BARRED` for each item whose own limits do not allow its k at this T, and otherwise 0."""
+        if not self._space.leeway.limits_items:
+            return np.zeros(len(k))
+        window = self._space.leeway.window(cycle_time, cycle_time)
+        return 2 * BARRED * ((k < window.least) | (k > window.most))
 
     def _can_route(self, k: Ints, at_some_length: bool) -> bool:
         router = self._space.router
@@ -120,7 +130,8 @@ class LocalSearch:
             rhythm = self._separate_rhythms(items, cycle_time, rhythms)[router.stop]
         nested = items.best(everything, times, space.multiples, step=rhythm)
         k = nested.k.astype(np.int64)
-        anchored = self._anchored(k, rhythm, items.values(rhythm * times, everything) - nested.value)
+        losses = items.values(rhythm * times, everything) - nested.value
+        anchored = self._anchored(k, rhythm, losses + self._barred(rhythm, cycle_time))
         # Uneven visits can still pay, above all where few multiples are allowed.
         free = items.best(everything, times, space.multiples, least=rhythm).k.astype(np.int64)
         costly = items.values(anchored * cycle_time, everything).sum() > nested.value.sum() * (1 + _COSTLY_ANCHORS)
@@ -131,6 +142,8 @@ class LocalSearch:
             else []
         )
         uneven += [free] if not np.array_equal(free, k) and self._can_route(free, False) else []
+        if self._barred(k, cycle_time).any():
+            return items.best(everything, times, space.multiples).k.astype(np.int64)
         if not uneven:
             return anchored
         options = np.array([anchored, *uneven])
@@ -141,18 +154,40 @@ class LocalSearch:
         """A point for `tuning` to start from, with an estimated route."""
         k, cycle_time = self._space.without_common_factor(k, cycle_time)
         route = self._space.router.mean_costs(k[None], estimate=True)[0]
-        return Point(k, float(route), cycle_time, price, np.inf, np.inf)
+        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self._space.span(k))
 
     def everything_together(self, price: float) -> Point:
+        """A first point, with every k as small as the limits allow."""
         instance, rhythm = self._space.instance, self._space.multipliers[0]
         point = self.untuned(np.full(instance.n_items, rhythm), 1.0, price)
         fixed = instance.major_cost + instance.minor_cost.sum() / rhythm + point.route
         time = float(fuzzy.cheapest_cycle(fixed, rhythm * instance.holding_cost @ instance.demand))
-        return at_prices(self._space, [point._replace(cycle_time=time)], price, SEARCH_PRECISION)[0]
+        point = point._replace(cycle_time=time)
+        if self._space.is_limited:
+            time = first_cycle(self._space.leeway, time)
+            point = self.untuned(self._space.leeway.least_choices(time)[0].astype(np.int64), time, price)
+        return at_prices(self._space, [point], price, SEARCH_PRECISION)[0]
+
+    def proposal(self, items: PricedItems, time: float, k: Ints, usual_time: float) -> tuple[Ints, float]:
+        """Multipliers for about this T, from the rhythms of given ones, and the T from which to tune them."""
+        rhythms = self._space.router.least_multipliers(k)
+        if not self._space.is_limited:
+            return self.assign(items, time, rhythms), usual_time
+        point = self._points_at(items, time, rhythms)[-1]
+        return point.k, point.cycle_time
+
+    def _points_at(self, items: PricedItems, time: float, rhythms: Ints) -> list[Point]:
+        space = self._space
+        if space.is_limited:
+            time = space.leeway.cycle_near(time) or time
+        k = self.assign(items, time, rhythms)
+        fitted = within_value(space, k, time, items.price) if space.leeway.limits_value else None
+        options = [k] if fitted is None or (fitted == k).all() or not self._can_route(fitted, True) else [k, fitted]
+        return [self.untuned(k, time, items.price) for k in options]
 
     def step(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> list[Point]:
         """From each cycle time and rhythms, good multipliers at their own best T."""
-        points = [self.untuned(self.assign(items, time, rhythms), time, items.price) for time, rhythms in starts]
+        points = [point for time, rhythms in starts for point in self._points_at(items, time, rhythms)]
         return at_prices(self._space, points, items.price, SEARCH_PRECISION)
 
     def start_at(self, point: Point) -> tuple[float, Ints]:
@@ -178,6 +213,6 @@ class LocalSearch:
                 continue
             visits = [router.least_multipliers(point.k) * point.cycle_time for point in (first, second)]
             rhythm = self.nearest_rhythms(visits[0] ** (1 - share) * visits[1] ** share / time)[router.stop]
-            k = self._anchored(space.multiples.nearest(rhythm, wanted), rhythm, wanted)
+            k = self._anchored(space.multiples.nearest(rhythm, wanted), rhythm, wanted + self._barred(rhythm, time))
             points.append(self.untuned(k, time, second.price))
         return points

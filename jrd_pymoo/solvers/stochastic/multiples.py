@@ -6,6 +6,8 @@ from ...basics.arrays import Floats, Ints, Numbers
 from ...models.routing.periods import MAX_MULTIPLIER
 
 _KEY_BASE = 2.0 * MAX_MULTIPLIER
+# Up to this many steps times multipliers, a table is quicker than a search.
+_MOST_TABULATED = 400_000
 
 
 class Multiples:
@@ -23,6 +25,16 @@ class Multiples:
             # Indexed by the step itself.
             edges = np.searchsorted(self._keys, np.arange(allowed[-1] + 2) * _KEY_BASE)
             self._first, self._last = edges[:-1], edges[1:] - 1
+            self._rows, self._counts = np.cumsum(self._last >= self._first) - 1, None
+            if len(steps) * allowed[-1] <= _MOST_TABULATED:
+                targets = steps[:, None] * _KEY_BASE + np.arange(allowed[-1] + 1)
+                self._counts = np.searchsorted(self._keys, targets, side="right").astype(float)
+
+    def _count_up_to(self, step: Ints | int, target: Floats) -> Floats:
+        """How many multiples come before this step's first one past `target`."""
+        if self._counts is not None:
+            return self._counts[self._rows[step], np.maximum(target, 0).astype(np.intp)]
+        return np.searchsorted(np.asarray(self._keys), step * _KEY_BASE + target, side="right") + 0.0
 
     def window(self, step: Ints | int, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """The numbers of the multiples next below `low` and next above `high`; past either end, that end."""
@@ -32,8 +44,8 @@ class Multiples:
             first, last = np.floor(low / step), np.ceil(high / step)
         else:
             least, most = self._first[step], self._last[step]
-            first = np.searchsorted(self._keys, step * _KEY_BASE + np.minimum(low, self.greatest), side="right") - 1.0
-            last = np.searchsorted(self._keys, step * _KEY_BASE + np.minimum(high, self.greatest)) + 0.0
+            first = self._count_up_to(step, np.minimum(low, self.greatest)) - 1
+            last = self._count_up_to(step, np.ceil(np.minimum(high, self.greatest)) - 1)
         return np.minimum(np.maximum(first, least), most), np.minimum(np.maximum(last, least), most)
 
     def at(self, step: Ints | int, number: Floats) -> Floats:

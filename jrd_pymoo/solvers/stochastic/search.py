@@ -6,11 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from ...basics.arrays import Floats, Ints
+from ...models import stochastic
 from ...models.routing import MilkRun
 from ..clock import Clock
 from .bound import Scan
 from .items import PricedItems
+from .limited_items import priced_items
 from .moves import SEARCH_PRECISION, LocalSearch
+from .order_value import value_price_at, value_price_of
 from .shares import TourShares
 from .space import Point, Space
 from .stops import EVERY_MULTIPLE, OwnIntervals
@@ -18,7 +21,11 @@ from .tuning import at_prices
 
 # How far under the truth the bound at one price may be left, by the number of items.
 _SIZES, _TOLERANCES = (8, 9, 1000, 5000), (2e-5, 2e-4, 2e-4, 5e-4)
+# Under limits on items a bound closes in more slowly, so it is left this far.
+_LIMITED_SIZES, _LIMITED_TOLERANCES = (8, 100, 1000, 5000), (1e-3, 1.5e-3, 6e-3, 1.2e-2)
 _MAX_REFITS = 6
+# The price on the order value is sought for so many rounds, or until it changes by less than this share.
+_VALUE_ROUNDS, _SAME_PRICE = 5, 0.03
 # Another refit is worth its time if the last one closed this part of the gap, or this share of the value.
 _WORTHWHILE_PART, _WORTHWHILE_GAIN = 0.2, 3e-4
 _MAX_DESCENT = 5
@@ -41,6 +48,9 @@ class PriceSearch:
     def __init__(self, space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None) -> None:
         self.space, self.clock, self.moves = space, clock, LocalSearch(space)
         self.tolerance = float(np.interp(space.instance.n_items, _SIZES, _TOLERANCES))
+        self._bound_tolerance = self.tolerance
+        if space.leeway.limits_items:
+            self._bound_tolerance = float(np.interp(space.instance.n_items, _LIMITED_SIZES, _LIMITED_TOLERANCES))
         self._seeds, self._shares = list(seeds), space.router.stopover_cost if shares is None else shares
         self.best: dict[float, Point] = {}
         self.scans: dict[float, Scan] = {}
@@ -65,24 +75,57 @@ class PriceSearch:
     def tuned(self, points: Sequence[Point], price: float) -> list[Point]:
         return at_prices(self.space, points, price, SEARCH_PRECISION)
 
-    def _new_scan(self, price: float) -> Scan:
+    def _new_scan(self, price: float, starts: list[Point]) -> Scan:
+        self.offer(price, self.tuned(starts[: 1 if self.clock.expired() else None], price))
         near = self.neighbours(price)
         tightest = self.scans[min(near, key=self.gap_at)] if near else None
         shares, intervals = (tightest.shares, tightest.own_intervals) if tightest else (self._shares, None)
-        return Scan(PricedItems(self.space, price), shares, self.tolerance, self.clock, intervals)
+        return Scan(self._items_at(price, shares), shares, self._bound_tolerance, self.clock, intervals)
+
+    def _items_at(self, price: float, shares: Floats) -> PricedItems:
+        """With a limit on the order value, its price and the best point are found in turn."""
+        if not self.space.leeway.limits_value:
+            return priced_items(self.space, price)
+        items = priced_items(self.space, price, value_price_of(self.space, self.best[price], shares))
+        for _ in range(0 if self.clock.expired() else _VALUE_ROUNDS):
+            self._descend(items)
+            value_price = value_price_of(self.space, self.best[price], shares)
+            if abs(value_price - items.value_price) <= _SAME_PRICE * value_price:
+                break
+            items = priced_items(self.space, price, value_price)
+        return items
+
+    def _reprice(self, price: float) -> None:
+        """Give the cycle times at which the bound is weakest their own price on the order value."""
+        scan, moves = self.scans[price], self.moves
+        for _ in range(_MAX_REFITS if self.space.has_jumps else 0):
+            if self.gap_at(price) < 2 * self._bound_tolerance or self.clock.expired():
+                break
+            best, time = self.best[price], scan.weakest_time
+            start = moves.rescaled(best, time)
+            wanted = value_price_at(self.space, moves.assign(scan.items, *start), time, price, scan.shares)
+            rivals = (wanted, value_price_of(self.space, best, scan.shares))
+            new = [p for p in rivals if p is not None and not np.isclose(scan.value_prices, p, _SAME_PRICE, 0).any()]
+            if not new:
+                break
+            items = priced_items(self.space, price, new[0])
+            self.offer(price, moves.step(items, [start]))
+            scan.add_shares(scan.shares, best.value(price), items)
+            scan.refine(best.cycle_time, self.best[price].value(price))
 
     def look_at(self, price: float) -> Point:
         """A quick look, from what is known at the neighbouring prices."""
         near = [self.best[p] for p in self.neighbours(price)] or self._seeds or [self.moves.everything_together(price)]
-        scan = self.scans[price] = self._new_scan(price)
-        self.offer(price, self.tuned(near[: 1 if self.clock.expired() else None], price))
+        scan = self.scans[price] = self._new_scan(price, near)
         if len(self.best) == 1 or not self.clock.expired():
             self._descend(scan.items)
         scan.refine(self.best[price].cycle_time, self.best[price].value(price))
         usual = [self.gap_at(other) for other in self.neighbours(price)]
-        if len(usual) < 2 or self.gap_at(price) > np.mean(usual) + self.tolerance / 2:
+        if len(usual) < 2 or self.gap_at(price) > np.mean(usual) + self._bound_tolerance / 2:
             self._try(scan.items, [(scan.best_time, scan.rhythms[scan.best_time]), *self._own_starts(scan)])
             self._walk(scan.items)
+        if self.space.leeway.limits_value:
+            self._reprice(price)
         return self.best[price]
 
     def _descend(self, items: PricedItems) -> None:
@@ -143,12 +186,14 @@ class PriceSearch:
         self._try(self.scans[price].items, self._wide_starts(self.scans[price]))
         for step in _WALK_STEPS:
             self._walk(self.scans[price].items, step)
+        if refit and self.space.leeway.limits_value:
+            self._reprice(price)
 
     def _refit(self, price: float) -> None:
         scan = self.scans[price]
         for _ in range(_MAX_REFITS):
             gap, best = self.gap_at(price), self.best[price]
-            if gap < self.tolerance or self.clock.expired() or not self._tour_shares:
+            if gap < self._bound_tolerance or self.clock.expired() or not self._tour_shares:
                 break
             scan.add_shares(self._tour_shares.fit(scan), best.value(price))
             scan.refine(best.cycle_time, best.value(price))
@@ -190,5 +235,6 @@ class PriceSearch:
         """The price at which the item in the middle, by its weight in the shortage, takes this z."""
         cheapest, instance = self.best[self.prices[0]], self.space.instance
         prices = self.space.price_for(z, cheapest.k * cheapest.cycle_time)
-        weights = instance.demand_std if instance.demand_std.any() else None
+        exposure = stochastic.weighted(instance, instance.demand_std + instance.demand * instance.lead_time_std)
+        weights = exposure if exposure.any() else None
         return float(np.quantile(prices, 0.5, weights=weights, method="inverted_cdf"))

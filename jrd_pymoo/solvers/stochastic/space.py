@@ -1,5 +1,7 @@
 """The plans that a solve may choose from, and what follows in closed form once shortage has a price."""
 
+from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -8,11 +10,13 @@ from scipy.special import ndtr
 
 from ...basics import checks
 from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection, expand, starts_of
-from ...models import stochastic
+from ...models import fuzzy, stochastic
 from ...models.routing import Router
+from ...models.rules import Rule
 from ...models.stochastic import StochasticInstance
 from ...models.stochastic_plan import StochasticPlan, routed_plan
 from ..choices import MAX_CHOICES, CycleTimes, divisors_of
+from ..leeway import Leeway
 from .multiples import Multiples
 
 # The paper's bound on k.
@@ -24,10 +28,17 @@ LEAST_Z_MAX, GREATEST_Z_MAX = 0.01, 6
 # Any k up to this makes few kinds of period as it is.
 _FEW_MULTIPLIERS = 10
 _SAFETY_CHORDS = 1024
+# With more items than this, one price on the order value serves all cycle times.
+_MANY_ITEMS = 400
+# Where limits need k past half the paper's bound, a milk run takes the divisors of this.
+_LONG_HORIZON = 5040
 
 
 class Point(NamedTuple):
-    """A plan in the making. Its safety factors are the best for `price`, and `route` is its mean trip cost."""
+    """A plan in the making. Its safety factors are the best for `price`, and `route` is its mean trip cost.
+
+    `span` has the least and the greatest T that the limits allow these multipliers. The cost is infinite if none.
+    """
 
     k: Ints
     route: float
@@ -35,6 +46,11 @@ class Point(NamedTuple):
     price: float
     cost: float
     shortage: float
+    span: tuple[float, float] = (0.0, np.inf)
+
+    @property
+    def is_allowed(self) -> bool:
+        return self.span[0] <= self.span[1]
 
     def value(self, price: float) -> float:
         return self.cost + price * self.shortage
@@ -47,9 +63,21 @@ def paper_multipliers(router: Router, k_max: int = K_MAX) -> Ints:
     return np.array([k for k in divisors_of(HORIZON) if k <= k_max])
 
 
-def default_multipliers(instance: StochasticInstance, router: Router) -> Ints:
-    """With no cost that suppliers share, T is only the unit in which each counts its own interval, so k gets room."""
-    return paper_multipliers(router) if instance.major_cost or router.shared else np.arange(1, MAX_CHOICES + 1)
+def _needs_long_intervals(instance: StochasticInstance) -> bool:
+    leeway = Leeway(instance)
+    per_order = instance.major_cost + stochastic.least_order_cost(instance)
+    usual = float(fuzzy.cheapest_cycle(per_order, instance.holding_cost @ instance.demand))
+    # Narrow ranges need a short cycle, for a multiple of it to fall into each.
+    narrowest = np.where(leeway.longest > leeway.shortest * 1.001, leeway.longest - leeway.shortest, np.inf).min()
+    return bool(leeway.shortest.max() > K_MAX / 2 * min(usual, leeway.longest_cycle, narrowest))
+
+
+def default_multipliers(instance: StochasticInstance, router: Router, roomy: bool = True) -> Ints:
+    """k gets room where limits call for it, and, if `roomy`, where T is only the unit of each supplier's interval."""
+    if _needs_long_intervals(instance):
+        return np.array(divisors_of(_LONG_HORIZON)) if router.shared else np.arange(1, MAX_CHOICES + 1)
+    is_unit = roomy and not instance.major_cost and not router.shared
+    return np.arange(1, MAX_CHOICES + 1) if is_unit else paper_multipliers(router)
 
 
 class Space:
@@ -62,8 +90,9 @@ class Space:
         multipliers: Ints,
         cycles: CycleTimes,
         z_max: float,
-        z_min: float = 0.0,
+        rules: Sequence[Rule] | None = None,
     ) -> None:
+        """`rules` are the limits to keep; by default all that the instance states."""
         if router.shared and len(multipliers) > MAX_ROUTED_MULTIPLIERS:
             raise ValueError(
                 f"multipliers has {len(multipliers):,} values: with distances, give at most {MAX_ROUTED_MULTIPLIERS}"
@@ -71,13 +100,22 @@ class Space:
         if not LEAST_Z_MAX <= checks.number("z_max", z_max) <= GREATEST_Z_MAX:
             raise ValueError(f"z_max is {z_max}: give a safety factor from {LEAST_Z_MAX} to {GREATEST_Z_MAX}")
         self.instance, self.router, self.multipliers = instance, router, multipliers
-        self.cycles, self.z_min, self.z_max = cycles, z_min, float(z_max)
+        self.cycles, self.z_min, self.z_max = cycles, 0.0, float(z_max)
+        self.leeway = Leeway(instance, multipliers, cycles, z_max=self.z_max, rules=rules)
+        self.is_limited = bool(self.leeway.rules)
+        # Whether the bound needs cells of its own: for choices that come and go, or for a price on value in each.
+        is_rough = instance.n_items <= _MANY_ITEMS or cycles.discrete
+        self.has_jumps = self.leeway.limits_items or (self.leeway.limits_value and is_rough)
+        self.has_floors = any(rule.field == "min_fill_rate" for rule in self.leeway.rules)
         self.stop_sizes = np.bincount(router.stop)
         self.by_stop, self._stop_starts = np.argsort(router.stop, kind="stable"), starts_of(self.stop_sizes)
 
     def at_cap(self) -> Self:
         """The plans in which every safety factor is at its cap."""
-        return type(self)(self.instance, self.router, self.multipliers, self.cycles, self.z_max, self.z_max)
+        capped = copy(self)
+        vars(capped).pop("_safety_chords", None)
+        capped.z_min, capped.has_floors = self.z_max, False
+        return capped
 
     @cached_property
     def multiples(self) -> Multiples:
@@ -92,13 +130,27 @@ class Space:
         """The sum, or the like, over the items of each stop."""
         return combine.reduceat(per_item.take(self.by_stop, axis), self._stop_starts, axis=axis)
 
+    def least_z(self, interval: Floats, items: Selection = ALL) -> Floats | float:
+        if not self.has_floors:
+            return self.z_min
+        return np.minimum(stochastic.least_safety_factor(self.instance, interval, items)[0], self.z_max)
+
+    def priced_z(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        own_price = stochastic.weighted(self.instance, price, items)
+        return stochastic.best_safety_factor(self.instance.holding_cost[items] * interval, own_price, self.z_max)
+
     def safety_factors(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
-        z = stochastic.best_safety_factor(self.instance.holding_cost[items] * interval, price, self.z_max)
-        return np.maximum(z, self.z_min)
+        return np.maximum(self.priced_z(interval, price, items), self.least_z(interval, items))
 
     def price_for(self, z: Numbers, interval: Floats) -> Floats:
         """The price at which each item, ordered every `interval`, takes safety factor z."""
-        return self.instance.holding_cost * interval / ndtr(-z)
+        return self.instance.holding_cost * interval / ndtr(-z) / self.instance.shortage_weight
+
+    def _surcharge(self, interval: Floats, price: Numbers, items: Selection) -> Floats:
+        """What an item's least fill rate adds to its price of shortage, over h t."""
+        needed = stochastic.least_safety_factor(self.instance, interval, items)[1]
+        own_price = stochastic.weighted(self.instance, price, items)
+        return np.maximum(needed - own_price / (self.instance.holding_cost[items] * interval), 0)
 
     @cached_property
     def _safety_chords(self) -> tuple[Floats, Floats, Floats]:
@@ -114,28 +166,54 @@ class Space:
         intercepts = np.r_[self.z_min, psi[:-1] - slopes * ratios[:-1], self.z_max]
         return np.log(ratios[:2]), intercepts, np.r_[loss[0], slopes, loss[-1]]
 
-    def item_values(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
-        """Each item's own cost + price * shortage at its best z, a hair low."""
+    def item_values(
+        self, interval: Floats, price: Numbers, items: Selection = ALL, near: Floats | None = None
+    ) -> Floats:
+        """Each item's own cost + price * shortage at its best z, a hair low.
+
+        A least fill rate is priced, as it would be at the interval `near`. That keeps T times the value concave in
+        T^2, and is a bound at every interval.
+        """
         (first, second), intercepts, slopes = self._safety_chords
-        ratio = price / (self.instance.holding_cost[items] * interval)
+        instance = self.instance
+        ratio = stochastic.weighted(instance, price, items) / (instance.holding_cost[items] * interval)
+        if self.has_floors:
+            ratio = ratio + (surcharge := self._surcharge(interval if near is None else near, price, items))
         chord = (np.log(np.maximum(ratio, 1)) - (2 * first - second)) / (second - first)
         node = np.minimum(np.maximum(chord, 0), _SAFETY_CHORDS + 1).astype(np.intp)
         # Safety stock and shortage together cost as much as a safety factor of psi would in stock alone.
         psi = intercepts[node] + slopes[node] * ratio
-        minor, cycle, safety = stochastic.item_costs(self.instance, interval, psi, items)
+        minor, cycle, safety = stochastic.item_costs(instance, interval, psi, items)
+        if self.has_floors:
+            return minor + cycle * (1 - 2 * surcharge * (1 - instance.min_fill_rate[items])) + safety
         return minor + cycle + safety
+
+    def values_at_ends(self, ends: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        """`item_values` at both ends of cells of intervals, on a first axis, such that chords between them hold."""
+        if not self.has_floors:
+            return self.item_values(ends, price, items)
+        near = np.clip(np.sqrt(ends[0] * ends[1]), self.leeway.shortest[items], self.leeway.longest[items])
+        return self.item_values(ends, price, items, near)
 
     def balance(self, interval: Floats, price: Numbers, items: Selection = ALL) -> tuple[Floats, Floats]:
         """Each item's terms that fall and that rise with its order interval, each times its elasticity.
 
         At the best interval they balance, with the shared ordering costs among those that fall. Multiplying an
-        interval by the root of their ratio never raises the value, and never passes a local minimum.
+        interval by the root of their ratio never raises the value, and never passes a local minimum, unless it
+        passes the interval at which the item's least fill rate stops calling for safety stock.
         """
-        z = self.safety_factors(interval, price, items)
-        minor, cycle, safety = stochastic.item_costs(self.instance, interval, z, items)
-        short = price * stochastic.item_shortages(self.instance, interval, z, items)
-        elasticity = interval / (2 * (interval + self.instance.lead_time[items]))
+        instance, z = self.instance, self.safety_factors(interval, price, items)
+        minor, cycle, safety = stochastic.item_costs(instance, interval, z, items)
+        own_price = stochastic.weighted(instance, price, items)
+        if self.has_floors:
+            own_price = own_price + self._surcharge(interval, price, items) * instance.holding_cost[items] * interval
+        short = own_price * stochastic.item_shortages(instance, interval, z, items)
+        elasticity = stochastic.spread_elasticity(instance, interval, items)
         return minor + (1 - elasticity) * short, cycle + elasticity * safety
+
+    def span(self, k: Ints) -> tuple[float, float]:
+        low, high = self.leeway.span(k) if self.is_limited else (0.0, np.inf)
+        return float(low), float(high)
 
     def without_common_factor(self, k: Ints, cycle_time: float) -> tuple[Ints, float]:
         """The same orders with fewer empty periods, where that is allowed."""
@@ -150,6 +228,9 @@ class Space:
 
     def point(self, plan: StochasticPlan) -> Point:
         """A plan of this space as a point, with the least price that gives its greatest safety factor."""
-        item = plan.z.argmax()
-        price = self.price_for(plan.z[item], plan.k * plan.cycle_time)[item] if plan.z[item] else 0
-        return Point(plan.k, plan.route_cost, plan.cycle_time, float(price), plan.cost, plan.shortage)
+        intervals = plan.k * plan.cycle_time
+        priced_z = plan.z * (plan.z > self.least_z(intervals) + 1e-9)
+        item = priced_z.argmax()
+        price = self.price_for(plan.z[item], intervals)[item] if priced_z[item] else 0
+        figures = plan.route_cost, plan.cycle_time, float(price), plan.cost, plan.shortage
+        return Point(plan.k, *figures, self.span(plan.k))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.arrays import Floats, reuse_memory
+from ...models import stochastic
 from ...models.routing import MilkRun
 from ..clock import Clock
 from ..front import ROUNDING
@@ -24,6 +25,8 @@ _SIZES = (8, 20, 300, 1000, 20_000, 50_000)
 _SAGS = (7e-5, 4e-4, 6e-4, 2e-3, 2e-3, 4e-3)
 _MAX_PRICES = (220, 56, 56, 36, 36, 24)
 _PART_OF_GAP, _MAX_SAG = 0.1, 4e-3
+# Under limits on items each price takes longer, so a sag of this part of the gap is left.
+_PART_OF_LIMITED_GAP = 0.4
 # Listing adds its own prices, so it needs few to start from.
 _SAG_BEFORE_LISTING = 3e-3
 # After each stage the loosest prices get a closer look: at most this many, while that closes this part of the gap.
@@ -151,7 +154,9 @@ class RangeSearch:
         harmless = widest * (1 + _PART_OF_GAP) - here
         # A gap that is as wide as the usual sag would be doubled by it.
         least = usual / 3 if 0.8 * usual < widest < 2 * usual else usual
-        return max(least, min(harmless, max(usual, _MAX_SAG)))
+        return max(
+            least, min(harmless, max(usual, _MAX_SAG)), _PART_OF_LIMITED_GAP * here * self._space.leeway.limits_items
+        )
 
     def _cover(self) -> None:
         """Rise to the price that ends the useful range, then fill in where the bound between prices sags most."""
@@ -213,7 +218,7 @@ class RangeSearch:
     def sweep(self) -> Sweep:
         search, space = self.search, self._space
         with self._clock.until(_SEARCH_TIME):
-            if space.instance.demand_std.any():
+            if stochastic.is_uncertain(space.instance):
                 self._cover()
             best, bounds = dict(search.best), {price: scan.bound for price, scan in search.scans.items()}
             if can_enumerate(space):

@@ -15,8 +15,8 @@ from ..front import ROUNDING
 from ..search import bisect
 from .bound import Scan
 from .chords import LONGEST, SHORTEST, dip
-from .enumeration import CELL_RATIO, Enumeration, Listing, Roots, can_enumerate
-from .listing import LISTING_TOLERANCE, best_listed, cells_between
+from .enumeration import CELL_RATIO, Enumeration, Listing, Roots, allowed_ends, bounds_between, can_enumerate
+from .listing import LISTING_TOLERANCE, best_listed, cells_between, charges_of
 from .proof import Proof
 from .search import PriceSearch
 from .space import MAX_ROUTED_MULTIPLIERS, Point, Space
@@ -107,7 +107,7 @@ class _Question:
     def _bounds(self) -> Floats:
         """The least cost in each cell that each price proves; axes: price, cell."""
         scans = self._search.scans
-        return np.array([scans[p].chords.over(0, self._low, self._high) - p * self._shortage for p in sorted(scans)])
+        return np.array([scans[p].over(self._low, self._high) - p * self._shortage for p in sorted(scans)])
 
     def _open_cells(self, bounds: Floats) -> Ints:
         """The cells that may hold a cheaper plan, the weakest first."""
@@ -188,7 +188,7 @@ class _Question:
     def _leaf_bounds(self, roots: Roots, listing: Listing) -> Floats:
         """The bound on each listed k in its cell, at the price that is best for it."""
         space, root = self._space, listing.root
-        times, route = np.array([roots.low[root], roots.high[root]]), space.router.mean_costs(listing.k)
+        times, route = allowed_ends(space, roots, root, listing.k)[0], space.router.mean_costs(listing.k)
         best = listing.bound.copy()
 
         def wants_more(log_price: Floats) -> Bools:
@@ -196,7 +196,10 @@ class _Question:
             z = space.safety_factors(listing.k * times[..., None], price[:, None])
             cost, shortage = stochastic.objectives(space.instance, listing.k, z, times, route)
             values = cost + price * shortage
-            np.maximum(best, values.min(axis=0) * dip(times[1] / times[0]) - price * self._shortage, out=best)
+            bound = values.min(axis=0) * dip(times[1] / times[0])
+            if space.has_floors:
+                bound = bounds_between(space, listing.k, route, times, price[None])[0]
+            np.maximum(best, bound - price * self._shortage, out=best)
             return np.where(values[0] < values[1], shortage[0], shortage[1]) > self._shortage
 
         middle = np.full(len(root), np.log(self._start.price))
@@ -214,9 +217,9 @@ class _Question:
         best = np.array(search.prices)[bounds[:, cells].argmax(axis=0)]
         own = (self._best or self._start).price or self._start.price
         prices = np.c_[np.where(best > 0, best, own)[:, None] * _LADDER, np.full(len(cells), own)]
-        shares = np.array([search.scans[price].shares for price in best.tolist()])
+        charges = charges_of([search.scans[price] for price in best.tolist()])
         ceilings = np.full(len(cells), self._ceiling * (1 - LISTING_TOLERANCE))
-        roots = Roots(self._low[cells], self._high[cells], ceilings, prices, prices * self._shortage, shares)
+        roots = Roots(self._low[cells], self._high[cells], ceilings, prices, prices * self._shortage, *charges)
         listing = enumeration.search(roots)
         if len(listing.root):
             listing = listing._replace(bound=self._leaf_bounds(roots, listing))

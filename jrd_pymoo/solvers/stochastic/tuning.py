@@ -34,24 +34,39 @@ def _pull(space: Space, k: Ints, route: Floats, price: Floats, time: Floats) -> 
     return np.log(((space.instance.major_cost + route) / time + falling.sum(axis=1)) / rising.sum(axis=1)) / 2
 
 
-def best_times(space: Space, k: Ints, route: Floats, price: Floats, start: Floats, precision: float) -> Floats:
-    """Each row's allowed T with the least cost + price * shortage."""
-    time, rows = start.astype(float), np.arange(len(k))
+def best_times(
+    space: Space, k: Ints, route: Floats, price: Floats, start: Floats, precision: float, span: Floats
+) -> Floats:
+    """Each row's allowed T with the least cost + price * shortage. `span` has the least and the greatest of each."""
+    (shortest, longest), rows = _some_span(span, start), np.arange(len(k))
+    time, low, high = np.clip(start, shortest, longest), np.zeros(len(k)), np.full(len(k), np.inf)
     for _ in range(_MAX_STEPS):
-        pull = _pull(space, k[rows], route[rows], price[rows], time[rows])
-        time[rows] *= np.exp(pull)
-        if not len(rows := rows[np.abs(pull) > precision]):
+        pull, before = _pull(space, k[rows], route[rows], price[rows], time[rows]), time[rows]
+        after = np.clip(before * np.exp(pull), shortest[rows], longest[rows])
+        if space.has_floors:
+            # A step can pass a kink, and then halving takes over.
+            low[rows], high[rows] = np.where(pull > 0, before, low[rows]), np.where(pull > 0, high[rows], before)
+            is_astray = (low[rows] > 0) & (high[rows] < np.inf)
+            after[is_astray] = np.sqrt(low[rows[is_astray]] * high[rows[is_astray]])
+        time[rows] = after
+        if not len(rows := rows[np.abs(np.log(after / before)) > precision]):
             break
     if not space.cycles.discrete:
         return time
-    sides = np.array(space.cycles.around(time))
+    sides = np.clip(space.cycles.around(time), shortest, longest)
     values = [cost + price * shortage for cost, shortage in (_objectives(space, k, route, price, t) for t in sides)]
     return np.where(values[0] <= values[1], sides[0], sides[1])
 
 
+def _some_span(span: Floats, time: Floats) -> Floats:
+    """Rows with no allowed T stay at the one that they have."""
+    return np.where(span[0] <= span[1], span, time)
+
+
 def _stacked(points: Sequence[Point]) -> tuple[Ints, Floats, Floats, Floats]:
-    k, route, time, price = (np.array(column) for column in list(zip(*points, strict=True))[:4])
-    return k, route, time, price
+    """k, route, T and span, with the points on the last axis but for k."""
+    k, route, time = (np.array(column) for column in list(zip(*points, strict=True))[:3])
+    return k, route, time, np.array([point.span for point in points]).T
 
 
 def _blocks(space: Space, points: Sequence[Point]) -> list[slice]:
@@ -59,15 +74,20 @@ def _blocks(space: Space, points: Sequence[Point]) -> list[slice]:
 
 
 def _moved(points: Sequence[Point], *columns: Floats) -> list[Point]:
-    return [Point(point.k, point.route, *row) for point, row in zip(points, np.array(columns).T.tolist(), strict=True)]
+    """With another T, price, cost and shortage."""
+    rows = zip(points, np.array(columns).T.tolist(), strict=True)
+    return [
+        point._replace(cycle_time=time, price=price, cost=cost if point.is_allowed else np.inf, shortage=shortage)
+        for point, (time, price, cost, shortage) in rows
+    ]
 
 
 def at_prices(space: Space, points: Sequence[Point], prices: float | Floats, precision: float) -> list[Point]:
     """Each point's multipliers with the T and z that are best at its price."""
     tuned: list[Point] = []
     for block in _blocks(space, points):
-        (k, route, start, _), price = _stacked(points[block]), np.broadcast_to(prices, len(points))[block]
-        time = best_times(space, k, route, price, start, precision)
+        (k, route, start, span), price = _stacked(points[block]), np.broadcast_to(prices, len(points))[block]
+        time = best_times(space, k, route, price, start, precision, span)
         tuned += _moved(points[block], time, price, *_objectives(space, k, route, price, time))
     return tuned
 
@@ -79,12 +99,13 @@ def price_within(space: Space, interval: Floats, limit: Floats, by_cost: Bools, 
     """
     instance = space.instance
     spread = stochastic.spread(instance, interval)
-    stock_costs, exposure = instance.holding_cost * spread, spread / interval
-    stock_cost, total_exposure = stock_costs.sum(axis=1), exposure.sum(axis=1)
+    stock_costs, exposure = instance.holding_cost * spread, stochastic.weighted(instance, spread / interval)
+    least_z = space.least_z(interval)
     least, most = (
-        np.where(by_cost, z * stock_cost - limit, limit - stochastic.normal_loss(z) * total_exposure)
-        for z in (space.z_min, space.z_max)
+        np.where(by_cost, (z * stock_costs).sum(1) - limit, limit - (stochastic.normal_loss(z) * exposure).sum(1))
+        for z in (least_z, space.z_max)
     )
+    least_z = np.broadcast_to(least_z, interval.shape)
     price = np.where(least >= 0, 0.0, np.inf)
     rows = np.flatnonzero((least < 0) & (most > 0))
     low = np.log(space.price_for(space.z_min, interval[rows]).min(axis=1))
@@ -95,10 +116,10 @@ def price_within(space: Space, interval: Floats, limit: Floats, by_cost: Bools, 
         if not len(rows):
             break
         price[rows] = np.exp(log_price)
-        z = space.safety_factors(interval[rows], price[rows, None])
+        z = np.maximum(space.priced_z(interval[rows], price[rows, None]), least_z[rows])
         cost, shortage = (stock_costs[rows] * z).sum(axis=1), (exposure[rows] * stochastic.normal_loss(z)).sum(axis=1)
         excess = np.where(by_cost[rows], cost / limit[rows] - 1, np.log(limit[rows] / shortage))
-        moving = (z > space.z_min) & (z < space.z_max)
+        moving = (z > least_z[rows]) & (z < space.z_max)
         dearer = (stock_costs[rows] * moving * ndtr(-z) * np.sqrt(2 * np.pi) * np.exp(z * z / 2)).sum(axis=1)
         slope = dearer / np.where(by_cost[rows], limit[rows], price[rows] * shortage)
         low, high = np.where(excess < 0, log_price, low), np.where(excess < 0, high, log_price)
@@ -114,7 +135,9 @@ class _LimitedRows:
 
     def __init__(self, space: Space, points: Sequence[Point], limit: Floats, by_cost: Bools) -> None:
         self._space, self._limit, self._by_cost = space, limit, by_cost
-        self._k, self._route, self._start, self._price = _stacked(points)
+        self._k, self._route, start, span = _stacked(points)
+        self._span, self._price = _some_span(span, start), np.array([point.price for point in points])
+        self._start = np.clip(start, *self._span)
         # Axes: (T, price, cost, shortage), row.
         self.best = np.full((4, len(points)), np.inf)
 
@@ -153,12 +176,15 @@ class _LimitedRows:
             log_time = np.where(pull > 0, log_time + step, log_time - step)
             log_time[bracketed] = (low[bracketed] + high[bracketed]) / 2
             going = (high - low > precision) & ((np.abs(pull) > precision) | (pull == _BLIND_STEP))
+            shortest, longest = self._span[:, rows]
+            going &= np.where(pull > 0, time[rows] < longest, time[rows] > shortest)
             rows, low, high, log_time, step = rows[going], low[going], high[going], log_time[going], step[going]
             if not len(rows) or (clock and clock.expired()):
                 break
-            time[rows] = np.exp(log_time)
+            time[rows] = np.clip(np.exp(log_time), *self._span[:, rows])
+            log_time = np.log(time[rows])
         for side in cycles.around(time) if cycles.discrete else ():
-            self._try(np.arange(len(time)), side, keep=True)
+            self._try(np.arange(len(time)), np.clip(side, *self._span), keep=True)
 
 
 def within(

@@ -6,7 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jrd_pymoo as jrd
+from jrd_pymoo.models.fuzzy import usual_costs
 from jrd_pymoo.solvers.fuzzy.items import ItemSolver
+from jrd_pymoo.solvers.leeway import Leeway
 from tests import truth
 
 TIMES = np.geomspace(0.003, 4, 2500)
@@ -15,7 +17,7 @@ TIMES = np.geomspace(0.003, 4, 2500)
 @given(st.integers(0, 10_000), st.floats(-2, 0.5), st.sampled_from([None, (1, 2, 4, 8, 16), (3, 5, 30)]))
 def test_items_get_their_best_choice(seed, log_time, multipliers):
     instance, time = truth.wild_fuzzy(seed, 6), 10**log_time
-    k, f = ItemSolver(instance, multipliers and np.array(multipliers)).best(time)
+    k, f = ItemSolver(usual_costs(instance), Leeway(instance, multipliers and np.array(multipliers))).best(time)
     best = truth.fuzzy_grid(
         instance, np.array([time]), multipliers or range(1, 500), range(1, 4000 if multipliers else 500)
     )

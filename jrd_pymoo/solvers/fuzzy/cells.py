@@ -1,0 +1,229 @@
+"""Branch and bound over cells of T, for a question with limits that all items share.
+
+A budget and an order value each get a price. At any prices the items separate again, and the least of cost plus priced
+excess is a bound. Each cell finds its own best prices, and the last gap is closed by listing, where items are few.
+"""
+
+import numpy as np
+
+from ...basics.arrays import Floats, Ints, blocks
+from ...models import fuzzy
+from ...models.fuzzy import Costs
+from ..clock import Clock
+from ..knapsack import options_around, within_limit
+from ..leeway import BARRED
+from ..search import chord
+from .combinations import combinations_under
+from .items import ItemSolver
+from .pool import Pool, Question, answers, sums_of
+
+# The places of the cost, and of the excess over the budget and over the order value, among a cell's terms and prices.
+_COST, _BUDGET, _VALUE = range(3)
+_FIRST_RATIO, _FIRST_REACH = 1.3, 3
+# Cells are listed from this ratio of their ends down, with up to this many items, and are split down to the last.
+_LISTED_RATIO, _LISTED_ITEMS, _NARROWEST_RATIO = 1.08, 150, 1.0005
+# A price starts at the first of these, and its first step is by the second. Each step is the cube of the one before.
+_FIRST_PRICE, _FIRST_STEP, _GREATEST_STEP, _GREATEST_PRICE = 0.05, 1.15, 30, 1e6
+_MAX_PRICES, _MAX_ROUNDS, _MOST_CELLS = 14, 30, 64
+# Prices are sought until a cell's bound is known to this part of its distance from the best plan.
+_ROUGH_PART = 0.1
+_REPAIRED_CELLS = 2
+_BLOCK = 100_000
+# Work counts items solved, so that the search ends, and ends alike everywhere.
+_BASE_WORK, _WORK_PER_ITEM, _CALL_WORK = 3e6, 1200, 3000
+
+
+class CellSearch:
+    """The pool must hold a plan that the question allows. Better ones are added to it."""
+
+    def __init__(self, pool: Pool, question: Question, tolerance: float, clock: Clock) -> None:
+        self._pool, self._question, self._tolerance, self._clock = pool, question, tolerance, clock
+        self._instance, self._leeway = pool.instance, pool.leeway
+        self._corners = np.array([corner[1:] for corner in fuzzy.corners_of(pool.instance)])
+        self._axes = [_BUDGET] * bool(question.constraint) + [_VALUE] * pool.leeway.limits_value
+        self._ceiling, self._start, _ = pool.best(question)
+        # The excess over the order value is counted in shares of it, times this, so that prices are near 1.
+        self._scale = self._ceiling
+        self._work_left = _BASE_WORK + _WORK_PER_ITEM * pool.instance.n_items
+
+    @property
+    def _enough(self) -> float:
+        """A cell with this bound holds nothing worth finding."""
+        return self._ceiling * (1 - self._tolerance)
+
+    def _solver(self, prices: Floats) -> tuple[ItemSolver, Floats, Floats]:
+        """For rows of prices: the items with priced costs, and the major cost and the credit that go with them.
+
+        Cost plus priced excess is (1 + the budget's price) times the cost that these give, less the credit.
+        """
+        objective, constraint = self._question.objective, self._question.constraint or self._question.objective
+        shares = prices[:, :_VALUE] / prices[:, :_VALUE].sum(axis=1, keepdims=True)
+        costs = np.einsum("rc,cfi->fri", shares @ [objective.weights, constraint.weights], self._corners)
+        per_value = prices[:, _VALUE] * shares[:, _COST] * self._scale / self._leeway.max_value
+        costs[1::2] += 2 * per_value[:, None] * self._instance.unit_price
+        solver = ItemSolver(Costs(np.tile(self._instance.demand, len(prices)), *costs.reshape(4, -1)), self._leeway)
+        credit = prices[:, _BUDGET] * self._question.budget + prices[:, _VALUE] * self._scale
+        return solver, shares @ [objective.major_cost, constraint.major_cost], credit
+
+    def _offer(self, k: Floats, f: Floats) -> Floats:
+        """Keep the best of some rows of choices. Gives the (A, H) of each term, on the axes part, term and row."""
+        question, leeway = self._question, self._leeway
+        sums = sums_of(self._instance, leeway, k, f)
+        costs = answers(question, sums, leeway)[0]
+        if costs.min() < self._ceiling:
+            self._ceiling = float(costs.min())
+            self._pool.add(k[costs.argmin()], f[costs.argmin()])
+        usage = 2 * self._scale * (k @ leeway.value_rate) / leeway.max_value
+        lines = sums.line(question.objective), sums.line(question.constraint or question.objective), (0 * usage, usage)
+        return np.swapaxes(lines, 0, 1)
+
+    def _own_terms(self, solver: ItemSolver, row: int, longest: float) -> Floats:
+        """The terms if each item had a cycle of its own, and the basic cycle were as long as it can be."""
+        _, interval, f = (part.reshape(-1, self._instance.n_items)[row] for part in solver.own_best)
+        sums = sums_of(self._instance, self._leeway, np.maximum(interval, 1e-50) / longest, f)
+        levels = self._question.objective, self._question.constraint or self._question.objective
+        usage = self._scale * (interval @ self._leeway.value_rate) / self._leeway.max_value
+        return np.array([*(fuzzy.cost(*sums.line(level), longest) for level in levels), usage])
+
+    def _terms(self, cells: Ints) -> Floats:
+        """Bound these cells at their present prices. Gives the cost and the excesses with which each reaches that."""
+        prices, high, size = self._prices[cells], self._high[cells], self._instance.n_items
+        is_open = self._low[cells] == 0
+        ends = np.array([np.where(is_open, high, self._low[cells]), high])
+        solver, major_cost, credit = self._solver(prices)
+        by_item = np.repeat(ends, size, axis=1)
+        k, f = solver.best(by_item.ravel(), np.tile(np.arange(len(cells) * size), 2), tuple(np.tile(by_item, 2)))
+        is_barred = ~k.reshape(2, -1, size).all(axis=(0, 2)) & ~is_open
+        ordering, holding = self._offer(np.maximum(k, 1).reshape(-1, size), f.reshape(-1, size)).reshape(2, 3, 2, -1)
+        heights = ordering + holding * ends**2 / 2
+        low, high = ends[0], np.maximum(high, ends[0] * (1 + 1e-9))
+        time = fuzzy.least_cost(*chord(low, high, *np.einsum("ter,rt->er", heights, prices)), *ends)[1]
+        along = (time**2 - low**2) / (high**2 - low**2)
+        terms = ((heights[:, 0] + along * (heights[:, 1] - heights[:, 0])) / time).T
+        for row in np.flatnonzero(is_open).tolist():
+            terms[row] = self._own_terms(solver, row, ends[1, row])
+        terms -= [0, self._question.budget, self._scale]
+        bound = np.where(is_barred, BARRED, (terms * prices).sum(axis=1))
+        better = bound > self._priced_bound[cells]
+        self._priced_bound[cells[better]], self._time[cells[better]] = bound[better], time[better]
+        self._best_prices[cells[better]] = prices[better]
+        if self._leeway.limits_items:
+            alone = solver.own_best[0].reshape(-1, size).sum(axis=1) + major_cost / high
+            bound = np.maximum(bound, alone * (1 + prices[:, _BUDGET]) - credit)
+        self._bound[cells] = np.maximum(self._bound[cells], bound)
+        self._work_left -= len(k) + _CALL_WORK
+        return terms
+
+    def _ascend(self, cells: Ints, axes: list[int]) -> Floats:
+        """Raise the bounds by the price on the first axis, with the best prices on the others for each.
+
+        The bound is concave in a price, and each try gives a tangent. The next try is where the two nearest cross.
+        """
+        if not axes:
+            return self._terms(cells)
+        axis, live, step = axes[0], np.arange(len(cells)), _FIRST_STEP
+        over, under, mixed = np.full((3, len(cells), 3), np.nan)
+        best = np.full(len(cells), -np.inf)
+        for _ in range(_MAX_PRICES):
+            terms, prices = self._ascend(cells[live], axes[1:]), self._prices[cells[live]]
+            for inner in axes[1:]:
+                terms[:, _COST] += prices[:, inner] * terms[:, inner]
+                terms[:, inner] = 0
+            is_over, price = terms[:, axis] > 0, prices[:, axis].copy()
+            over[live[is_over]], under[live[~is_over]] = terms[is_over], terms[~is_over]
+            best[live] = np.maximum(best[live], (terms * prices).sum(axis=1))
+            prices[:, axis], difference = 0, under[live] - over[live]
+            mix = under[live] - difference * (under[live, axis] / difference[:, axis])[:, None]
+            top, is_bracketed = (mix * prices).sum(axis=1), ~np.isnan(difference[:, _COST])
+            mixed[live] = np.where(is_bracketed[:, None], mix, terms)
+            precision = np.maximum(max(self._tolerance, 1e-6) * self._ceiling / 4, _ROUGH_PART * (self._enough - top))
+            is_done = np.where(is_bracketed, top - best[live] <= precision, ~is_over & (price == 0))
+            is_done |= (self._bound[cells[live]] >= self._enough) | (is_over & (price >= _GREATEST_PRICE))
+            outward = np.where(is_over, np.maximum(price * step, _FIRST_PRICE), price / step * (step < _GREATEST_STEP))
+            following = np.where(is_bracketed, -(difference * prices).sum(axis=1) / difference[:, axis], outward)
+            live, step = live[~is_done], min(step**3, _GREATEST_STEP)
+            if not len(live) or self._is_spent():
+                break
+            self._prices[cells[live], axis] = np.clip(following[~is_done], 0, _GREATEST_PRICE)
+        return mixed
+
+    def _is_spent(self) -> bool:
+        return self._work_left < 0 or self._clock.expired()
+
+    def _repair(self, cell: int) -> None:
+        """A plan from a cell's prices that keeps the items' limits and the order value."""
+        leeway, prices = self._leeway, self._best_prices[cell, None].copy()
+        if (time := leeway.cycle_near(float(self._time[cell]))) is None:
+            return
+        k, f = self._solver(prices)[0].best(time)
+        self._offer(np.maximum(k, 1)[None], f[None])
+        if leeway.limits_value:
+            prices[:, _VALUE] = 0
+            solver, window = self._solver(prices)[0], leeway.window(time, time)
+            options = np.clip(leeway.rounded_down(options_around(k).clip(min=1)), window.least, window.most)
+            deliveries = solver.allowed_f(options, time, slice(None), window)
+            costs = solver.cost(options, deliveries, time, slice(None))
+            if found := within_limit(costs, options * time * leeway.value_rate, leeway.max_value):
+                self._offer(*(np.take_along_axis(part, found[0][None], 0) for part in (options, deliveries)))
+
+    def _list(self, cell: int) -> bool:
+        """Try every choice that could beat the best plan in a cell. Says whether they were few enough."""
+        prices = self._best_prices[cell, None]
+        solver, major_cost, credit = self._solver(prices)
+        ceiling = float((self._enough + credit[0]) / (1 + prices[0, _BUDGET]))
+        ends = np.array([self._low[cell], self._high[cell]])
+        self._work_left -= _CALL_WORK * self._instance.n_items
+        if (found := combinations_under(solver, float(major_cost[0]), ends, ceiling)) is not None and len(found[0]):
+            self._offer(*found)
+        return found is not None
+
+    def _lay(self, low: Floats, high: Floats, prices: Floats, bound: Floats) -> None:
+        """Make these the open cells, drawn in to allowed cycle times."""
+        leeway = self._leeway
+        low, high = leeway.cycles.within(low, high)
+        costs = fuzzy.blended(self._instance, self._question.objective.weights)
+        per_order = self._question.objective.major_cost + fuzzy.item_rates(costs, leeway.k_max, 1)[0].sum()
+        kept = (low <= high) & (high * (1 + 1e-9) >= (leeway.shortest / leeway.k_max).max())
+        self._low, self._high, self._prices = low[kept], high[kept], prices[kept]
+        self._bound = np.maximum(bound[kept], per_order / self._high)
+        self._best_prices, self._time = self._prices.copy(), self._high.copy()
+        self._priced_bound = np.full(kept.sum(), -np.inf)
+
+    def _split(self, cells: Ints) -> None:
+        low, high, cycles = self._low[cells], self._high[cells], self._leeway.cycles
+        middle = np.where(low > 0, np.sqrt(low * high), high / 2)
+        after = middle * (1 + 1e-12) if cycles.discrete else middle
+        prices, bound = np.tile(self._best_prices[cells], (2, 1)), np.tile(self._bound[cells], 2)
+        self._lay(np.r_[low, after], np.r_[middle, high], prices, bound)
+
+    def bound(self) -> float:
+        """No allowed plan costs less. It is the best plan's cost, but for the tolerance, if the search closes."""
+        costs, size = fuzzy.blended(self._instance, self._question.objective.weights), self._instance.n_items
+        least_holding = float(fuzzy.least_holding(costs).sum())
+        longest = max(min(2 * self._ceiling / least_holding, self._leeway.longest_cycle), self._start)
+        count = int(np.log(_FIRST_REACH * longest / self._start) / np.log(_FIRST_RATIO)) + 2
+        edges = np.r_[0, np.geomspace(self._start / _FIRST_REACH, longest * (1 + 1e-12), count)]
+        self._lay(edges[:-1], edges[1:], np.tile([1.0, 0, 0], (count, 1)), np.zeros(count))
+        closed = np.inf
+        for _ in range(_MAX_ROUNDS):
+            cells = np.flatnonzero(self._bound < self._enough)
+            for block in blocks(np.full(len(cells), size), _BLOCK):
+                self._ascend(cells[block], self._axes)
+            order = np.argsort(self._bound, kind="stable")
+            for cell in order[:_REPAIRED_CELLS] if size > _LISTED_ITEMS or self._leeway.limits_items else ():
+                if self._bound[cell] < self._enough:
+                    self._repair(cell)
+            for cell in order[(self._high <= self._low * _LISTED_RATIO)[order]] if size <= _LISTED_ITEMS else ():
+                if self._bound[cell] < self._enough and not self._is_spent():
+                    self._repair(cell)
+                    enough = self._enough
+                    if not self._list(cell):
+                        break
+                    self._bound[cell] = enough
+            is_open = (self._bound < self._enough) & (self._high > self._low * _NARROWEST_RATIO)
+            cells = order[is_open[order]][: 0 if self._is_spent() else _MOST_CELLS]
+            closed = min(closed, np.delete(self._bound, cells).min(initial=np.inf))
+            self._split(cells)
+            if not len(self._bound):
+                break
+        return float(min(closed, self._bound.min(initial=np.inf), self._ceiling))

@@ -1,0 +1,167 @@
+"""What an instance's limits and the calendar leave to choose from. Both solvers and `JRDRepair` ask here."""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..basics.arrays import ALL, Bools, Floats, Ints, Numbers, Selection
+from ..models.instance import Instance
+from ..models.rules import Rule, rules_of
+from ..models.stochastic import Z_MAX
+from .choices import CycleTimes
+
+# Limits are searched this much wider, so that a T at which two of them just meet is not lost to rounding.
+WIDENING = 1e-13
+# The rounding error allowed for in a quotient of times, and how far inside its limits a plan's T is put.
+NOISE, _INSIDE = 1e-14, 2e-15
+# What stands in a bound for a choice that is not allowed. Sums and products of it stay finite.
+BARRED = 1e60
+_MAX_STEPS, _MAX_HALVINGS = 2000, 40
+_UPWARD_STEP = 1.3
+# Past this k, whether two limits meet would be a matter of rounding.
+_GREATEST_K = 1e7
+
+
+class Window(NamedTuple):
+    """For each item, the least and the greatest allowed k, and the greatest k / f. The least may be the greater."""
+
+    least: Floats
+    most: Floats
+    per_delivery: Floats
+
+
+class Leeway:
+    """
+    Parameters
+    ----------
+    multipliers
+        The allowed k, or None for every whole number.
+    rules
+        The limits to keep; by default all that the instance states.
+
+    Attributes
+    ----------
+    shortest, longest, longest_delivery
+        Each item's range of order intervals, and the longest time between its deliveries.
+    value_rate, max_value
+        What each item adds to an order's value for each time unit of its interval, and the limit on that value.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        multipliers: Ints | None = None,
+        cycles: CycleTimes | None = None,
+        *,
+        z_max: float = Z_MAX,
+        k_max: Numbers = np.inf,
+        f_max: Numbers = np.inf,
+        rules: Sequence[Rule] | None = None,
+    ) -> None:
+        self.instance, self.multipliers, self.cycles = instance, multipliers, cycles or CycleTimes()
+        self.rules, self.z_max = rules_of(instance) if rules is None else list(rules), z_max
+        size = instance.n_items
+        self._listed = None if multipliers is None else np.r_[0, multipliers, np.inf]
+        self.k_max = self.rounded_down(np.broadcast_to(np.asarray(k_max, dtype=float), size))
+        self.f_max = np.broadcast_to(np.asarray(f_max, dtype=float), size)
+
+        def intervals(form: str, unlimited: float) -> list[Floats]:
+            return [np.full(size, unlimited), *(r.intervals(instance, z_max) for r in self.rules if r.form == form)]
+
+        self.shortest: Floats = np.max(intervals("shortest", 0.0), axis=0) * (1 - WIDENING)
+        self.longest_delivery: Floats = np.min(intervals("longest_delivery", np.inf), axis=0) * (1 + WIDENING)
+        longest = np.min(intervals("longest", np.inf), axis=0) * (1 + WIDENING)
+        self.longest: Floats = np.minimum(longest, self.f_max * self.longest_delivery)
+        self.limits_items = any(rule.form != "shared" for rule in self.rules)
+        self.limits_value = any(rule.form == "shared" for rule in self.rules)
+        self.value_rate: Floats = instance.unit_price * instance.demand
+        self.max_value = ((self.limits_value and instance.max_order_value) or np.inf) * (1 + WIDENING)
+
+    def with_max_value(self, value: float) -> Self:
+        other = copy(self)
+        other.max_value, other.limits_value = value, value < np.inf
+        return other
+
+    def rounded_up(self, k: Floats) -> Floats:
+        """The least allowed multiplier from each on; infinite where there is none."""
+        if self._listed is None:
+            return np.maximum(np.ceil(k), 1)
+        return self._listed[np.maximum(np.searchsorted(self._listed, k), 1)]
+
+    def rounded_down(self, k: Floats) -> Floats:
+        """The greatest allowed multiplier up to each; zero where there is none."""
+        if self._listed is None:
+            return np.floor(k)
+        return self._listed[np.searchsorted(self._listed[:-1], k, side="right") - 1]
+
+    def window(self, low: Numbers, high: Numbers, items: Selection = ALL) -> Window:
+        """The choices that each item's own limits allow at some T from `low` to `high`."""
+        low, high = low * (1 - NOISE), high * (1 + NOISE)
+        most = np.minimum(self.rounded_down(self.longest[items] / low), self.k_max[items])
+        return Window(self.rounded_up(self.shortest[items] / high), most, self.longest_delivery[items] / low)
+
+    def item_spans(self, k: Numbers, f: Numbers = 1, items: Selection = ALL) -> tuple[Floats, Floats]:
+        """The least and the greatest T at which each item's own limits allow its choice."""
+        return self.shortest[items] / k, np.minimum(self.longest[items], f * self.longest_delivery[items]) / k
+
+    def span(self, k: Floats | Ints, f: Numbers = 1) -> tuple[Floats, Floats]:
+        """For each row of choices, the least and the greatest allowed T. The least is the greater if there is none."""
+        low, high = self.item_spans(k, f)
+        most = self.max_value / (k @ self.value_rate) if self.limits_value else np.inf
+        return self.allowed_within(low.max(axis=-1), np.minimum(high.min(axis=-1), most))
+
+    def allowed_within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """The calendar's first and last T in spans that come from the widened limits, and within the true ones."""
+        if self.cycles.discrete:
+            return self.cycles.within(low, high)
+        inner_low, inner_high = low * (1 + WIDENING + _INSIDE), high * (1 - WIDENING - _INSIDE)
+        inner_high = np.minimum(inner_high, self.cycles.most)
+        is_point = (inner_low > inner_high) & (low <= np.minimum(high, self.cycles.most) * (1 + 4 * NOISE))
+        return np.where(is_point, inner_high, inner_low), inner_high
+
+    @property
+    def longest_cycle(self) -> float:
+        """No allowed T is longer."""
+        most = self.span(self.rounded_up(np.ones(len(self.shortest))), self.f_max)[1]
+        return float(most * (1 + 2 * WIDENING))
+
+    def least_intervals(self, low: Floats, high: Floats) -> Floats:
+        """For each span of T and each item, no more than its shortest allowed interval."""
+        least = np.minimum(self.window(low[:, None], high[:, None]).least, _GREATEST_K)
+        return np.maximum(least * low[:, None], self.shortest)
+
+    def rules_out(self, low: Floats, high: Floats) -> Bools:
+        """Whether the least that the items can order at any T of each span is worth too much."""
+        if not self.limits_value:
+            return np.zeros(len(low), dtype=bool)
+        return self.least_intervals(low, high) @ self.value_rate > self.max_value * (1 + NOISE)
+
+    def _last_cycle(self, time: float) -> float | None:
+        """The longest T up to this one at which some plan keeps every limit."""
+        for step in range(_MAX_STEPS + _MAX_HALVINGS):
+            time = float(self.cycles.within(0.0, time)[1])
+            if time <= 0 or ((k := self.window(time, time).least) > np.minimum(self.k_max, _GREATEST_K)).any():
+                return None
+            most = float(np.minimum((self.longest / k).min(), self.max_value / (k @ self.value_rate or 1)))
+            if time <= most * (1 + NOISE):
+                return time
+            # Where steps have become tiny, far shorter cycles fit more easily.
+            time = most if step < _MAX_STEPS else time / 2
+        return None
+
+    def cycle_near(self, time: float) -> float | None:
+        """An allowed T at which some plan keeps every limit: the next shorter, if any. None if none is found."""
+        if not self.rules:
+            return float(self.cycles.around(time)[0])
+        # Past the longest of the shortest intervals, only upper limits and the calendar can stand in the way.
+        highest = min(self.longest_cycle, float(self.cycles.around(max(self.shortest.max() * _UPWARD_STEP, time))[1]))
+        while (found := self._last_cycle(min(time, highest))) is None and time < highest:
+            time = max(time * _UPWARD_STEP, self.shortest.max() / self.k_max.max())
+        return found
+
+    def least_choices(self, time: float) -> tuple[Floats, Floats]:
+        """The least k and f that each item's own limits allow at this T."""
+        window = self.window(time, time)
+        return window.least, np.maximum(np.ceil(window.least / window.per_delivery), 1)
