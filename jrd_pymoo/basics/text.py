@@ -4,7 +4,7 @@ import math
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 
-_SHARE_DIGITS = {"fill_rate": 2}
+_SHARE_DIGITS = {"fill_rate": 2, "full": 0}
 
 
 def printable(text: object) -> str:

@@ -47,7 +47,7 @@ def _front(options: Namespace, instance: inputs.EitherInstance) -> Front[Plan]:
         return cast(Front[Plan], inputs.solved(options, instance))
     from ..algorithms.runner import run_algorithm
 
-    for name in inputs.given(options, ("cycle", "points")):
+    for name in inputs.given(options, ("cycle", "points", "stagger")):
         raise ValueError(f"{flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out")
     names = ("pop_size", "generations", "seed", "multipliers", "time_limit", "z_max", "weights", "method")
     shared = {name: getattr(options, name) for name in names}

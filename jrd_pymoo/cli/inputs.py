@@ -141,6 +141,7 @@ def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | Stochas
         z_max=options.z_max,
         seed=options.seed,
         progress=not options.quiet,
+        stagger=bool(options.stagger),
     )
 
 

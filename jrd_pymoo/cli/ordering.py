@@ -35,6 +35,7 @@ def run_orders(options: Namespace) -> None:
     remarks = [*map(str, notices)]
     text = orders.summary() + (_written(options, order_files(orders, options.out, remarks)) if options.out else "")
     content = {"lines": orders.table(), "suppliers": orders.suppliers, "running_out": orders.running_out}
+    content |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     inputs.show(options, text, lambda: {"date": orders.date, **content, "notes": [*orders.notes, *remarks]})
 
 

@@ -63,6 +63,13 @@ def _limits(parser: ArgumentParser) -> None:
         add(f"--{cost}-spread", type=values.share, metavar="SHARE", help=text)
 
 
+def _vehicles(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("vehicles or containers").add_argument
+    add("--vehicle-capacity", type=float, metavar="SIZE", help="what one holds, in the unit of the column unit_size")
+    add("--vehicle-cost", type=float, metavar="COST", help="for each trip, beside its distance and its stops")
+    add("--unit-size", type=float, metavar="SIZE", help="the room that a unit takes, without a column (default: 1)")
+
+
 def _input(parser: ArgumentParser, several: bool = False) -> None:
     add = parser.add_argument_group("input").add_argument
     add(
@@ -103,6 +110,7 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
     add("--model", choices=("fuzzy", "stochastic"), help="for a table with columns of both")
     _for_all(parser)
     _limits(parser)
+    _vehicles(parser)
     _spelling(parser)
 
 
@@ -123,6 +131,7 @@ def _search(parser: ArgumentParser, with_algorithm: bool = False) -> None:
     add("--time-limit", type=float, metavar="SECONDS", help="then give the best so far, with its gap")
     add("--points", type=int, metavar="N", help="plans on the front (default: 100 or more)")
     add("--z-max", type=float, metavar="Z", help="the cap on safety factors (default: 3)")
+    add("--stagger", action="store_const", const=True, help="let items start late, to fill vehicles and level the load")
     add("--seed", type=int, default=0, help="for heuristic tours and --algorithm (default: 0)")
     if not with_algorithm:
         return

@@ -48,7 +48,7 @@ def backtest(
     ----------
     plan
         A plan or an instance. Its demand may have seen the whole history, so the plan is made again from the sales
-        before `start`: on the plan's basic cycle, or for an instance on whole weeks.
+        before `start`: on the plan's basic cycle and staggered if it is, or for an instance on whole weeks.
     start
         The day of the first order. By default the middle of the history.
     policy
@@ -85,6 +85,7 @@ def backtest(
         )
     finder.finish()
     assert cleaned
+    stagger = isinstance(plan, StochasticPlan) and bool(plan.phase.any())
     # What the solver remarks of the fixed plan is not about this replay.
     with warnings.catch_warnings(action="ignore", category=InputNotice):
-        return run_backtest(whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress)
+        return run_backtest(whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress, stagger)

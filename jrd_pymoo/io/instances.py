@@ -203,6 +203,9 @@ def read_instance(
     minor_spread: float | None = None,
     holding_spread: float | None = None,
     delivery_spread: float | None = None,
+    unit_size: float | None = None,
+    vehicle_capacity: float | None = None,
+    vehicle_cost: float | None = None,
 ) -> FuzzyInstance | StochasticInstance:
     """An instance from tables: CSV files or workbooks, data frames, or dictionaries of columns.
 
@@ -248,6 +251,8 @@ def read_instance(
         "price" weighs each item's shortage by its price.
     minor_spread, holding_spread, delivery_spread
         A share, such as 0.2, by which these costs may be lower or higher, where no columns say so.
+    unit_size, vehicle_capacity, vehicle_cost
+        As the instance's fields. The last two take the place of any column.
     """
     arguments = dict(locals())
     finder = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning))
@@ -321,18 +326,25 @@ def read_instance(
         table.faults(free, lambda _: f"is 0: {fuzzy.FREE_DELIVERIES}", "delivery_cost")
     least_values = network.get("min_order_value", np.zeros(()))
     least_values = np.where(least_values > 0, least_values, checks.number("min_order_value", min_order_value or 0))
-    terms = optional.read_columns(table, is_stochastic, found.values, unit, lead_time_unit)
+    vehicles = network.pop("vehicles", {}) | (optional.vehicle_columns(table) if is_stochastic else {})
+    has_capacity = vehicle_capacity is not None or "vehicle_capacity" in vehicles
+    terms = optional.read_columns(table, is_stochastic, found.values, unit, lead_time_unit, has_capacity)
+    if is_stochastic and has_capacity and "unit_size" not in terms and unit_size is None:
+        table.notice("no column unit_size, so the vehicle's capacity is taken to be in units")
     priced_by = priced_by or ("min_order_value" if least_values.any() else None)
     if (prices := item_table.unit_prices(table, found.names, sales, priced_by)) is not None:
         terms["unit_price"] = prices
-    item_table.tell_columns(table, used | set(terms))
+    item_table.tell_columns(table, used | set(terms) | set(vehicles))
     for name in table.unread if is_stochastic and "min_fill_rate" not in terms else ():
         if resembles(name, "service_level"):
             table.notice(f"if '{name}' is each item's least fill rate, pass {table.choice('min_fill_rate', name)}")
     if (
         major_cost is None
         and not finder.findings.has_faults
-        and ("stopover_cost" not in network or "distances" in network)
+        and (
+            ("stopover_cost" not in network and not (vehicle_cost or "vehicle_cost" in vehicles))
+            or "distances" in network
+        )
     ):
         raise ValueError(
             "major_cost is missing: give the cost of one joint order, such as 100. If instead each supplier delivers "
@@ -344,6 +356,7 @@ def read_instance(
         **found.values,
         **network,
         **terms,
+        **vehicles,
         "min_order_value": least_values,
         "names": found.names,
         "major_cost": 0 if major_cost is None else major_cost,

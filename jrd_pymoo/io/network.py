@@ -12,6 +12,7 @@ from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
 from . import spellings
 from .finder import Finder
 from .labels import WAREHOUSE_NAMES, Directory, label, loose
+from .optional import vehicle_columns
 from .sheets import Row, Source
 from .table import Table
 
@@ -27,6 +28,7 @@ class Network(TypedDict, total=False):
     min_order_value: Floats
     distances: Floats
     coordinates: Floats
+    vehicles: dict[str, float]
 
 
 def _is_warehouse(name: str) -> bool:
@@ -71,6 +73,7 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Networ
             if "latitude" in table and not has_matrix:
                 table.notice("distances are great-circle kilometres")
     table.keep([row not in homes for row in range(len(names))])
+    fields["vehicles"] = vehicle_columns(table)
     if "min_order_value" in table:
         fields["min_order_value"] = np.nan_to_num(table.numbers("min_order_value", optional=True))
     if table.expect("stopover_cost"):

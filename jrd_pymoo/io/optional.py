@@ -14,6 +14,8 @@ from ..models.fields import OPTIONAL, SIDES
 from ..models.fuzzy import FuzzyInstance, delivers
 from ..models.instance import Model
 from . import time_units
+from .columns import is_blank
+from .headers import words_of
 from .labels import label
 from .numbers import NO_NUMBER
 from .table import Table
@@ -28,10 +30,12 @@ SPREADS = {
 OPTIONS = (
     *("pack_size", "min_order_quantity", "max_order_quantity", "shelf_life", "max_delivery_quantity"),
     *("max_order_value", "shortage_weight", "min_fill_rate", "lead_time_std", *SPREADS),
+    *("unit_size", "vehicle_capacity", "vehicle_cost"),
 )
 # A time without a unit that would be this many years is taken for a slip.
 _IMPLAUSIBLE_YEARS = {"shelf_life": 6, "lead_time_std": 1}
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|no limit|unlimited)", re.IGNORECASE)
+_NO_SIZE = "is empty, while other items have a size: give the room that one unit takes"
 
 
 def _times(table: Table, field: str, unit: str, lead_time_unit: str | None) -> Floats:
@@ -69,7 +73,12 @@ def _column(table: Table, field: str, plain: Floats | None, unit: str, lead_time
 
 
 def read_columns(
-    table: Table, is_stochastic: bool, costs: Mapping[str, Floats], unit: str, lead_time_unit: str | None
+    table: Table,
+    is_stochastic: bool,
+    costs: Mapping[str, Floats],
+    unit: str,
+    lead_time_unit: str | None,
+    has_capacity: bool,
 ) -> dict[str, Floats]:
     """The model's optional columns but the price. A blank is unset, and packs in words are only a description."""
     own = fields.OF_BOTH_MODELS | (fields.OF_STOCHASTIC_MODEL if is_stochastic else fields.OF_FUZZY_MODEL)
@@ -77,6 +86,11 @@ def read_columns(
     for name, field in own.items():
         if field.by != "item" or name == "unit_price" or not (name in table if field.since < 3 else table.expect(name)):
             continue
+        # A volume or a weight is in many tables for other reasons.
+        if name == "unit_size" and not has_capacity and words_of(table.title(name)) != ["unit", "size"]:
+            continue
+        if other := table.rivals.get(name):
+            table.fault(f"column '{other}' also gives {name}: choose, as with {table.choice(name, other)}", field=name)
         if field.unset == np.inf:
             table.take_out(name, _NO_LIMIT)
         is_wordy = field.since < 3 and all(reading == NO_NUMBER for reading in table.readings(name))
@@ -85,7 +99,21 @@ def read_columns(
         plain = costs.get(name.rpartition("_")[0]) if field.unset is None else None
         if field.unset is not None or plain is not None:
             values = _column(table, name, plain, unit, lead_time_unit)
+            if name == "unit_size" and not np.isnan(values).all():
+                table.faults(np.isnan(values) & table.column(name).where(is_blank), lambda _: _NO_SIZE, name)
             found[name] = values if field.unset is None else np.where(np.isnan(values), field.unset, values)
+    return found
+
+
+def vehicle_columns(table: Table) -> dict[str, float]:
+    """The capacity and the cost of a vehicle, where a table gives one of each on any of its rows."""
+    found = {}
+    for name in (name for name, field in fields.OF_STOCHASTIC_MODEL.items() if field.by == "all" and name in table):
+        values = table.numbers(name, positive=OPTIONAL[name].unset is None, optional=True)
+        if len(given := values[~np.isnan(values)]):
+            found[name] = first = float(given[0])
+            cure = f"differs from {first:g} above: give one value, as all vehicles are alike"
+            table.faults(np.abs(values - first) > 0, lambda _, cure=cure: cure, name)  # type: ignore[misc]
     return found
 
 

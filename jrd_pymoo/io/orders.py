@@ -146,6 +146,8 @@ def propose_orders(
         ]
     if day < terms.start:
         nothing = 0 * decision.quantity
-        decision = decision._replace(quantity=nothing, untrimmed=nothing, waits=decision.waits & False)
+        decision = decision._replace(
+            quantity=nothing, untrimmed=nothing, unloaded=nothing, waits=decision.waits & False
+        )
     finder.finish()
     return orders_of(day, terms, decision, position, basis, by_forecast=bool(sales))

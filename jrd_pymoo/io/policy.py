@@ -96,7 +96,7 @@ def read_policy(
     """A plan from a table with a row for each item. A plan.csv that `write_report` wrote is one.
 
     It needs `order_interval_days` (or weeks), or `k` with `cycle_time` in the instance's time unit. The
-    stochastic model also needs `z`, `safety_stock` or `order_up_to`; the fuzzy one takes `f`.
+    stochastic model also needs `z`, `safety_stock` or `order_up_to`, and takes `phase`; the fuzzy one takes `f`.
     """
     if cycle_time is not None:
         checks.number("cycle_time", cycle_time, positive=True)
@@ -127,7 +127,12 @@ def read_policy(
         table.fault("does not say how much to hold: give a column 'safety_stock', 'order_up_to' or 'z'")
     elif usable:
         extra = _safety_factors(table, field, instance, k[rows] * cycle, rows)
+    phase: Floats = np.zeros(instance.n_items)
+    if usable and "phase" in table and isinstance(instance, StochasticInstance):
+        phase = table.numbers("phase")
+        table.faults((phase % 1 > 0) | (phase >= k), lambda i: f"is {phase[i]:g}: give a whole number under k", "phase")
+        phase = phase[rows]
     finder.finish()
     if isinstance(instance, FuzzyInstance):
         return FuzzyPlan(instance, cycle, k[rows], extra)
-    return StochasticPlan(instance, cycle, k[rows], extra)
+    return StochasticPlan(instance, cycle, k[rows], extra, phase)

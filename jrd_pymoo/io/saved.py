@@ -18,18 +18,26 @@ from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import Instance, Model, build, item_fields, stated_fields
 from ..models.plan import NO_EXTRAS, Extras, Plan, extras_of, with_extras
 from ..models.routing import MilkRun, Routing
+from ..models.routing.router import KnownTrips
+from ..models.routing.sharing import OVERLOAD
 from ..models.stochastic import StochasticInstance
-from ..models.stochastic_plan import StochasticPlan, routed_plan, router_for
+from ..models.stochastic_plan import StochasticPlan, heuristic_trips, routed_plan, router_for
 
 # A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
 FORMAT_VERSION, _WITH_EXTRAS, _LATEST = 1, 2, 3
 MAX_BYTES = 250_000_000
 
 
+class _StoredTrips(TypedDict):
+    loads: list[float]
+    tours: list[list[int]]
+
+
 class _StoredPlan(TypedDict):
     cycle_time: float
     items: list[dict[str, float]]
     tours: NotRequired[list[list[int]]]
+    trips: NotRequired[list[_StoredTrips]]
     extras: NotRequired[dict[str, dict[str, float]]]
 
 
@@ -55,9 +63,12 @@ def plan_record(plan: Plan) -> dict[str, object]:
     if (broken := plan.broken_limits())["item"]:
         record["broken_limits"] = broken
     router = router_for(plan) if isinstance(plan, StochasticPlan) else None
-    if isinstance(router, MilkRun) and not router.exact:
-        # Another release of the routing library may find other tours, and so another cost.
-        record["tours"] = router.tours_in_use(plan.k)
+    # Another release of the routing library may find other tours, and so another cost.
+    if isinstance(plan, StochasticPlan) and plan.instance.vehicle_capacity is not None:
+        if trips := heuristic_trips(plan):
+            record["trips"] = [{"loads": loads, "tours": tours} for loads, tours in trips]
+    elif isinstance(router, MilkRun) and not router.exact:
+        record["tours"] = router.tours_in_use(plan.k, getattr(plan, "phase", None))
     if extras_of(plan) != NO_EXTRAS:
         record["extras"] = extras_of(plan)._asdict()
     return record
@@ -79,6 +90,7 @@ def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
 def document(plan: Plan) -> dict[str, object]:
     fields = stated_fields(plan.instance)
     versions = [FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS]
+    versions += [_LATEST] * (isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
     stated = (name for each in filter(None, (plan.instance, plan.instance.stopped)) for name in stated_fields(each))
     versions += [OPTIONAL[name].since for name in stated if name in OPTIONAL]
     return {
@@ -99,6 +111,18 @@ def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
     write_files({Path(path): to_json(document(plan))})
 
 
+def _known_trips(stored: list[_StoredTrips], instance: StochasticInstance) -> KnownTrips:
+    stops = np.unique(instance.supplier).tolist()
+    for trips in stored:
+        loads = dict(zip(stops, map(float, trips["loads"]), strict=True))
+        called = sorted(supplier for tour in trips["tours"] for supplier in tour)
+        if called != [stop for stop in stops if loads[stop]]:
+            raise ValueError(f"the trips {shorten(trips['tours'])} do not call once at each supplier with a load")
+        if any(sum(map(loads.__getitem__, tour)) > 1 + 2 * OVERLOAD for tour in trips["tours"]):
+            raise ValueError(f"one of the trips {shorten(trips['tours'])} is overloaded")
+    return tuple((tuple(trips["loads"]), tuple(map(tuple, trips["tours"]))) for trips in stored)
+
+
 def _from_document(content: dict[str, object]) -> FuzzyPlan | StochasticPlan:
     fields, plan = cast(dict[str, object], content["instance"]), cast(_StoredPlan, content["plan"])
 
@@ -117,7 +141,9 @@ def _from_document(content: dict[str, object]) -> FuzzyPlan | StochasticPlan:
     for tour in tours:
         if len(set(tour)) < len(tour) or not np.isin(tour, instance.supplier).all():
             raise ValueError(f"the tour {shorten(tour)} repeats a supplier or has an unknown one")
-    return routed_plan(instance, Routing(known_tours=tuple(tours)), plan["cycle_time"], column("k"), column("z"))
+    routing = Routing(known_tours=tuple(tours), known_trips=_known_trips(plan.get("trips", []), instance))
+    phase = [item.get("phase", 0) for item in plan["items"]]
+    return routed_plan(instance, routing, plan["cycle_time"], column("k"), column("z"), phase)
 
 
 def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:

@@ -23,6 +23,10 @@ _PRICE = (
 _LEAD_TIME = "lead time, lead, lt, supplier lead time, average lead time, avg lead time, delivery lead time"
 # Systems that use these names count in days.
 LEAD_TIMES_IN_DAYS = ("average lead time", "delivery lead time")
+_VEHICLES = {
+    "vehicle_capacity": "vehicle capacity, truck capacity, container capacity",
+    "vehicle_cost": "vehicle cost, truck cost, container cost, cost per vehicle, cost per truck, cost per container",
+}
 
 ITEMS = {
     "item": _ITEM,
@@ -53,6 +57,9 @@ ITEMS = {
         for cost in ("minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost")
         for side, words in (("low", ("low", "lowest", "min")), ("high", ("high", "highest", "max")))
     },
+    "unit_size": "unit size, unit volume = volume = volume m3 = unit volume m3 = cbm = cube = unit weight = weight = "
+    "weight kg = unit weight kg = gross weight = pallets = pallet",
+    **_VEHICLES,
     "preferred": "preferred, is preferred, preferred supplier, preferred vendor, preferred vendor status, is default, "
     "default, primary, is primary",
     "discontinued": "discontinued, is discontinued, obsolete",
@@ -64,6 +71,7 @@ SUPPLIERS = {
     "order cost, ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, "
     "delivery fee, delivery charge",
     "min_order_value": "min order value, minimum order value, min order amount, minimum order amount, mov",
+    **_VEHICLES,
     "x": "x, easting, x coordinate, x km",
     "y": "y, northing, y coordinate, y km",
     "latitude": "latitude, lat",
@@ -108,6 +116,7 @@ POLICY = {
     "k": "k, multiplier",
     "order_interval": "order interval, interval, order every, every, order cycle, cycle, review period",
     "f": "f, deliveries",
+    "phase": "phase",
     "z": "z, safety factor",
     "safety_stock": "safety stock",
     "order_up_to": "order up to, order up to level, max level, target stock",

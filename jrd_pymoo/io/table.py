@@ -23,6 +23,8 @@ from .sheets import UNCALCULATED, Row, Sheet
 
 _HEADER_WITHIN = 30
 _DUST = 1e-9
+# Several columns for these are a fault only if the field is read, so the second is kept among the table's `rivals`.
+_ONLY_IF_READ = ("unit_size",)
 # Past this many faults of one kind in a column, the rest are only counted.
 _MOST_FAULTS = 1000
 _NOT_CALCULATED = "is empty: give a value (a formula must be calculated and saved first)"
@@ -59,6 +61,7 @@ class Table:
         self.columns: dict[str, int] = {}
         self.units: dict[str, str | None] = {}
         self.ranks: dict[str, float] = {}
+        self.rivals: dict[str, str] = {}
         self.numeric: Sequence[str] = ()
         self._readings: dict[int, tuple[Column, list[Reading]]] = {}
 
@@ -102,6 +105,8 @@ class Table:
                 self.options.found.add((field, match.given))
             if field not in self.columns:
                 self.columns[field], self.units[field], self.ranks[field] = position, match.unit, rank
+            elif field in _ONLY_IF_READ:
+                self.rivals[field] = shorten(self.header[position]) if self.ranks[field] > 0 else ""
             elif rank == self.ranks[field] or (self.ranks[field] > 0 and field not in (*RANKED_FIELDS, *TEXT_FIELDS)):
                 other = shorten(self.header[position])
                 if other == self.title(field):

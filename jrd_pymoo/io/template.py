@@ -47,6 +47,8 @@ _MEANINGS = {
     "min_fill_rate": "Optional. The share of its own demand that this item must serve from stock, such as 95%.",
     "shortage_weight": "Optional. What one unit short counts for, such as the money that it loses. A blank is 1.",
     "lead_time_std_days": "Optional. The standard deviation of the lead time.",
+    "unit_size": "Optional. The room that one unit takes, as a volume, a weight or pallets. "
+    "Give --vehicle-capacity in the same unit, and --vehicle-cost for each trip.",
     "max_delivery_quantity": "Optional. The most units in one delivery to the retailer.",
     **{
         f"{cost}_{side}{unit}": f"Optional. The {extreme} that {cost} may turn out to be."

@@ -53,6 +53,9 @@ OF_STOCHASTIC_MODEL = {
     "shortage_weight": Field(1),
     "min_fill_rate": Field(0, "share"),
     "lead_time_std": Field(0, "time"),
+    "unit_size": Field(1),
+    "vehicle_capacity": Field(None, by="all"),
+    "vehicle_cost": Field(0, by="all"),
 }
 OPTIONAL = OF_BOTH_MODELS | OF_FUZZY_MODEL | OF_STOCHASTIC_MODEL
 SHARE_CURE = "give a share under 1, such as 0.95"

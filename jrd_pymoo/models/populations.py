@@ -14,7 +14,8 @@ from . import fuzzy, stochastic
 from .fuzzy import FuzzyInstance
 from .fuzzy_number import FuzzySimulation, credibility_of_sum
 from .instance import Instance
-from .routing import Router
+from .routing import Fleet, Router
+from .routing.timetable import peak
 from .stochastic import StochasticInstance
 
 # A budget set to a plan's own cost must hold in spite of rounding errors of this relative size.
@@ -151,12 +152,40 @@ class FuzzyPlans(Plans):
 class StochasticPlans(Plans):
     instance: StochasticInstance
 
-    def __init__(self, instance: StochasticInstance, cycle_time: Floats, k: Ints, z: Floats, router: Router) -> None:
+    def __init__(
+        self,
+        instance: StochasticInstance,
+        cycle_time: Floats,
+        k: Ints,
+        z: Floats,
+        router: Router,
+        phase: Ints | None = None,
+    ) -> None:
+        """Only a single plan can have a `phase`."""
         super().__init__(cycle_time, k)
         self.instance, self.z, self._router = instance, z, router
+        self._phase = phase if phase is not None and phase.any() else None
+
+    @property
+    def phase(self) -> Ints:
+        return np.zeros_like(self.k) if self._phase is None else self._phase
+
+    @property
+    def order_value(self) -> Floats:
+        if self._phase is None:
+            return super().order_value
+        return np.asarray(peak(self.k, self._phase, self.order_quantity * self.instance.unit_price))
+
+    def period_loads(self, fleet: Fleet) -> list[tuple[Floats, Floats]]:
+        loads = stochastic.in_vehicles(self.instance, np.atleast_2d(self.order_quantity))
+        return [fleet.period_loads(k, self._phase, own) for k, own in zip(np.atleast_2d(self.k), loads, strict=True)]
 
     @cached_property
     def route_cost(self) -> Floats:
+        if fleet := stochastic.fleet_of(self.instance, self._router):
+            return fleet.mean_costs(self.period_loads(fleet)).reshape(self.cycle_time.shape)
+        if self._phase is not None:
+            return np.asarray(self._router.staggered_cost(self.k, self._phase))
         return self._router.mean_costs(np.atleast_2d(self.k)).reshape(self.cycle_time.shape)
 
     @cached_property

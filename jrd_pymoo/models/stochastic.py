@@ -15,7 +15,7 @@ from ..basics.text import listed, shorten
 from ..basics.units import unit_name
 from .fields import OF_BOTH_MODELS, OF_STOCHASTIC_MODEL
 from .instance import Instance, states
-from .routing import MilkRun, Router, Routing
+from .routing import Fleet, MilkRun, Router, Routing
 from .routing.geography import with_ways_round
 
 MAX_ITEMS = 200_000
@@ -72,6 +72,10 @@ class StochasticInstance(Instance):
         The least share of its own demand that each item must serve from stock.
     lead_time_std
         The standard deviation of the lead time.
+    unit_size, vehicle_capacity
+        The room that one unit takes, as a volume, a weight or pallets, and what a vehicle or container holds of it.
+    vehicle_cost
+        Paid for each trip, beside its distance and its stopovers.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
@@ -98,6 +102,9 @@ class StochasticInstance(Instance):
     shortage_weight: Floats
     min_fill_rate: Floats
     lead_time_std: Floats
+    unit_size: Floats
+    vehicle_capacity: float | None
+    vehicle_cost: float
 
     def __init__(
         self,
@@ -127,6 +134,9 @@ class StochasticInstance(Instance):
         shortage_weight: ArrayLike = 1,
         min_fill_rate: ArrayLike = 0,
         lead_time_std: ArrayLike = 0,
+        unit_size: ArrayLike = 1,
+        vehicle_capacity: float | None = None,
+        vehicle_cost: float = 0,
     ) -> None:
         arguments = dict(locals())
         given = {
@@ -169,18 +179,34 @@ class StochasticInstance(Instance):
     def _routers(self) -> dict[Routing, Router]:
         return {}
 
+    @cached_property
+    def _fleets(self) -> dict[Router, Fleet]:
+        return {}
+
 
 def router_of(instance: StochasticInstance, routing: Routing | None = None) -> Router:
     """The router that all plans of an instance share, so that each tour is found once."""
     routing = routing or Routing()
     if routing not in instance._routers:
-        common = instance.supplier, instance.stopover_cost, routing
+        supplier, stopover_cost, distances = instance.supplier, instance.stopover_cost, instance.distances
         instance._routers[routing] = (
-            Router(*common)
-            if instance.distances is None
-            else MilkRun(*common, instance.distances, instance.cost_per_distance)
+            Router(supplier, stopover_cost + instance.vehicle_cost, routing, instance.vehicle_capacity is not None)
+            if distances is None
+            else MilkRun(supplier, stopover_cost, routing, distances, instance.cost_per_distance, instance.vehicle_cost)
         )
     return instance._routers[routing]
+
+
+def fleet_of(instance: StochasticInstance, router: Router) -> Fleet | None:
+    """None where vehicles have no capacity."""
+    if instance.vehicle_capacity is not None and router not in instance._fleets:
+        instance._fleets[router] = Fleet(router)
+    return instance._fleets.get(router)
+
+
+def in_vehicles(instance: StochasticInstance, quantities: Floats) -> Floats:
+    """The share of a vehicle that each item's quantity takes; without a capacity, its size."""
+    return quantities * instance.unit_size / (instance.vehicle_capacity or 1)
 
 
 def least_order_cost(instance: StochasticInstance) -> float:

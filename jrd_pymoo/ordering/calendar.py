@@ -1,5 +1,6 @@
 """A plan laid out on dates."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,7 +13,8 @@ from ..basics.units import DAYS
 from ..demand.timeline import as_date, as_dates, day_number
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan
-from ..models.stochastic_plan import StochasticPlan, router_for
+from ..models.stochastic import in_vehicles
+from ..models.stochastic_plan import StochasticPlan, Trip, router_for
 from ..pickles import Portable
 from .workdays import Closed, Workdays, checked_date, whole_days
 
@@ -32,7 +34,8 @@ class Calendar(Portable):
     deliveries
         Fuzzy model: what to send to the retailers.
     trips
-        Stochastic model with routing: the route of each order, or the suppliers that deliver.
+        Stochastic model with routing: the route of each order, or the suppliers that deliver. With a capacity, a row
+        for each vehicle, with its load and how full it is.
     closed
         The weekdays and dates on which nothing is ordered or arrives.
     """
@@ -50,11 +53,11 @@ def dates_after(start: date, days: Floats, workdays: Workdays) -> list[date]:
     return as_dates(workdays.on_or_before(day_number(start) + whole_days(days)))
 
 
-def _events(every: Floats, days: float) -> tuple[Ints, Ints]:
+def _events(every: Floats, days: float, first: Floats) -> tuple[Ints, Ints]:
     """The item and the running number of each event before `days`, in order of time."""
-    counts = np.ceil((days - 1e-6) / every).astype(np.int64)
+    counts = np.maximum(np.ceil((days - 1e-6 - first) / every), 0).astype(np.int64)
     item, number = expand(counts)
-    order = np.lexsort((item, np.round(number * every[item], 7)))
+    order = np.lexsort((item, np.round(first[item] + number * every[item], 7)))
     return item[order], number[order]
 
 
@@ -64,7 +67,48 @@ def route_text(plan: StochasticPlan, suppliers: tuple[int, ...]) -> str:
     return " > ".join(["warehouse", *names, "warehouse"]) if router_for(plan).shared else ", ".join(names)
 
 
+def vehicles_by_supplier(trips: Sequence[Trip]) -> dict[int, str]:
+    """The numbers of the vehicles that call at each supplier, in words."""
+    numbers: dict[int, list[str]] = {}
+    for number, trip in enumerate(trips, 1):
+        for supplier in trip.suppliers:
+            numbers.setdefault(supplier, []).append(str(number))
+    return {
+        supplier: " and ".join(own) if len(own) < 4 else f"{len(own)} from {own[0]}"
+        for supplier, own in numbers.items()
+    }
+
+
+def vehicle_table(plan: StochasticPlan, trips: Sequence[Trip], numbers: Iterable[int]) -> Columns:
+    return {
+        "vehicle": list(numbers),
+        "route": [route_text(plan, trip.suppliers) for trip in trips],
+        "load": [trip.load for trip in trips],
+        "full": [min(trip.load / (plan.instance.vehicle_capacity or np.inf), 1.0) for trip in trips],
+        "distance": [trip.distance for trip in trips],
+        "cost": [trip.cost for trip in trips],
+    }
+
+
+def _vehicles(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays) -> Columns:
+    needed = in_vehicles(plan.instance, plan.instance.demand).sum() * plan.cycle_time * (periods.max(initial=0) + 1)
+    if needed > MAX_ROWS:
+        raise ValueError(
+            f"vehicle_capacity is so small that the calendar would have {needed:,.0f} trips, past the limit of "
+            f"{MAX_ROWS:,}: give it in the unit of unit_size, or shorten the horizon"
+        )
+    by_period = [plan.trips(period) for period in periods.tolist()]
+    row, number = expand(np.array([len(trips) for trips in by_period], dtype=np.int64))
+    dated: Columns = {
+        "date": dates_after(start, periods[row] * plan.cycle_days, workdays),
+        "period": periods[row].tolist(),
+    }
+    return dated | vehicle_table(plan, [trip for trips in by_period for trip in trips], (number + 1).tolist())
+
+
 def _trips(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays) -> Columns:
+    if plan.instance.vehicle_capacity is not None:
+        return _vehicles(plan, start, periods, workdays)
     trips = [plan.trip(period) for period in periods.tolist()]
     return {
         "date": dates_after(start, periods * plan.cycle_days, workdays),
@@ -78,7 +122,7 @@ def _trips(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays)
 def order_calendar(
     plan: Plan, start: date | str | None = None, days: int | None = None, *, closed: Closed = None
 ) -> Calendar:
-    """The plan from `start` (by default today), when every item is ordered.
+    """The plan from `start` (by default today), which is the day of period 0.
 
     `days` is the horizon: by default a year, or less if that would pass about 100,000 rows. `closed` is as for
     `propose_orders`; a closed start moves to the next working day.
@@ -97,8 +141,9 @@ def order_calendar(
             "shorten the horizon, or keep the cycle to whole days"
         )
     names = np.array(instance.names, dtype=object)
-    item, number = _events(every, horizon)
-    period = number * plan.k[item]
+    phase = getattr(plan, "phase", 0 * plan.k)
+    item, number = _events(every, horizon, phase * plan.cycle_days)
+    period = number * plan.k[item] + phase[item]
     orders = {
         "date": dates_after(first, period * plan.cycle_days, workdays),
         "period": period.tolist(),
@@ -116,12 +161,16 @@ def order_calendar(
         sent, in_transit = workdays.on_or_before(whole_days(due)), whole_days(due + lead_days) - whole_days(due)
         orders["arrival"] = as_dates(workdays.on_or_after(sent + in_transit))
         trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}
+        if plan.instance.vehicle_capacity is not None:
+            numbers = {period: vehicles_by_supplier(plan.trips(period)) for period in np.unique(period).tolist()}
+            lines = zip(period.tolist(), plan.instance.supplier[item].tolist(), strict=True)
+            orders["vehicle"] = [numbers[period][supplier] for period, supplier in lines]
         return Calendar(first, horizon, orders, {}, trips, workdays.closed)
     assert isinstance(plan, FuzzyPlan)
     orders["quantity"] = plan.order_quantity[item].tolist()
     if not plan.delivers:
         return Calendar(first, horizon, orders, {}, {}, workdays.closed)
-    item, number = _events(between_events, horizon)
+    item, number = _events(between_events, horizon, 0 * every)
     deliveries = {
         "date": dates_after(first, number * between_events[item], workdays),
         "item": names[item].tolist(),

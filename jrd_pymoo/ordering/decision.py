@@ -7,6 +7,7 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..demand.outlook import Outlook
 from .levels import Exposure, Levels, exposure_on, forecast_levels, plan_levels
+from .loading import on_vehicles
 from .maximums import most_to_order, within_order_value
 from .minimums import meet_minimums
 from .quantities import DUST
@@ -14,14 +15,14 @@ from .terms import Terms
 
 
 class Decision(NamedTuple):
-    """`needed` is the quantity before suppliers' minimums, and `untrimmed` before the limit on its value.
-
-    `in_turn` and `waits` are by supplier.
+    """`needed` is the quantity before suppliers' minimums, `untrimmed` before the limit on its value, and
+    `unloaded` before vehicles are filled. `in_turn` and `waits` are by supplier.
     """
 
     quantity: Floats
     needed: Floats
     untrimmed: Floats
+    unloaded: Floats
     levels: Levels
     exposure: Exposure
     in_turn: Bools
@@ -37,6 +38,7 @@ def _within_limits(
     needed: Floats,
     levels: Levels,
     in_turn: Bools,
+    is_final: bool = True,
 ) -> Decision:
     most = most_to_order(day, terms, exposure, position)
     needed = np.minimum(needed, most)
@@ -44,7 +46,8 @@ def _within_limits(
     quantity = (
         within_order_value(terms, exposure, position, untrimmed) if terms.quantities.max_value < np.inf else untrimmed
     )
-    return Decision(quantity, needed, untrimmed, levels, exposure, in_turn, waits)
+    loaded = on_vehicles(terms, exposure, prices, position, quantity, most) if is_final else quantity
+    return Decision(loaded, needed, untrimmed, quantity, levels, exposure, in_turn, waits)
 
 
 def by_plan(day: int, terms: Terms, outlook: Outlook, position: Floats) -> Decision:
@@ -82,8 +85,13 @@ def _worth_calling(
     return is_worth & (visited.any(axis=1) | ((gains * is_worth).sum(axis=1) > terms.major_cost))[:, None]
 
 
-def by_forecast(day: int, terms: Terms, outlook: Outlook, prices: Floats, position: Floats) -> Decision:
-    """With a price of shortage for each row: what is low is ordered, if its supplier is in turn or worth calling."""
+def by_forecast(
+    day: int, terms: Terms, outlook: Outlook, prices: Floats, position: Floats, is_final: bool = True
+) -> Decision:
+    """With a price of shortage for each row: what is low is ordered, if its supplier is in turn or worth calling.
+
+    Only a final decision fills vehicles, which takes too long for the many rows that fit the margin.
+    """
     in_turn, next_turns = terms.turns(day)
     exposure = exposure_on(day, next_turns[terms.supplier], terms, outlook)
     levels = forecast_levels(day, terms, exposure, prices)
@@ -92,4 +100,6 @@ def by_forecast(day: int, terms: Terms, outlook: Outlook, prices: Floats, positi
     if not in_turn.all():
         is_called = in_turn | _worth_calling(terms, exposure, prices, position, needed, in_turn)
         needed *= is_called[:, terms.supplier]
-    return _within_limits(day, terms, exposure, prices[:, None] * terms.weight, position, needed, levels, in_turn)
+    return _within_limits(
+        day, terms, exposure, prices[:, None] * terms.weight, position, needed, levels, in_turn, is_final
+    )

@@ -23,5 +23,8 @@ def plan_for_items(plan: EitherPlan, whole: FuzzyInstance | StochasticInstance, 
     if isinstance(whole, FuzzyInstance):
         return FuzzyPlan(with_items(whole, items), plan.cycle_time, k)
     assert isinstance(plan, StochasticPlan)
-    z = np.r_[plan.z, added][items]
-    return routed_plan(with_items(whole, items), router_for(plan).routing, plan.cycle_time, k, z)
+    first_turn = np.zeros(len(least_k), dtype=np.int64)
+    leads = np.flatnonzero(plan.k == least_k[supplier[:count]])
+    first_turn[supplier[leads]] = plan.phase[leads]
+    z, phase = np.r_[plan.z, added][items], np.r_[plan.phase, first_turn[supplier[count:]]][items]
+    return routed_plan(with_items(whole, items), router_for(plan).routing, plan.cycle_time, k, z, phase)

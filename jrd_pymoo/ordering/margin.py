@@ -73,7 +73,10 @@ class Margin:
 
         def units_short(room: Stockroom, prices: Floats) -> Floats:
             if is_looked_at:
-                room.order(by_forecast(day, terms, outlook, prices, room.position).quantity, terms.actual_arrival(day))
+                room.order(
+                    by_forecast(day, terms, outlook, prices, room.position, is_final=False).quantity,
+                    terms.actual_arrival(day),
+                )
             return room.serve(day, sold) @ counts
 
         demanded = float(np.maximum(sold, 0) @ counts)

@@ -23,7 +23,7 @@ def within_order_value(terms: Terms, exposure: Exposure, position: Floats, quant
     for _ in range(terms.n_suppliers + 1):
         quantity = terms.quantities.within_value(wanted, spare, rate)
         values = terms.by_supplier(quantity * terms.unit_price)
-        is_short = (values > 0) & (values < terms.min_order_value * (1 - DUST**2))
+        is_short = terms.is_under_minimum(values)
         if not is_short.any():
             break
         reached = np.where(is_short, values / np.maximum(terms.min_order_value, DUST), np.inf)

@@ -46,7 +46,7 @@ def meet_minimums(
 ) -> tuple[Floats, Bools]:
     """The quantities, and for each row and supplier whether its order waits. `prices` and `most` are by item."""
     values = terms.by_supplier(quantity * terms.unit_price)
-    is_short = (values > 0) & (values < terms.min_order_value * (1 - DUST**2))
+    is_short = terms.is_under_minimum(values)
     if not is_short.any():
         return quantity, is_short
     rows, items = np.nonzero(is_short[:, terms.supplier])

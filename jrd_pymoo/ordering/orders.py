@@ -1,6 +1,6 @@
 """One day's purchase orders, with the reason for every line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -9,7 +9,9 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..basics.tables import Columns
 from ..basics.text import abridged, amount, listed, shorten
 from ..demand.timeline import as_date, as_dates
-from ..pickles import Portable
+from ..models.stochastic_plan import StochasticPlan, Trip, trips_for
+from ..pickles import Fields, Portable
+from .calendar import vehicle_table, vehicles_by_supplier
 from .decision import Decision
 from .quantities import DUST
 from .terms import Terms
@@ -27,6 +29,8 @@ class Orders(Portable):
         The items that are expected to run out before an order placed today can arrive, the soonest first.
     notes
         How the levels were set, which orders wait, and when the next are due.
+    vehicles
+        With a capacity and anything to order, a row for each vehicle: its route, its load and how full it is.
     """
 
     date: date
@@ -34,6 +38,10 @@ class Orders(Portable):
     suppliers: Columns
     running_out: Columns
     notes: tuple[str, ...]
+    vehicles: Columns = field(default_factory=dict)
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore({"vehicles": {}} | fields)
 
     def table(self) -> Columns:
         """A row for each line: those that are running out first, and then by supplier.
@@ -50,6 +58,7 @@ class Orders(Portable):
         if count:
             shown = {name: column for name, column in self._lines.items() if name not in ("unit_price", "value")}
             parts += [abridged(self.suppliers, "suppliers", max_items), abridged(shown, "lines", max_items)]
+            parts += [abridged(self.vehicles, "vehicles", max_items)] if self.vehicles else []
         return "\n\n".join([f"{self.date:%A %Y-%m-%d}: {what}", *parts, "\n".join(self.notes)])
 
     def __str__(self) -> str:
@@ -79,7 +88,9 @@ def _reasons(terms: Terms, decision: Decision, position: Floats, is_urgent: Bool
         "greatest quantity": is_cut & (needed == sizes.most),
         "shelf life": is_cut & (needed < sizes.most) & np.isfinite(terms.shelf_days),
         "top-up": decision.untrimmed[0] > needed,
-        "trimmed to the order value": quantity < decision.untrimmed[0],
+        "trimmed to the order value": decision.unloaded[0] < decision.untrimmed[0],
+        "trimmed to save a vehicle": quantity < decision.unloaded[0],
+        "fills a vehicle": quantity > decision.unloaded[0],
     }
     return [", ".join(text for text, holds in parts.items() if holds[item]) for item in range(len(quantity))]
 
@@ -98,10 +109,21 @@ def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
 
 
 def _trimming_notes(terms: Terms, decision: Decision) -> list[str]:
-    cut = (decision.untrimmed - decision.quantity)[0]
-    names = listed(name for name, units in zip(terms.plan.instance.names, cut.tolist(), strict=True) if units > 0)
-    most = amount(terms.quantities.max_value)
-    return [f"To stay within {most}, {amount(cut @ terms.unit_price)} of {names} is put off."] * bool(names)
+    cuts = {
+        f"To keep the order's value within {amount(terms.quantities.max_value)}": decision.untrimmed
+        - decision.unloaded,
+        "To save a nearly empty vehicle": decision.unloaded - decision.quantity,
+    }
+    names = np.array(terms.plan.instance.names, dtype=object)
+    return [
+        f"{why}, some or all of {listed(names[cut[0] > 0])} is put off." for why, cut in cuts.items() if (cut > 0).any()
+    ]
+
+
+def _trips(terms: Terms, quantity: Floats) -> tuple[Trip, ...]:
+    if terms.fleet is None or not isinstance(terms.plan, StochasticPlan):
+        return ()
+    return trips_for(terms.plan.instance, terms.fleet, terms.fleet.by_stop((quantity * terms.unit_load)[None])[0])
 
 
 def _schedule_notes(day: int, terms: Terms) -> list[str]:
@@ -152,6 +174,10 @@ def orders_of(
         "level": decision.levels.level[0, lines].round(2).tolist(),
         "reason": [reasons[line] for line in lines],
     }
+    trips, vehicles = _trips(terms, quantity), {}
+    if trips and isinstance(terms.plan, StochasticPlan):
+        numbers, vehicles = vehicles_by_supplier(trips), vehicle_table(terms.plan, trips, range(1, len(trips) + 1))
+        table["vehicle"] = [numbers[supplier] for supplier in terms.supplier[lines].tolist()]
     running_out: Columns = {
         "item": names[urgent].tolist(),
         "stock_position": units_of(position[urgent]),
@@ -160,4 +186,4 @@ def orders_of(
         "ordered_today": units_of(quantity[urgent]),
     }
     notes = (*_waiting_notes(terms, decision), *_trimming_notes(terms, decision), *basis, *_schedule_notes(day, terms))
-    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes)
+    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes, vehicles)

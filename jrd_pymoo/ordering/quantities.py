@@ -34,7 +34,14 @@ class Quantities:
         """The most that can be ordered within what is allowed, or else the least."""
         return np.clip(np.floor(allowed / self.pack_size + DUST) * self.pack_size, self.least, self.most)
 
-    def trimmed(self, quantity: Floats, spare: Floats, rate: Floats, fits: Callable[[Floats], Floats]) -> Floats:
+    def trimmed(
+        self,
+        quantity: Floats,
+        spare: Floats,
+        rate: Floats,
+        fits: Callable[[Floats], Floats],
+        halvings: int | None = None,
+    ) -> Floats:
         """Cut each row down until `fits` is at most 1 for every item, taking from what would last longest.
 
         `spare` is the stock that is left when the order arrives, and `fits` gives the share used of a limit.
@@ -44,7 +51,7 @@ class Quantities:
         low = np.broadcast_to((spare / rate).min(axis=-1, keepdims=True), quantity.shape)
         high = np.broadcast_to(np.where(quantity > 0, (spare + quantity) / rate, low).max(-1, keepdims=True), low.shape)
         best = np.where(is_kept := fits(quantity) <= 1 + _TINY, quantity, 0)
-        for _ in range(0 if is_kept.all() else _HALVINGS):
+        for _ in range(0 if is_kept.all() else halvings or _HALVINGS):
             middle = (low + high) / 2
             tried = np.minimum(quantity, self.rounded_up(rate * middle - spare))
             is_within = fits(tried) <= 1 + _TINY

@@ -8,7 +8,8 @@ from ..demand.outlook import Given, Outlook, steady_outlook
 from ..models import stochastic
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.routing import MilkRun
+from ..models.routing import Fleet, MilkRun
+from ..models.routing.fleet import trip_costs
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .quantities import DUST, Quantities
 from .workdays import Workdays, whole_days
@@ -33,6 +34,11 @@ class Terms:
         self.weight: Floats = np.ones(size)
         self.min_fill_rate: Floats = np.zeros(size)
         self.lead_deviation: Floats = np.zeros(size)
+        # The days until each item's first order, what it holds until then, and a unit's share of a vehicle.
+        self.offset: Floats = np.zeros(size)
+        self.opening_stock: Floats = np.zeros(size)
+        self.unit_load: Floats = np.zeros(size)
+        self.fleet: Fleet | None = None
         self.min_order_value = instance.min_order_value
         self.supplier: Ints = np.zeros(size, dtype=np.int64)
         self.supplier_names, self.router = instance.supplier_names, None
@@ -46,6 +52,9 @@ class Terms:
             lead_days, self.deviation = plan.instance.lead_time * days, plan.instance.demand_std / np.sqrt(days)
             self.safety_stock, self.min_fill_rate = plan.safety_stock, plan.instance.min_fill_rate
             self.weight = plan.instance.shortage_weight / np.average(plan.instance.shortage_weight, weights=self.rate)
+            self.offset, self.opening_stock = plan.phase * plan.cycle_days, plan.opening_stock * (plan.phase > 0)
+            self.fleet = stochastic.fleet_of(plan.instance, self.router)
+            self.unit_load = stochastic.in_vehicles(plan.instance, np.ones(size))
             self.lead_deviation = np.minimum(plan.instance.lead_time_std * days, _LONGEST_DAYS)
             self.shortage_price = stochastic.implied_price(self.holding_cost * self.interval, plan.z)
         else:
@@ -53,8 +62,8 @@ class Terms:
         self.exact_lead_days = np.minimum(lead_days, _LONGEST_DAYS)
         self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
         self.n_suppliers = len(self.supplier_names)
-        pairs = np.unique(np.c_[self.supplier, self.interval], axis=0)
-        self._turn_suppliers, self._turn_intervals = pairs[:, 0].astype(np.int64), pairs[:, 1]
+        pairs = np.unique(np.c_[self.supplier, self.interval, self.offset], axis=0)
+        self._turn_suppliers, self._turn_intervals, self._turn_offsets = pairs[:, 0].astype(np.int64), *pairs.T[1:]
         shortest = np.full(self.n_suppliers, np.inf)
         np.minimum.at(shortest, self._turn_suppliers, self._turn_intervals)
         self.review_days = np.maximum(shortest[self.supplier], 1)
@@ -62,23 +71,23 @@ class Terms:
     def outlook(self, first: int, given: Given | None) -> Outlook:
         return steady_outlook(self.rate, self.deviation, first, given)
 
-    def due_from(self, day: int, intervals: Floats) -> Ints:
+    def due_from(self, day: int, intervals: Floats, offsets: Floats) -> Ints:
         """For each interval, the first day from this one on that is due, whether or not it is a working day."""
-        return self.start + whole_days(np.ceil((day - self.start - DUST) / intervals) * intervals)
+        return self.start + whole_days(np.ceil((day - self.start - offsets - DUST) / intervals) * intervals + offsets)
 
-    def _schedule(self, day: int, intervals: Floats) -> tuple[Bools, Ints]:
+    def _schedule(self, day: int, intervals: Floats, offsets: Floats) -> tuple[Bools, Ints]:
         """What falls due on a closed day is ordered on the working day before."""
         today, tomorrow = self.workdays.on_or_after(np.array([day, day + 1])).tolist()
-        is_due = (self.due_from(day, intervals) < tomorrow) & (today == day)
-        return is_due, self.workdays.on_or_before(self.due_from(tomorrow, intervals))
+        is_due = (self.due_from(day, intervals, offsets) < tomorrow) & (today == day)
+        return is_due, self.workdays.on_or_before(self.due_from(tomorrow, intervals, offsets))
 
     def items_due(self, day: int) -> tuple[Bools, Ints]:
         """Which items the plan orders on a day, and the next day on which it orders each."""
-        return self._schedule(day, self.interval)
+        return self._schedule(day, self.interval, self.offset)
 
     def turns(self, day: int) -> tuple[Bools, Ints]:
         """Whose turn it is on a day, and each supplier's next turn."""
-        is_due, next_due = self._schedule(day, self._turn_intervals)
+        is_due, next_due = self._schedule(day, self._turn_intervals, self._turn_offsets)
         following = np.full(self.n_suppliers, day + _LONGEST_DAYS)
         np.minimum.at(following, self._turn_suppliers, next_due)
         return np.bincount(self._turn_suppliers, is_due, self.n_suppliers) > 0, following
@@ -102,6 +111,10 @@ class Terms:
         sums = np.bincount(groups.ravel(), values.ravel(), len(values) * self.n_suppliers)
         return sums.reshape(len(values), -1).astype(float)
 
+    def is_under_minimum(self, values: Floats) -> Bools:
+        """For rows of orders' values by supplier."""
+        return (values > 0) & (values < self.min_order_value * (1 - DUST**2))
+
     def visit_costs(self, visited: Bools) -> Floats:
         """For each row and supplier, what a call there adds to the calls at the others, without the major cost."""
         costs = np.zeros(visited.shape)
@@ -112,7 +125,12 @@ class Terms:
             )
         return costs
 
-    def order_costs(self, ordered: Bools) -> Floats:
-        """What a day's orders cost, for each row of ordered items."""
-        trips = self.router.trip_costs(self.router.visited(ordered)) if self.router and ordered.any() else 0
+    def order_costs(self, quantity: Floats) -> Floats:
+        """What a day's orders cost, for each row of quantities."""
+        ordered = quantity > 0
+        trips = (
+            trip_costs(self.router, self.fleet, ordered, quantity * self.unit_load)
+            if self.router and ordered.any()
+            else 0
+        )
         return self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost + trips

@@ -4,11 +4,12 @@ from typing import cast
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
+from ..basics.arrays import Bools, Floats, Ints
 from ..models import fuzzy
 from ..models.plan import Plan
 from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.moves import SEARCH_PRECISION
+from ..solvers.stochastic.space import Pattern, Space
 from ..solvers.stochastic.tuning import best_times
 from .base import JRDProblem, encoding_of, repaired
 from .encoding import Encoding
@@ -123,6 +124,17 @@ def _prices(problem: StochasticJRD, intervals: Floats, rng: np.random.Generator)
     return prices * np.clip(1 + 2 * z, 0, 1)
 
 
+def _routes(space: Space, k: Ints, time: Floats) -> tuple[Floats, Floats]:
+    """Each row's estimated route, and the span of T for which that and the limits hold."""
+    if not space.fleet:
+        return space.router.mean_costs(k, estimate=True), np.array(space.leeway.span(k))
+    patterns = [Pattern(row) for row in k]
+    points = {id(point.k): point for point in space.points(patterns, time[:, None], 0.0)}
+    found = [points.get(id(pattern.k)) for pattern in patterns]
+    spans = [point.span if point else (own, own) for point, own in zip(found, time.tolist(), strict=True)]
+    return np.array([point.route if point else 0.0 for point in found]), np.array(spans).T
+
+
 def _stochastic(
     problem: StochasticJRD,
     encoding: Encoding,
@@ -140,8 +152,8 @@ def _stochastic(
         items = priced_items(space, prices[row], rounds=_BRACKET_ROUNDS)
         better, time[row] = problem._moves.proposal(items, nearby, k[row], time[row])
         k[row] = better.clip(encoding.low[:n_items], encoding.high[:n_items])
-    span = np.array(space.leeway.span(k))
-    time = best_times(space, k, space.router.mean_costs(k, estimate=True), prices, time, SEARCH_PRECISION, span)
+    route, span = _routes(space, k, time)
+    time = best_times(space, k, route, prices, time, SEARCH_PRECISION, span)
     time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]
     return np.hstack(
         [k, space.safety_factors(k * time, prices[:, None]), time] if genes.shape[1] > n_items + 1 else [k, time]

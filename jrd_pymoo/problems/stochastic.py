@@ -14,7 +14,7 @@ from ..models.goals import Limits
 from ..models.populations import StochasticPlans
 from ..models.routing import Routing, periods
 from ..models.rules import rules_of
-from ..models.stochastic import Z_MAX, StochasticInstance, is_uncertain, router_of
+from ..models.stochastic import Z_MAX, StochasticInstance, fleet_of, is_uncertain, router_of
 from ..models.stochastic_plan import StochasticPlan, routed_plan
 from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
@@ -22,7 +22,7 @@ from ..solvers.front import N_POINTS
 from ..solvers.mending import mended
 from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.moves import LocalSearch
-from ..solvers.stochastic.space import K_MAX, Space, default_multipliers, paper_multipliers
+from ..solvers.stochastic.space import FEW_MULTIPLIERS, K_MAX, Space, default_multipliers, paper_multipliers
 from ..solvers.stochastic.sweep import RangeSearch
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
@@ -60,7 +60,8 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         The cap on safety factors.
     tours
         Past 16 suppliers, "routed" runs PyVRP on each set of suppliers, as `solve` does. "quick" skips
-        stops on one grand tour, which is far faster and a little longer.
+        stops on one grand tour, which is far faster and a little longer. With a capacity this applies past 10
+        suppliers, where "quick" joins trips by their savings, and is the default.
     extra_costs, constraints, extra_objectives
         A variant of the model: functions by name, each from a population of plans to one number for each plan. The
         costs are added to the cost, the constraints are kept where at most 0, and the objectives are minimised.
@@ -86,7 +87,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         max_cost: float | str | None = "useful",
         multipliers: Allowed = None,
         z_max: float = Z_MAX,
-        tours: str = "routed",
+        tours: str | None = None,
         extra_costs: Functions[StochasticPlans] = None,
         constraints: Functions[StochasticPlans] = None,
         extra_objectives: Functions[StochasticPlans] = None,
@@ -95,6 +96,9 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
     ) -> None:
         if not isinstance(instance, StochasticInstance):
             raise TypeError(f"StochasticJRD takes a StochasticInstance, not {type(instance).__name__}")
+        if tours is None:
+            fleet = fleet_of(instance, router_of(instance))
+            tours = "quick" if fleet and not fleet.exact else "routed"
         self.instance = instance
         self._settings = {
             "instance": instance,
@@ -165,11 +169,16 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         cap = K_MAX if settings["k_max"] is None else checks.whole("k_max", settings["k_max"], 1, K_MAX)
         if (allowed := allowed_multipliers(cast(Allowed, settings["multipliers"]))) is None:
             allowed = paper_multipliers(router, cap)
+            if self.instance.vehicle_capacity and cap > FEW_MULTIPLIERS:
+                allowed = np.intersect1d(np.arange(cap + 1), default_multipliers(self.instance, router))
             if self._rules and settings["k_max"] is None:
                 allowed = default_multipliers(self.instance, router, roomy=False)
         elif settings["k_max"] is not None:
             allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
-        if router.shared and router.count_classes(allowed) > periods.MAX_CLASSES:
+        classes = router.count_classes(allowed) * router.shared
+        if self.instance.vehicle_capacity:
+            classes = min(periods.count_classes(allowed), 2.0 ** min(self.instance.n_items, 100))
+        if classes > periods.MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
         return Space(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]), self._rules)
 
@@ -221,6 +230,8 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         return routed_plan(self.instance, self._space.router.routing, float(time), k, z)
 
     def encode(self, plan: StochasticPlan) -> Floats:
+        if plan.phase.any():
+            raise ValueError("plan is staggered, and genes hold no phases: encode a plan from solve without stagger")
         return np.r_[plan.k, plan.z, plan.cycle_time]
 
     def _pressed_bounds(self, genes: Floats) -> list[str]:

@@ -35,7 +35,7 @@ def plain_table(table: Columns, unprinted: Collection[str] = ()) -> str:
         parts = (f"<{tag}{mark}>{escape(shown(cell))}</{tag}>" for mark, cell in zip(marks, cells, strict=True))
         return f"<tr>{''.join(parts)}</tr>\n"
 
-    body = "".join(row("td", cells) for cells in zip(*table.values(), strict=True))
+    body = "".join(row("td", cells) for cells in first_rows(table, None))
     return f'<div class="scroll"><table><thead>{row("th", list(map(column_title, table)))}</thead>{body}</table></div>'
 
 

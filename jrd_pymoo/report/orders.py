@@ -40,6 +40,8 @@ def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str
         parts += [element("h2", "These will run out before anything can arrive"), plain_table(orders.running_out)]
     if by_supplier:
         parts += [element("h2", "Purchase orders"), plain_table(orders.suppliers)]
+    if orders.vehicles:
+        parts += [element("h2", "Vehicles"), plain_table(orders.vehicles)]
     parts += [element("p", "There is nothing to order.")] * (not by_supplier) + [bullets([*orders.notes, *notices])]
     values = orders.suppliers.get("value")
     for number, (supplier, lines) in enumerate(by_supplier.items()):
@@ -53,6 +55,7 @@ def order_files(orders: Orders, folder: Path, notices: Iterable[str] = ()) -> di
     by_supplier, notices = _purchase_orders(orders), list(notices)
     sheets = {"running out": orders.running_out} if orders.running_out["item"] else {}
     sheets |= {"all lines": orders.table(), "notes": {"note": [f"Orders of {orders.date}", *orders.notes, *notices]}}
+    sheets |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     for number, (supplier, lines) in enumerate(by_supplier.items(), 1) if len(by_supplier) <= _MOST_SHEETS else ():
         sent = {name: column for name, column in lines.items() if name not in _WHY}
         sheets[_sheet_title(number, supplier)] = {"supplier": [supplier] * len(lines["item"])} | sent

@@ -144,11 +144,11 @@ class Outcome(Generic[P]):
 
     def _limits_in_words(self) -> list[str]:
         plan, rules = self.plan, rules_of(self.plan.instance)
+        words = {rule.field: rule.words for rule in rules} | {"vehicle_capacity": "the vehicles' size"}
         lines = [
-            f"Cost of {rule.words} ({rule.field}): {amount(cost)} a {plan.instance.time_unit} "
+            f"Cost of {words[name]} ({name}): {amount(cost)} a {plan.instance.time_unit} "
             f"({cost / plan.cost:.1%} of this plan's cost)"
-            for rule in rules
-            if (cost := self.limit_costs.get(rule.field))
+            for name, cost in self.limit_costs.items()
         ]
         tight = [rule.field for rule in rules if rule.field in _CAPS and rule.excess(figures_of(plan)).max() > -_TIGHT]
         if tight and isinstance(plan, StochasticPlan) and plan.shortage:
@@ -182,7 +182,7 @@ class Outcome(Generic[P]):
                 "gap": _finite(self.front.gap),
                 "choice": self.choice,
                 "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},
-                **({"limit_costs": self.limit_costs} if rules_of(self.plan.instance) else {}),
+                **({"limit_costs": self.limit_costs} if self.limit_costs or rules_of(self.plan.instance) else {}),
                 **({"served_on_history": self.served_on_history} if self.history else {}),
                 "notes": [*self.front.notes, *self.notices],
             }

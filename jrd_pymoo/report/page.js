@@ -1,3 +1,4 @@
+const COLOURS = ["#2b6cb0", "#d97706", "#2f855a", "#805ad5", "#b83280", "#718096"];
 const [LEFT, RIGHT, TOP, BOTTOM] = [78, 530, 16, 312];
 
 function scale(values, from, to) {
@@ -14,10 +15,12 @@ function scale(values, from, to) {
   return { at, ticks: ticks.map((tick) => [at(tick), tick.toLocaleString("en", digits)]) };
 }
 
-function drawAxes(svg, points, [xTitle, yTitle]) {
+function drawAxes(svg, points, [xTitle, yTitle], wholeX = false) {
   const x = scale(points.map((point) => point[0]), LEFT, RIGHT);
   const y = scale(points.map((point) => point[1]), BOTTOM, TOP);
-  for (const [at, text] of x.ticks) {
+  for (const [at, shown] of x.ticks) {
+    const text = wholeX ? shown.replace(/\.0+$/, "") : shown;
+    if (wholeX && text.includes(".")) continue;
     add(svg, "line", { class: "grid", x1: at, x2: at, y1: TOP, y2: BOTTOM });
     add(svg, "text", { x: at, y: BOTTOM + 17, "text-anchor": "middle" }, text);
   }
@@ -60,22 +63,48 @@ function drawRoute(order) {
   const zoom = Math.min(...[460, 300].map((room, axis) => room / (ranges[axis][1] - ranges[axis][0] || 1e-9)));
   const offset = (point, axis) => (point[axis] - (ranges[axis][0] + ranges[axis][1]) / 2) * zoom;
   const spots = points.map((point) => [280 + offset(point, 0), 185 - offset(point, 1)]);
-  const stops = order.stops.map((supplier) => supplier + 1);
-  add(svg, "polyline", { class: "line", points: [0, ...stops, 0].map((place) => spots[place]).join(" ") });
+  const turns = new Map();
+  order.tours.forEach((tour, vehicle) => {
+    const stops = tour.map((supplier) => supplier + 1);
+    const points = [0, ...stops, 0].map((place) => spots[place]).join(" ");
+    add(svg, "polyline", { class: "line", points, style: `stroke: ${COLOURS[vehicle % COLOURS.length]}` });
+    stops.forEach((place, turn) => turns.set(place, turn + 1));
+  });
   const labelled = [];
   spots.forEach(([cx, cy], place) => {
-    const turn = stops.indexOf(place) + 1;
+    const turn = turns.get(place);
     add(add(svg, "circle", { class: place ? (turn ? "dot" : "idle") : "home", cx, cy, r: 5 }), "title", {}, names[place]);
     // Crowded stops keep their name as a tooltip.
     if (labelled.some(([x, y]) => Math.abs(x - cx) < 85 && Math.abs(y - cy) < 15)) return;
     labelled.push([cx, cy]);
     add(svg, "text", { x: cx, y: cy - 9, "text-anchor": "middle" }, (turn ? `${turn}. ` : "") + names[place]);
   });
-  byId("map-title").textContent = `Route on ${order.cells[0]}`;
+  byId("map-title").textContent = `${order.tours.length > 1 ? "Routes" : "Route"} on ${order.cells[0]}`;
+}
+
+function drawLoads(orders) {
+  const svg = emptied("loads");
+  const totals = orders.map((order) => order.loads.reduce((sum, load) => sum + load));
+  const last = orders.at(-1).period;
+  const corners = [[-0.5, 0], [last + 0.5, Math.max(...totals)]];
+  const place = drawAxes(svg, corners, ["Basic period", "Load"], true);
+  const top = corners[1][1];
+  for (let line = data.capacity; data.capacity && line <= top && top <= 12 * data.capacity; line += data.capacity) {
+    add(svg, "line", { class: "limit", x1: LEFT, x2: RIGHT, y1: place([0, line])[1], y2: place([0, line])[1] });
+  }
+  for (const { period, loads, cells } of orders) {
+    let below = 0;
+    loads.forEach((load, vehicle) => {
+      const [[x, y], [right, base]] = [place([period - 0.4, below + load]), place([period + 0.4, below])];
+      const bar = add(svg, "rect", { x, y, width: right - x, height: base - y, class: `load shade-${vehicle % 2}` });
+      add(bar, "title", {}, `${cells[0]}: ${load.toLocaleString("en")}`);
+      below += load;
+    });
+  }
 }
 
 function showCalendar(orders) {
-  const header = ["date", "order", "route"].slice(0, orders[0].cells.length);
+  const header = ["date", "order", data.capacity ? "vehicles" : "route"].slice(0, orders[0].cells.length);
   const rows = fillTable("calendar", header, orders.map((order) => order.cells));
   if (!hasMap) return;
   const select = (index) => {
@@ -104,9 +133,10 @@ function showPlan(index) {
   byId("items-note").textContent = index === data.chosen ? "" : data.itemsNote;
   if (plan.suppliers) showSuppliers(plan.suppliers);
   showCalendar(plan.orders);
+  if (data.hasLoads) drawLoads(plan.orders);
 }
 
-const hasMap = Boolean(data.places && data.plans[0].orders[0].stops);
+const hasMap = Boolean(data.places && data.plans[0].orders[0].tours) && data.isMilkRun;
 const [showItems, showSuppliers] = ["items", "suppliers"].map(searchable);
 const dots = drawFront();
 byId("choice").textContent = `Chosen: ${data.choice}.`;
@@ -115,6 +145,8 @@ byId("suppliers-section").hidden = !data.plans[0].suppliers;
 byId("calendar-note").textContent = data.calendarNote;
 byId("front-section").hidden = !data.hasFront;
 byId("budget-section").hidden = !data.budgetCurve;
+byId("loads-section").hidden = !data.hasLoads;
+byId("loads-note").hidden = !data.capacity;
 byId("map-section").hidden = !hasMap;
 byId("calendar-section").classList.toggle("wide", !hasMap && !data.plans[0].suppliers && !(data.budgetCurve && data.hasFront));
 byId("slider").max = data.plans.length - 1;

@@ -1,12 +1,14 @@
 """The HTML report: one file that needs no network. Its script only draws what is worked out here."""
 
+from collections import Counter
+
 import numpy as np
 
 from ..basics.text import amount, printable
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import P, Plan
 from ..models.stochastic import shortage_unit
-from ..models.stochastic_plan import StochasticPlan, router_for, suppliers_deliver
+from ..models.stochastic_plan import StochasticPlan, Trip, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
 from ..ordering.workdays import Workdays
 from .html import asset, page, table_view
@@ -18,22 +20,43 @@ _MAX_PLANS_OF_MANY_ITEMS = 34
 _MAX_ROWS, _MAX_ITEMS = 40_000, 200
 _MAX_ORDERS = 30
 _NAMES_AN_ORDER = 6
+# A period's trips are listed up to the first number, and drawn one by one up to the second.
+_MAX_TRIPS, _MAX_BARS = 8, 40
+
+
+def _vehicles(plan: StochasticPlan, period: int) -> tuple[list[Trip], str]:
+    """A period's trips, and the same in words, a line each."""
+    capacity, trips = plan.instance.vehicle_capacity, list(plan.trips(period))
+    if capacity is None:
+        return trips, printable(route_text(plan, trips[0].suppliers))
+    lines = [f"{trip.load / capacity:.0%} full: {printable(route_text(plan, trip.suppliers))}" for trip in trips]
+    counted = [f"{count} x {line}" if count > 1 else line for line, count in Counter(lines).items()]
+    more = [f"and {len(counted) - _MAX_TRIPS:,} more"] * (len(counted) > _MAX_TRIPS)
+    return trips, "\n".join(counted[:_MAX_TRIPS] + more)
 
 
 def _orders(plan: Plan, calendar: Calendar) -> list[dict[str, object]]:
-    periods = np.unique(np.unique(plan.k)[:_MAX_ORDERS, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
-    periods = periods[periods * plan.cycle_days < calendar.days - 1e-6]
+    phase = getattr(plan, "phase", 0 * plan.k)
+    k, first = np.unique([plan.k, phase], axis=1)
+    periods = np.unique(first[:, None] + k[:, None] * np.arange(_MAX_ORDERS))[:_MAX_ORDERS]
+    periods = periods[(periods * plan.cycle_days < calendar.days - 1e-6) | (periods == periods[0])]
     orders = []
     days = dates_after(calendar.start, periods * plan.cycle_days, Workdays(calendar.closed))
     for period, day in zip(periods.tolist(), days, strict=True):
-        due = np.flatnonzero(period % plan.k == 0)
+        due = np.flatnonzero(period % plan.k == phase)
         names = ", ".join(printable(plan.instance.names[item]) for item in due[:_NAMES_AN_ORDER])
         more = f" and {len(due) - _NAMES_AN_ORDER:,} more" if len(due) > _NAMES_AN_ORDER else ""
         cells = [day.strftime("%a %Y-%m-%d"), names + more]
         order: dict[str, object] = {"cells": cells}
-        if isinstance(plan, StochasticPlan) and router_for(plan).shared:
-            order["stops"] = stops = plan.trip(period).suppliers
-            cells.append(printable(route_text(plan, stops)))
+        if isinstance(plan, StochasticPlan):
+            has_capacity = plan.instance.vehicle_capacity is not None
+            loads = [float(plan.order_quantity[due] @ plan.instance.unit_size[due])]
+            if has_capacity or router_for(plan).shared:
+                trips, words = _vehicles(plan, period)
+                order["tours"] = list(dict.fromkeys(trip.suppliers for trip in trips))
+                loads = [trip.load for trip in trips] if len(trips) <= _MAX_BARS else loads
+                cells.append(words)
+            order |= {"period": period, "loads": [float(f"{load:.4g}") for load in loads]}
         orders.append(order)
     return orders
 
@@ -63,6 +86,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
     most = max(_MAX_ITEMS, _MAX_ROWS // len(plans))
     unit, points = instance.time_unit, getattr(instance, "coordinates", None)
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
+    capacity = getattr(instance, "vehicle_capacity", None)
     data = {
         "choice": outcome.choice,
         "promise": outcome.promise,
@@ -86,6 +110,9 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
             "points": points.tolist(),
             "names": ["warehouse", *map(printable, getattr(instance, "supplier_names", ()))],
         },
+        "capacity": capacity,
+        "isMilkRun": getattr(instance, "distances", None) is not None,
+        "hasLoads": capacity is not None or any(np.any(getattr(plan, "phase", 0)) for plan in plans),
         "itemsNote": f"Only the chosen plan lists all {instance.n_items:,} items; this one has the first {most:,}."
         * (instance.n_items > most),
         "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "

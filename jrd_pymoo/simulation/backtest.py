@@ -52,7 +52,11 @@ def items_sold(past: History) -> Ints:
 
 
 def plan_from_the_past(
-    instance: FuzzyInstance | StochasticInstance, past: History, fill_rate: float, cycle_time: float | None
+    instance: FuzzyInstance | StochasticInstance,
+    past: History,
+    fill_rate: float,
+    cycle_time: float | None,
+    stagger: bool = False,
 ) -> EitherPlan:
     """What `solve` would have planned, on one cycle or on whole weeks. Stopped items are kept, as they may return."""
     cycles, days = life_cycles(past), DAYS[instance.time_unit]
@@ -66,17 +70,19 @@ def plan_from_the_past(
     instance = instance.replace(demand=estimate.mean * days, **own)
     cycle_times = "weeks" if cycle_time is None else [cycle_time]
     try:
-        return _solved(instance, cycle_times, fill_rate)
+        return _solved(instance, cycle_times, fill_rate, stagger)
     except ConflictError:
         # Earlier demand may not fit the limits on this cycle. The plan only sets a rhythm, and orders still keep them.
         free = instance.replace(**{rule.field: None for rule in rules_of(instance)})
-        return with_instance(_solved(free, cycle_times, fill_rate), instance)
+        return with_instance(_solved(free, cycle_times, fill_rate, stagger), instance)
 
 
-def _solved(instance: FuzzyInstance | StochasticInstance, cycle_times: Allowed, fill_rate: float) -> EitherPlan:
+def _solved(
+    instance: FuzzyInstance | StochasticInstance, cycle_times: Allowed, fill_rate: float, stagger: bool
+) -> EitherPlan:
     if isinstance(instance, FuzzyInstance):
         return solve(instance, cycle_times=cycle_times, progress=False).cheapest()
-    front = solve(instance, cycle_times=cycle_times, n_points=_FRONT_POINTS, progress=False)
+    front = solve(instance, cycle_times=cycle_times, n_points=_FRONT_POINTS, progress=False, stagger=stagger)
     with suppress(ValueError):
         return front.pick(fill_rate=fill_rate)
     return front.plans[-1]
@@ -102,11 +108,12 @@ def run_backtest(
     workdays: Workdays,
     given: Given | None,
     progress: bool,
+    stagger: bool = False,
 ) -> Backtest:
     """From a period on. Items that had not sold by then are left out."""
     items = items_sold(history.before(period))
     history, given = history.of_items(items), given and given.of_items(items)
-    plan = plan_from_the_past(with_items(instance, items), history.before(period), fill_rate, cycle_time)
+    plan = plan_from_the_past(with_items(instance, items), history.before(period), fill_rate, cycle_time, stagger)
     start, end = edges_of(history, np.array([period, history.n_periods])).tolist()
     terms = Terms(plan, start, workdays)
     buyer, counted, days = Buyer(terms, history, fill_rate, given), counted_days(terms, end), range(terms.start, end)

@@ -32,14 +32,15 @@ class Ledger:
 def run_policy(
     policy: Policy, terms: Terms, sales: Timeline, days: Iterable[int], counted: range, rows: int = 1
 ) -> Ledger:
-    """The warehouse starts empty, and the first day's order is in stock at once."""
+    """The warehouse starts with only the opening stock of items that start late, and has its first order at once."""
     size, room = len(terms.rate), None
     short_by_day, held_by_day = np.zeros((2, rows, len(counted)))
     (short_by_item, held_by_item, lines), spent = np.zeros((3, rows, size)), np.zeros(rows)
     quantity: Floats
     for day in days:
         if room is None:
-            room, quantity = Stockroom(policy(day, np.zeros((rows, size)))), np.zeros((rows, size))
+            opening, quantity = np.tile(terms.opening_stock, (rows, 1)), np.zeros((rows, size))
+            room = Stockroom(opening + policy(day, opening))
         else:
             room.order(quantity := policy(day, room.position), terms.actual_arrival(day))
         short = room.serve(day, sales.on(day))
@@ -49,7 +50,7 @@ def run_policy(
             short_by_item += short
             held_by_item += held
             lines += quantity > 0
-            spent += terms.order_costs(quantity > 0)
+            spent += terms.order_costs(quantity)
     return Ledger(short_by_day, held_by_day, short_by_item, held_by_item, lines, spent)
 
 

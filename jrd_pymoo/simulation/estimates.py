@@ -14,7 +14,8 @@ from ..basics.tables import Columns
 from ..basics.text import aligned, amount
 from ..demand.history import History
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.stochastic_plan import StochasticPlan, worst_served
+from ..models.stochastic import fleet_of
+from ..models.stochastic_plan import StochasticPlan, router_for, worst_served
 from ..pickles import Fields, Portable
 from . import replay
 from .demand import Demand, random_demand, recorded_demand
@@ -115,7 +116,10 @@ def _on_limits(plan: FuzzyPlan | StochasticPlan) -> str:
     broken = " and ".join(map(str, dict.fromkeys(plan.broken_limits()["limit"])))
     is_kept = isinstance(plan, StochasticPlan) and replay.limits_orders(plan)
     kept = " Every order keeps to the packs, quantities and value; the model holds only their means to that."
-    return kept * is_kept + f" The plan breaks {broken}." * bool(broken)
+    fleet = fleet_of(plan.instance, router_for(plan)) if isinstance(plan, StochasticPlan) else None
+    kept = kept * is_kept + " Trips are those that the real quantities need" * bool(fleet)
+    kept += ("." if fleet.exact else ", by a quick rule that drives a little further.") if fleet else ""
+    return kept + f" The plan breaks {broken}." * bool(broken)
 
 
 def _summed_up(plan: FuzzyPlan | StochasticPlan, totals: Floats, by_item: Floats, method: str) -> Simulation:

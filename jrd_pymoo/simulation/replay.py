@@ -1,7 +1,7 @@
 """Stock, orders and deliveries, one basic period after another."""
 
 from collections.abc import Iterator
-from itertools import count
+from itertools import chain, count, islice
 
 import numpy as np
 
@@ -9,7 +9,9 @@ from ..basics.arrays import Bools, Floats, Ints, Numbers
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import states
+from ..models.routing.fleet import trip_costs
 from ..models.rules import rules_of
+from ..models.stochastic import fleet_of, in_vehicles
 from ..models.stochastic_plan import StochasticPlan, router_for
 from ..ordering.quantities import DUST, Quantities
 from .demand import Demand
@@ -19,6 +21,7 @@ Tally = tuple[Floats, Floats, Floats]
 STOCHASTIC_STEPS = 3
 # No lead time is longer than its mean by more deviations than this, and no period has more orders than this.
 _LATEST_ARRIVAL, _MOST_ORDERS = 5, 3
+_ROUTED_CELLS, _MOST_AHEAD = 1_000_000, 50
 
 
 class _Shelf:
@@ -61,6 +64,7 @@ class _Pipeline:
         """Place a period's orders. Gives what arrives in it, in turn, and how long after the period's start."""
         slots, lead_time = len(self._units), self._instance.lead_time
         self._units[period % slots] = orders
+        arriving: list[tuple[Floats, Floats]]
         if self._arrivals is None:
             lag, rest = np.divmod(lead_time, self._cycle)
             arriving = [(self._units[(period - lag.astype(np.int64)) % slots, :, np.arange(len(lag))].T, rest)]
@@ -99,15 +103,15 @@ def _orders_sent(
     return [(quantity > 0, quantity) for quantity in sent]
 
 
-def replay_stochastic(
+def _periods(
     plan: StochasticPlan, demand: Demand, first_periods: Ints, rng: np.random.Generator
-) -> Iterator[Tally]:
-    """Each path starts at its own period number, with stock at the order-up-to levels. `rng` draws lead times."""
-    instance, router, cycle, levels = plan.instance, router_for(plan), plan.cycle_time, plan.order_up_to
+) -> Iterator[tuple[Tally, list[tuple[Bools, Floats]]]]:
+    """Each period's tally without its trips, and its orders."""
+    instance, cycle, levels = plan.instance, plan.cycle_time, plan.order_up_to
     shelf, pipeline = _Shelf(np.tile(levels, (len(first_periods), 1)), demand), _Pipeline(plan, len(first_periods), rng)
     sizes = Quantities(instance, DUST * plan.order_quantity) if limits_orders(plan) else None
     for period in count():
-        due, now = (first_periods[:, None] + period) % plan.k == 0, period * cycle
+        due, now = (first_periods[:, None] + period) % plan.k == plan.phase, period * cycle
         orders = _orders_sent(plan, sizes, due, due * np.maximum(levels - shelf.net - pipeline.on_order, 0))
         shelf.reset()
         served: Numbers = 0.0
@@ -116,9 +120,24 @@ def replay_stochastic(
             shelf.net, served = shelf.net + arrivals, rest
         shelf.serve(now + served, now + cycle, STOCHASTIC_STEPS)
         spent = instance.major_cost * (1 + sum(lines.any(axis=1) for lines, _ in orders[1:]))
-        for lines, _ in orders:
-            spent = spent + lines @ instance.minor_cost + router.trip_costs(router.visited(lines))
-        yield spent + shelf.held @ instance.holding_cost, shelf.short, shelf.demanded
+        spent = spent + sum(lines @ instance.minor_cost for lines, _ in orders) + shelf.held @ instance.holding_cost
+        yield (spent, shelf.short, shelf.demanded), orders
+
+
+def replay_stochastic(
+    plan: StochasticPlan, demand: Demand, first_periods: Ints, rng: np.random.Generator
+) -> Iterator[Tally]:
+    """Each path starts at its own period number, with stock at the order-up-to levels. `rng` draws lead times."""
+    router, periods = router_for(plan), _periods(plan, demand, first_periods, rng)
+    fleet, paths = fleet_of(plan.instance, router), len(first_periods)
+    # Trips do not affect the stock, and vehicles are far quicker to route for many periods at once.
+    ahead = int(np.clip(_ROUTED_CELLS // (paths * plan.instance.n_items), 1, _MOST_AHEAD)) if fleet else 1
+    while True:
+        tallies, orders = zip(*islice(periods, ahead), strict=True)
+        lines, quantities = (np.concatenate(part) for part in zip(*chain(*orders), strict=True))
+        costs = iter(trip_costs(router, fleet, lines, in_vehicles(plan.instance, quantities)).reshape(-1, paths))
+        for (spent, short, demanded), own in zip(tallies, orders, strict=True):
+            yield spent + sum(islice(costs, len(own))), short, demanded
 
 
 def delivery_steps(plan: FuzzyPlan) -> int:

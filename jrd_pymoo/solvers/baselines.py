@@ -2,16 +2,38 @@
 
 import numpy as np
 
+from ..basics.arrays import Floats, Ints
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan, refuse_variant
-from ..models.stochastic import Z_MAX
+from ..models.routing.fleet import split
+from ..models.routing.timetable import timetable
+from ..models.stochastic import Z_MAX, fleet_of, in_vehicles
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .fuzzy.items import ItemSolver
 from .leeway import Leeway
 from .solve import solve
-from .stochastic.baselines import Groups
+from .stochastic.baselines import Groups, MoreTrips
 from .stochastic.space import GREATEST_Z_MAX
+
+
+def _more_trips(plan: StochasticPlan, policy: str, group: Ints) -> MoreTrips | None:
+    instance, router = plan.instance, router_for(plan)
+    if (fleet := fleet_of(instance, router)) is None:
+        return None
+    one_vehicle = router.trip_costs(np.ones((1, router.n_stops), dtype=bool))
+    lone_trip = router.lone_trip_costs()[router.stop[np.unique(group, return_index=True)[1]]]
+
+    def together(k: Ints, intervals: Floats) -> Floats:
+        loads = fleet.by_stop(in_vehicles(instance, instance.demand * intervals)[None])
+        return fleet.sharing(loads, with_trips=False).cost - one_vehicle
+
+    def on_their_own(k: Ints, intervals: Floats) -> Floats:
+        table = timetable(k)
+        loads = table.totals(in_vehicles(instance, instance.demand * intervals), group, len(lone_trip))
+        return table.shares @ split(loads)[0] * lone_trip
+
+    return together if policy == "together" else on_their_own
 
 
 def _stochastic(plan: StochasticPlan) -> dict[str, float]:
@@ -27,7 +49,7 @@ def _stochastic(plan: StochasticPlan) -> dict[str, float]:
         policies["by_supplier"] = supplier, own_order[first_items], False
     z_max = float(np.clip(plan.z.max(), Z_MAX, GREATEST_Z_MAX))
     return {
-        name: Groups(instance, group, costs, z_max, always).least_cost(plan.shortage)
+        name: Groups(instance, group, costs, z_max, always, _more_trips(plan, name, group)).least_cost(plan.shortage)
         for name, (group, costs, always) in policies.items()
     }
 

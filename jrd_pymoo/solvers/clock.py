@@ -27,6 +27,18 @@ class Clock:
         finally:
             self._share = outer
 
+    @contextmanager
+    def part(self, share: float) -> Iterator[None]:
+        """Within this, a whole solve has this share of the time that is left. After it, the rest is a new limit."""
+        end = self._start + self._limit
+        self._start = time.monotonic()
+        self._limit = share * (end - self._start)
+        try:
+            yield
+        finally:
+            self._start = time.monotonic()
+            self._limit = end - self._start
+
     def expired(self, share: float = 1.0) -> bool:
         """Whether time is up, or `share` of the limit is used. Ask only where work would be skipped for it."""
         if self._bar is not None:

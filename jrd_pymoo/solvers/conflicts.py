@@ -15,7 +15,7 @@ _MOST_NAMED = 20
 _DIGITS = 6
 # The cycles that are tried for the one at which limits have to give least: up to so many, over this ratio.
 _MOST_TRIED, _TRIED_WORK, _TRIED_RATIO = 400, 4_000_000, 100
-_VALUE_HALVINGS = 24
+_VALUE_HALVINGS = 44
 
 
 class ConflictError(ValueError):

@@ -10,7 +10,7 @@ from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.text import amount, amount_up
 from ..models.goals import EQUAL_WEIGHTS, Weights
-from ..models.instance import Instance, without_field
+from ..models.instance import Instance, states, without_field
 from ..models.plan import P, Plan, figures_of, refuse_variant
 from ..models.rules import RULES, Rule, rules_of
 from ..pickles import Fields, Portable
@@ -92,10 +92,9 @@ class Front(Portable, ABC, Generic[P]):
         Each figure takes a solve of its own, with this front's options, and is as close as the two gaps.
         """
         self._check_plan(plan, "limit_costs")
-        costs = {}
-        for rule in rules_of(self.instance):
-            if rule.may_bind(figures_of(plan)):
-                costs[rule.field] = plan.cost - self._cheapest_like(plan, without_field(self.instance, rule.field))
+        fields = [rule.field for rule in rules_of(self.instance) if rule.may_bind(figures_of(plan))]
+        fields += ["vehicle_capacity"] * states(self.instance, "vehicle_capacity")
+        costs = {field: plan.cost - self._cheapest_like(plan, without_field(self.instance, field)) for field in fields}
         return {field: cost for field, cost in costs.items() if cost > _NO_COST * plan.cost}
 
     def _check_plan(self, plan: P, asker: str) -> None:

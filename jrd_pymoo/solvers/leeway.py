@@ -40,6 +40,8 @@ class Leeway:
         The allowed k, or None for every whole number.
     rules
         The limits to keep; by default all that the instance states.
+    staggers
+        Whether orders may be staggered. The order value then limits only each item's own order and the mean period.
 
     Attributes
     ----------
@@ -59,6 +61,7 @@ class Leeway:
         k_max: Numbers = np.inf,
         f_max: Numbers = np.inf,
         rules: Sequence[Rule] | None = None,
+        staggers: bool = False,
     ) -> None:
         self.instance, self.multipliers, self.cycles = instance, multipliers, cycles or CycleTimes()
         self.rules, self.z_max = rules_of(instance) if rules is None else list(rules), z_max
@@ -78,6 +81,11 @@ class Leeway:
         self.limits_value = any(rule.form == "shared" for rule in self.rules)
         self.value_rate: Floats = instance.unit_price * instance.demand
         self.max_value = ((self.limits_value and instance.max_order_value) or np.inf) * (1 + WIDENING)
+        self._most_cycle = np.inf
+        if staggers and self.limits_value:
+            self.longest = np.minimum(self.longest, self.max_value / np.maximum(self.value_rate, 1e-100))
+            self._most_cycle = self.max_value / self.value_rate.sum()
+            self.limits_items, self.limits_value, self.max_value = True, False, np.inf
 
     def with_max_value(self, value: float) -> Self:
         other = copy(self)
@@ -109,7 +117,7 @@ class Leeway:
     def span(self, k: Floats | Ints, f: Numbers = 1) -> tuple[Floats, Floats]:
         """For each row of choices, the least and the greatest allowed T. The least is the greater if there is none."""
         low, high = self.item_spans(k, f)
-        most = self.max_value / (k @ self.value_rate) if self.limits_value else np.inf
+        most = self.max_value / (k @ self.value_rate) if self.limits_value else self._most_cycle
         return self.allowed_within(low.max(axis=-1), np.minimum(high.min(axis=-1), most))
 
     def allowed_within(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
@@ -135,7 +143,7 @@ class Leeway:
     def rules_out(self, low: Floats, high: Floats) -> Bools:
         """Whether the least that the items can order at any T of each span is worth too much."""
         if not self.limits_value:
-            return np.zeros(len(low), dtype=bool)
+            return low > self._most_cycle
         return self.least_intervals(low, high) @ self.value_rate > self.max_value * (1 + NOISE)
 
     def _last_cycle(self, time: float) -> float | None:

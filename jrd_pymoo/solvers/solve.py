@@ -29,6 +29,7 @@ def solve(
     z_max: float | None = None,
     seed: int = 0,
     progress: bool = True,
+    stagger: bool = False,
 ) -> FuzzyFront: ...
 @overload
 def solve(
@@ -41,6 +42,7 @@ def solve(
     z_max: float | None = None,
     seed: int = 0,
     progress: bool = True,
+    stagger: bool = False,
 ) -> StochasticFront: ...
 def solve(
     instance: FuzzyInstance | StochasticInstance,
@@ -52,6 +54,7 @@ def solve(
     z_max: float | None = None,
     seed: int = 0,
     progress: bool = True,
+    stagger: bool = False,
 ) -> FuzzyFront | StochasticFront:
     """The Pareto front of an instance within its limits, with a proven gap.
 
@@ -62,7 +65,8 @@ def solve(
     multipliers
         The allowed k: a list, "powers-of-two", or `divisors_of(horizon)`. By default any k in the fuzzy
         model, and 1 to 100 in the stochastic one: with distances and over 16 suppliers those that divide 360,
-        and with neither distances nor a major cost 1 to 10,000.
+        and with neither distances nor a major cost 1 to 10,000. With a capacity they
+        divide 360, and limits can call for more.
     cycle_times
         The allowed T: "days" or "weeks" for whole ones, or a list in the instance's time unit.
     time_limit
@@ -72,9 +76,11 @@ def solve(
     z_max
         Stochastic model: the cap on safety factors, 3 by default.
     seed
-        For the routing heuristic, which runs past 16 suppliers. Nothing else is random.
+        For the routing heuristic, which runs past 16 suppliers, or past 10 with a capacity. Nothing else is random.
     progress
         Show a bar on standard error once the run has taken three seconds.
+    stagger
+        Stochastic model: also choose each item's phase, to fill vehicles, level the load and keep the order value.
 
     Examples
     --------
@@ -96,11 +102,13 @@ def solve(
         if isinstance(instance, FuzzyInstance):
             if z_max is not None:
                 raise ValueError(f"z_max is {z_max}, but the fuzzy model has no safety stock: leave it out")
+            if stagger:
+                raise ValueError("stagger is for the stochastic model, which this is not: leave it out")
             front = FuzzyFront(Leeway(instance, allowed, cycles), n_points or N_POINTS, clock)
         else:
             router = router_of(instance, Routing(seed))
             allowed = default_multipliers(instance, router) if allowed is None else allowed
-            space = Space(instance, router, allowed, cycles, Z_MAX if z_max is None else z_max)
+            space = Space(instance, router, allowed, cycles, Z_MAX if z_max is None else z_max, staggers=bool(stagger))
             front = StochasticFront(space, n_points, clock)
         clock.stop()
     return front

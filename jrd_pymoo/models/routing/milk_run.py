@@ -7,6 +7,7 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints
 from . import periods
 from .router import Router, Routing
+from .timetable import timetable
 from .tours import Tour, TourTable, improved_tour, shortcut_detours, shortcut_lengths, tour_length
 
 EXACT_STOPS = 16
@@ -31,9 +32,16 @@ class MilkRun(Router):
     shared = True
 
     def __init__(
-        self, supplier: Ints, stopover_cost: Floats, routing: Routing, distances: Floats, cost_per_distance: float
+        self,
+        supplier: Ints,
+        stopover_cost: Floats,
+        routing: Routing,
+        distances: Floats,
+        cost_per_distance: float,
+        vehicle_cost: float,
     ) -> None:
         super().__init__(supplier, stopover_cost, routing)
+        self.vehicle_cost = vehicle_cost
         self.exact = self.n_stops <= EXACT_STOPS
         places = np.r_[0, self.suppliers + 1]
         self.distances, self.cost_per_distance = distances[np.ix_(places, places)], cost_per_distance
@@ -88,8 +96,22 @@ class MilkRun(Router):
     def length(self, tour: Tour) -> float:
         return tour_length(self.distances, tour)
 
+    @cached_property
+    def shortest_round_trips(self) -> Floats:
+        """The cost of the cheapest way to each stop and back, by way of any others."""
+        roads = self.road_costs()
+        for place in range(len(roads)):
+            roads = np.minimum(roads, roads[:, place, None] + roads[place])
+        return roads[0, 1:] + roads[1:, 0]
+
     def _trip_cost(self, length: Floats, visited: Bools) -> Floats:
-        return self.cost_per_distance * length + super().trip_costs(visited)
+        return self.cost_per_distance * length + super().trip_costs(visited) + self.vehicle_cost * visited.any(axis=-1)
+
+    def road_costs(self) -> Floats:
+        """The cost of each road, with that of the vehicle on the roads out of the warehouse."""
+        costs = self.cost_per_distance * self.distances
+        costs[0, 1:] += self.vehicle_cost
+        return costs
 
     def estimated_costs(self, visited: Bools) -> Floats:
         """As `trip_costs`, without routing each set anew: never lower, and far quicker."""
@@ -102,7 +124,9 @@ class MilkRun(Router):
         if self.exact:
             masks = (visited @ self._bits)[:, None]
             return self.set_costs[masks | self._bits] - self.set_costs[masks & ~self._bits]
-        return self.cost_per_distance * shortcut_detours(self.distances, self._grand_tour, visited) + self.stopover_cost
+        detours = self.cost_per_distance * shortcut_detours(self.distances, self._grand_tour, visited)
+        is_alone = visited.sum(axis=1, keepdims=True) == visited
+        return detours + self.stopover_cost + self.vehicle_cost * is_alone
 
     def trip_costs(self, visited: Bools) -> Floats:
         if self.exact or self.routing.quick:
@@ -110,10 +134,12 @@ class MilkRun(Router):
         return self._trip_cost(np.array([self.length(self.tour_of(row)) for row in visited]), visited)
 
     def lone_trip_costs(self) -> Floats:
-        return self.stopover_cost + self.cost_per_distance * (self.distances[0, 1:] + self.distances[1:, 0])
+        roads = self.road_costs()
+        return self.stopover_cost + roads[0, 1:] + roads[1:, 0]
 
     def least_driving_cost(self) -> float:
-        return float(self.cost_per_distance * (self.distances[0, 1:].min() + self.distances[1:, 0].min()))
+        roads = self.road_costs()
+        return float(roads[0, 1:].min() + roads[1:, 0].min())
 
     def count_classes(self, multipliers: Ints) -> float:
         return super().count_classes(multipliers) if self.exact else periods.count_classes(multipliers)
@@ -140,11 +166,23 @@ class MilkRun(Router):
     def _mean_cost(self, k: Ints, estimate: bool) -> float:
         return self._mean_of_key(self._key(k), estimate and not self.exact)
 
-    def sets_in_use(self, k: Ints) -> Bools:
+    def _staggered_classes(self, k: Ints, phase: Ints | None) -> tuple[Floats, Bools] | None:
+        """None where the phases change no visit."""
+        if phase is None or not phase[adds := self.adds_visits(k, phase)].any():
+            return None
+        table = timetable(k[adds], phase[adds])
+        return table.shares, table.totals(np.ones(adds.sum()), self.stop[adds], self.n_stops) > 0
+
+    def staggered_cost(self, k: Ints, phase: Ints, estimate: bool = False) -> float:
+        if (classes := self._staggered_classes(k, phase)) is None:
+            return self._mean_cost(k, estimate)
+        return float(classes[0] @ (self.estimated_costs if estimate else self.trip_costs)(classes[1]))
+
+    def sets_in_use(self, k: Ints, phase: Ints | None = None) -> Bools:
         """Every set of stops that these multipliers ever call for."""
-        sets = np.unique(self._classes(self._key(k))[1], axis=0)
+        sets = np.unique((self._staggered_classes(k, phase) or self._classes(self._key(k)))[1], axis=0)
         return sets[sets.any(axis=1)]
 
-    def tours_in_use(self, k: Ints) -> list[Tour]:
+    def tours_in_use(self, k: Ints, phase: Ints | None = None) -> list[Tour]:
         """The tours of those sets, over suppliers."""
-        return [tuple(self.suppliers[list(self.tour_of(row))].tolist()) for row in self.sets_in_use(k)]
+        return [tuple(self.suppliers[list(self.tour_of(row))].tolist()) for row in self.sets_in_use(k, phase)]

@@ -17,6 +17,10 @@ MAX_MULTIPLIER = 2**20
 MAX_CLASSES = 5000
 
 
+class TooManyClassesError(ValueError):
+    """The periods fall into more kinds than can be routed."""
+
+
 @lru_cache(maxsize=4096)
 def prime_powers(value: int) -> dict[int, int]:
     """The largest power of each prime that divides `value`, by rising prime."""
@@ -46,7 +50,7 @@ def count_classes(multipliers: Ints) -> float:
 
 def check_classes(count: float) -> None:
     if count > MAX_CLASSES:
-        raise ValueError(
+        raise TooManyClassesError(
             f"k makes {count:,.0f} kinds of period to route, past the limit of {MAX_CLASSES:,}: "
             "keep k to the divisors of one horizon, such as 360"
         )

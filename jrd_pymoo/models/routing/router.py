@@ -6,7 +6,10 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from . import periods
+from .timetable import timetable
 from .tours import Tour
+
+KnownTrips = tuple[tuple[tuple[float, ...], tuple[Tour, ...]], ...]
 
 
 class Routing(NamedTuple):
@@ -20,11 +23,14 @@ class Routing(NamedTuple):
         Skip stops on the tour of all stops, and do not route each set anew.
     known_tours
         Tours over suppliers that are used as they are, as read from a saved plan.
+    known_trips
+        Likewise with a capacity: the loads that share trips in a period, each with its tours.
     """
 
     seed: int = 0
     quick: bool = False
     known_tours: tuple[Tour, ...] = ()
+    known_trips: KnownTrips = ()
 
 
 class Router:
@@ -47,9 +53,10 @@ class Router:
     shared = False
     exact = True
 
-    def __init__(self, supplier: Ints, stopover_cost: Floats, routing: Routing) -> None:
+    def __init__(self, supplier: Ints, stopover_cost: Floats, routing: Routing, by_supplier: bool = False) -> None:
+        """`by_supplier` keeps suppliers apart even if their visits are free."""
         self.routing = routing
-        self.routed = self.shared or bool(stopover_cost.any())
+        self.routed = self.shared or by_supplier or bool(stopover_cost.any())
         self.suppliers, self.stop = np.unique(supplier * self.routed, return_inverse=True)
         self.n_stops = len(self.suppliers)
         self.stopover_cost = stopover_cost[self.suppliers]
@@ -90,8 +97,27 @@ class Router:
         """How many kinds of period a mean over these multipliers has to tell apart."""
         return periods.count_classes(multipliers // periods.lone_primes(multipliers))
 
-    def visit_shares(self, k: Ints) -> Floats:
+    def leads(self, k: Ints) -> Ints:
+        """Each stop's first item with its least k."""
+        order = np.lexsort((k, self.stop))
+        return order[np.searchsorted(self.stop[order], np.arange(self.n_stops))]
+
+    def adds_visits(self, k: Ints, phase: Ints) -> Bools:
+        """Each stop's lead item, and those that can be due without it."""
+        lead = self.leads(k)[self.stop]
+        return (k % k[lead] != 0) | (phase % k[lead] != phase[lead]) | (lead == np.arange(len(k)))
+
+    def visit_shares(self, k: Ints, phase: Ints | None = None) -> Floats:
         """The share of periods in which each stop is visited."""
+        if phase is not None and phase.any():
+            adds = self.adds_visits(k, phase)
+            # Shifting all of a stop's items alike changes nothing.
+            is_apart = adds & (phase != phase[self.leads(k)][self.stop] % k)
+            shares = self.visit_shares(k)
+            for stop in np.unique(self.stop[is_apart]).tolist():
+                table = timetable(k[own := adds & (self.stop == stop)], phase[own])
+                shares[stop] = table.shares @ table.due.any(axis=1)
+            return shares
         least = self.least_multipliers(k)
         shares = 1 / least
         # A multiple of a stop's least k adds no visit, so most stops need nothing more.
@@ -111,6 +137,10 @@ class Router:
         rows = {row.tobytes(): row for row in k}
         means = {name: self._mean_cost(row, estimate) for name, row in rows.items()}
         return np.array([means[row.tobytes()] for row in k])
+
+    def staggered_cost(self, k: Ints, phase: Ints, estimate: bool = False) -> float:
+        """As `mean_costs`, for one plan whose items may start late."""
+        return float(self.visit_shares(k, phase) @ self.stopover_cost)
 
     def _mean_cost(self, k: Ints, estimate: bool) -> float:
         return float(self.visit_shares(k) @ self.stopover_cost)

@@ -1,5 +1,6 @@
 """The least cost of policies in which groups of items order on their own, each with no more than a given shortage."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,13 @@ from ...basics.arrays import Floats, Ints
 from ...models import stochastic
 from ...models.routing import Router, Routing
 from ...models.stochastic import StochasticInstance
-from ..choices import CycleTimes
+from ..choices import CycleTimes, divisors_of
 from ..clock import Clock
 from ..leeway import BARRED
 from .items import PricedItems
 from .limited_items import priced_items
 from .multiples import Multiples
-from .space import Space
+from .space import HORIZON, Space
 from .stops import OwnIntervals
 from .tuning import price_within
 
@@ -23,10 +24,15 @@ _POLISH_STEPS = 12
 # Under limits, a group's interval is sought on grids that close in: the first this wide, or this with a good guess.
 _WIDE_RATIO, _NEAR_RATIO, _GRID = 30, 1.5, 11
 _ZOOM_WORK, _FEWEST_ZOOMS, _MOST_ZOOMS = 8000, 3, 8
+# With a capacity, whole numbers of vehicles are tried at these multiples of the load that the grids found.
+_LOAD_RATIOS = np.array([0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1, 1.2, 1.5])
 # The price is sought outwards in steps of this ratio, and then by halving until the cost is known this closely.
 _PRICE_STEP, _COST_PRECISION, _MAX_PRICES = 4, 2e-5, 60
 # Between the policies at two prices, this many mixes are tried, but for so many items that one is as good.
 _MIXES, _MIX_WORK = 65, 200_000
+
+# From each item's k and interval to what each group's trips cost for an order, beyond those of one vehicle.
+MoreTrips = Callable[[Ints, Floats], Floats]
 
 
 class _Policy(NamedTuple):
@@ -42,21 +48,36 @@ class _Policy(NamedTuple):
 class Groups:
     """Each group pays its own cost with every order, and its items keep to multiples of its interval.
 
-    With `always`, every item joins each of its group's orders.
+    With `always`, every item joins each of its group's orders. With a capacity, `more_trips` gives what they add.
     """
 
     def __init__(
-        self, instance: StochasticInstance, group: Ints, order_costs: Floats, z_max: float, always: bool
+        self,
+        instance: StochasticInstance,
+        group: Ints,
+        order_costs: Floats,
+        z_max: float,
+        always: bool,
+        more_trips: MoreTrips | None = None,
     ) -> None:
         # A price on every visit makes each group a stop.
         router = Router(group, np.ones(len(order_costs)), Routing())
         self._order_costs = order_costs[router.suppliers]
         self._space = Space(instance, router, np.array([1]), CycleTimes(), z_max)
-        self._always, self._multiples = always, Multiples(np.array([1]) if always else None)
+        allowed = np.array(divisors_of(HORIZON)) if more_trips else None
+        self._always, self._multiples = always, Multiples(np.array([1]) if always else allowed)
+        self._more_trips = more_trips
+
+    def _ordering(self, intervals: Floats, rhythms: Floats) -> Floats:
+        """What each group pays for its orders per time unit."""
+        if self._more_trips is None:
+            return self._order_costs / rhythms
+        k = np.rint(intervals / rhythms[self._space.router.stop]).astype(np.int64)
+        return (self._order_costs + self._more_trips(k, intervals)) / rhythms
 
     def _objectives(self, intervals: Floats, rhythms: Floats, price: float) -> tuple[float, float]:
         instance, z = self._space.instance, self._space.safety_factors(intervals, price)
-        cost = (self._order_costs / rhythms).sum() + np.sum(stochastic.item_costs(instance, intervals, z))
+        cost = self._ordering(intervals, rhythms).sum() + np.sum(stochastic.item_costs(instance, intervals, z))
         return float(cost), float(
             stochastic.weighted(instance, stochastic.item_shortages(instance, intervals, z)).sum()
         )
@@ -84,7 +105,19 @@ class Groups:
             values = np.where(
                 (values < BARRED) & (needed <= leeway.max_value)[stop], items.values(intervals, everything), BARRED
             )
-        return space.over_stops(np.add, values) + self._order_costs / rhythms, intervals
+        return space.over_stops(np.add, values) + self._ordering(intervals, rhythms), intervals
+
+    def _best_of(self, items: PricedItems, grid: Floats) -> Floats:
+        """Each group's best interval in its column."""
+        values = np.array([self._at_rhythms(items, row)[0] for row in grid])
+        return np.take_along_axis(grid, values.argmin(axis=0)[None], 0)[0]
+
+    def _whole_vehicles(self, rhythms: Floats) -> Floats:
+        """Intervals around these at which each group's mean load just fills its vehicles, which no grid would hit."""
+        instance = self._space.instance
+        rate = np.maximum(self._space.over_stops(np.add, stochastic.in_vehicles(instance, instance.demand)), 1e-100)
+        vehicles = np.maximum(np.round(rate * rhythms * _LOAD_RATIOS[:, None]), 1)
+        return np.minimum(vehicles / rate, _WIDE_RATIO * rhythms)
 
     def _limited_at(self, price: float, near: Floats | None) -> _Policy:
         space, leeway = self._space, self._space.leeway
@@ -103,15 +136,17 @@ class Groups:
         rhythms = np.minimum(rhythms, longest)
         for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, _MOST_ZOOMS)) + (near is None)):
             grid = np.clip(rhythms * np.geomspace(1 / ratio, ratio, _GRID)[:, None], shortest, longest)
-            values = np.array([self._at_rhythms(items, row)[0] for row in grid])
-            rhythms, ratio = np.take_along_axis(grid, values.argmin(axis=0)[None], 0)[0], ratio ** (2.5 / _GRID)
+            rhythms, ratio = self._best_of(items, grid), ratio ** (2.5 / _GRID)
+        if self._more_trips:
+            grid = np.clip(np.vstack([rhythms, self._whole_vehicles(rhythms)]), shortest, longest)
+            rhythms = self._best_of(items, grid)
         intervals = self._at_rhythms(items, rhythms)[1]
         cost, shortage = self._objectives(intervals, rhythms, price)
         return _Policy(price, intervals, rhythms, cost if self._keeps_limits(intervals) else np.inf, shortage)
 
     def _best_at(self, price: float, near: Floats | None) -> _Policy:
         space, stop = self._space, self._space.router.stop
-        if space.is_limited:
+        if space.is_limited or self._more_trips:
             return self._limited_at(price, near)
         items = PricedItems(space, price)
         rhythms = OwnIntervals(items, self._order_costs, _TOLERANCE, Clock(), near, self._multiples).interval
@@ -147,7 +182,7 @@ class Groups:
         rhythms = short.rhythms ** (1 - share) * ample.rhythms**share
         intervals = short.intervals ** (1 - share) * ample.intervals**share
         intervals = np.maximum(np.round(intervals / rhythms[stop]), 1) * rhythms[stop]
-        if not self._keeps_limits(intervals):
+        if not self._keeps_limits(intervals) or (self._more_trips and not self._always and 0 < share < 1):
             return np.inf
         price = price_within(
             self._space, intervals[None], np.array([shortage]), np.array([False]), np.array([ample.price])

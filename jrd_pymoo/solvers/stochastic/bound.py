@@ -30,7 +30,10 @@ _FIRST_KNOTS = np.array([0.4, 0.63, 0.8, 0.92, 1, 1.09, 1.25, 1.6, 2.5])
 class _Relaxation:
     """The bound at given cycle times, for one set of shares."""
 
-    def __init__(self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None) -> None:
+    def __init__(
+        self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None, haul: float
+    ) -> None:
+        self._haul = haul
         self._items, self._shares, self._tolerance, self._clock = items, shares, tolerance, clock
         self.value_price = items.value_price
         # Without a major cost, T can be so short that their own intervals are the bound.
@@ -72,8 +75,8 @@ class _Relaxation:
         return multipliers[first[..., None] + np.arange(width)], untried
 
     def _shared_part(self, times: Floats) -> Floats:
-        """The major cost, less the credit for the order value. T times a credit is convex, so a tangent stands in."""
-        part, credit = self._items.space.instance.major_cost / times, self._items.credit
+        """The major cost and the haul, less any credit. T times a credit is convex, so a tangent stands in."""
+        part, credit = self._items.space.instance.major_cost / times + self._haul, self._items.credit
         if times.ndim == 1 or not credit:
             return part - credit
         middle = np.sqrt(times[0] * times[1])
@@ -125,21 +128,27 @@ class Scan:
         The time between visits that each stop would choose alone. `near` is a guess at them.
     bound
         The least over all allowed cycle times.
+    haul
+        What carrying all loads is charged, where vehicles have a capacity.
     rhythms
         For each knot's time, the rhythms with which the stops reach the bound there.
     """
 
-    def __init__(self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None) -> None:
-        self.own_intervals = near
+    def __init__(
+        self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None, haul: float = 0.0
+    ) -> None:
+        self.own_intervals, self.haul = near, haul
         self.items, self._tolerance, self._clock = items, tolerance, clock
         instance, multipliers = items.space.instance, items.space.multipliers
-        per_period = instance.major_cost + stochastic.least_order_cost(instance) / multipliers[-1]
+        # With a capacity, chords hold for the charges and not for the true trips.
+        per_order = instance.minor_cost.sum() if items.space.fleet else stochastic.least_order_cost(instance)
+        per_period = instance.major_cost + per_order / multipliers[-1]
         holding = multipliers[0] * (instance.holding_cost @ instance.demand)
         start = np.array([[-items.credit], [instance.major_cost], [per_period], [holding]])
         self.chords = (
             CellChords(*start)
             if items.space.has_jumps
-            else Chords(start[0], start[1], start[2], start[3], items.credit)
+            else Chords(start[0], start[1], start[2], start[3], items.credit - haul)
         )
         self.rhythms: dict[float, Ints] = {}
         self._relaxations: list[_Relaxation] = []
@@ -151,10 +160,10 @@ class Scan:
         `items` have the same price of shortage, and another on the order value.
         """
         self.shares, items = shares, items or self.items
-        latest = _Relaxation(items, shares, self._tolerance, self._clock, self.own_intervals)
+        latest = _Relaxation(items, shares, self._tolerance, self._clock, self.own_intervals, self.haul)
         self._relaxations.append(latest)
         self.own_intervals = latest.own.interval
-        self.chords.floor = np.maximum(self.chords.floor, latest.own.least.sum() - items.credit)
+        self.chords.floor = np.maximum(self.chords.floor, latest.own.least.sum() + self.haul - items.credit)
         times, values = self.knots
         self._evaluate(times[values < ceiling], ceiling, [latest], again=True)
 
@@ -194,6 +203,11 @@ class Scan:
     def best_time(self) -> float:
         times, values = self.knots
         return float(times[values.argmin()])
+
+    def without_visits(self, intervals: Floats) -> Floats:
+        """About what each stop's items cost if it is visited at these intervals; the stops are on the first axis."""
+        stops = np.arange(len(intervals)).reshape(-1, *[1] * (intervals.ndim - 1))
+        return self._relaxations[-1].own.chords.at(stops, intervals) - self.shares[stops] / intervals
 
     def over(self, low: Floats, high: Floats) -> Floats:
         """A bound over each span of T."""

@@ -15,6 +15,7 @@ from ...models.routing import periods
 from ..clock import Clock
 from ..leeway import BARRED, NOISE
 from .chords import dip
+from .least_routes import LeastRoutes
 from .space import MAX_ROUTED_MULTIPLIERS, Space
 
 MAX_ITEMS = 8
@@ -29,7 +30,7 @@ _MAX_ROUTED_BRANCHES = 20_000
 class Roots(NamedTuple):
     """Only plans under a root's `ceiling` are sought. Axes: root, and then price or stop.
 
-    `value_price` is what each root charges on the value of an order.
+    `value_price` is what each root charges on the value of an order, and `haul` for carrying all loads.
     """
 
     low: Floats
@@ -39,19 +40,27 @@ class Roots(NamedTuple):
     credits: Floats
     shares: Floats
     value_price: Floats
+    haul: Floats
 
 
 class Listing(NamedTuple):
-    """Each k that may be under a ceiling, with its root and its bound; and for each root, a bound on all other k."""
+    """Each k that may be under a ceiling, with its root and its bound; and for each root, a bound on all other k.
+
+    `route` is no more than each k's mean trip cost, and `phase` has the phases with which it may cost that.
+    """
 
     root: Ints
     k: Ints
     bound: Floats
     others: Floats
+    route: Floats
+    phase: list[Ints | None]
 
 
 def can_enumerate(space: Space) -> bool:
     n_items, multipliers = space.instance.n_items, space.multipliers
+    if space.has_own_leaves and not space.is_tiny:
+        return False
     if n_items > MAX_ITEMS or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
         return False
     return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
@@ -94,6 +103,7 @@ class Enumeration:
         due = np.arange(1 << instance.n_items)[:, None] >> np.arange(instance.n_items) & 1 > 0
         visited = router.visited(due, self._stops)
         self._route_terms = []
+        self._least_routes = LeastRoutes(space) if space.has_own_leaves else None
         for level in range(instance.n_items):
             waiting = self._stops[level + 1 : router.n_stops]
             trips = router.trip_costs(visited) - visited[:, waiting] @ router.stopover_cost[waiting]
@@ -147,7 +157,7 @@ class Enumeration:
         table = np.array([self._values(roots, np.array([item])) for item in self._order])
         with_shares = self._to_come(table, times, roots.shares)
         with_stopovers = self._to_come(table, times, np.broadcast_to(space.router.stopover_cost, roots.shares.shape))
-        dips, credits, others = dip(roots.high / roots.low), roots.credits.T, roots.ceiling.copy()
+        dips, credits, others = dip(roots.high / roots.low), roots.credits.T - roots.haul, roots.ceiling.copy()
         if space.leeway.limits_value:
             credits = credits + roots.value_price * space.leeway.max_value
 
@@ -175,7 +185,9 @@ class Enumeration:
             by_shares = with_shares[level][:, root, None] + paid / times[:, root, None]
             by_route = with_stopovers[level][:, root] + route[prefix] / times[:, root]
             options = own[..., None] + table[level][:, root]
-            rough = bounds(options + np.maximum(by_shares, by_route[..., None]), root[:, None])
+            # The routes of a prefix are for one vehicle and a common start; otherwise only the shares hold.
+            trips = by_shares if space.has_own_leaves else np.maximum(by_shares, by_route[..., None])
+            rough = bounds(options + trips, root[:, None])
             kept = most_promising(rough.ravel(), np.repeat(root, len(multipliers)), _MAX_ROUTED_BRANCHES)
             branch, option = np.divmod(kept, len(multipliers))
             root, own = root[branch], options[:, branch, option]
@@ -187,17 +199,30 @@ class Enumeration:
             lcms = np.hstack([lcms[parent], np.lcm(lcms[parent], latest[:, None])])
             route = (1 / lcms) @ self._route_terms[level]
             routed = bounds(own + with_stopovers[level][:, root] + route[prefix] / times[:, root], root)
-            bound = np.maximum(routed, rough.ravel()[kept])
+            bound = np.maximum(-np.inf if space.has_own_leaves else routed, rough.ravel()[kept])
             if space.is_limited:
                 bound[self._is_barred(k, level, prefix, roots.low[root], roots.high[root])] = np.inf
             kept = most_promising(bound, root, width)
             root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
-        k = k[prefix][:, np.argsort(self._order)]
-        if space.is_limited and len(root):
-            ends, is_allowed = allowed_ends(space, roots, root, k)
-            prices = roots.prices[root].T
-            own_bounds = bounds_between(space, k, route[prefix], ends, prices) - roots.credits[root].T
-            bound = np.where(is_allowed, np.maximum(bound, own_bounds.max(axis=0)), np.inf)
-            kept = np.flatnonzero(bound < roots.ceiling[root])
-            root, k, bound = root[kept], k[kept], bound[kept]
-        return Listing(root, k, bound, others)
+        listing = Listing(root, k[prefix][:, np.argsort(self._order)], bound, others, route[prefix], [None] * len(root))
+        return self._sharpened(roots, listing) if len(root) and (space.is_limited or space.has_own_leaves) else listing
+
+    def _sharpened(self, roots: Roots, listing: Listing) -> Listing:
+        """Each whole k bounded anew, with no prices on limits, over the part of its cell that they allow."""
+        space, (root, k, bound, others, route, phase) = self._space, listing
+        ends, is_allowed = allowed_ends(space, roots, root, k)
+        if self._least_routes:
+            _, same = np.unique(k, axis=0, return_inverse=True)
+            groups = np.split(np.argsort(same.ravel(), kind="stable"), np.cumsum(np.bincount(same.ravel()))[:-1])
+            route = np.zeros(len(root))
+            for rows in sorted(groups, key=lambda rows: (bound[rows] / roots.ceiling[root[rows]]).min()):
+                times, which = np.unique(ends[0, rows], return_inverse=True)
+                found = (
+                    [(0.0, None)] * len(times) if self._clock.expired() else self._least_routes.at(k[rows[0]], times)
+                )
+                for row, at in zip(rows.tolist(), which.tolist(), strict=True):
+                    route[row], phase[row] = found[at]
+        own_bounds = bounds_between(space, k, route, ends, roots.prices[root].T) - roots.credits[root].T
+        bound = np.where(is_allowed, np.maximum(bound, own_bounds.max(axis=0)), np.inf)
+        kept = np.flatnonzero(bound < roots.ceiling[root])
+        return Listing(root[kept], k[kept], bound[kept], others, route[kept], [phase[row] for row in kept.tolist()])

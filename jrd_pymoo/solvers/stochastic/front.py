@@ -7,26 +7,32 @@ from typing import cast
 import numpy as np
 
 from ...basics import checks
-from ...basics.arrays import Floats
+from ...basics.arrays import Floats, Ints
 from ...basics.notices import InputNotice
 from ...basics.text import amount, percent_up
 from ...models import stochastic
 from ...models.goals import Limits
-from ...models.instance import Instance
+from ...models.instance import Instance, without_field
+from ...models.plan import with_instance
 from ...models.stochastic import StochasticInstance, router_of
-from ...models.stochastic_plan import StochasticPlan, router_for
+from ...models.stochastic_plan import StochasticPlan, routed_plan, router_for
 from ...pickles import Fields
 from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
-from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules
+from ..conflicts import ConflictError
+from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules, pick_by
+from ..search import non_dominated
 from .enumeration import can_enumerate
+from .moves import SEARCH_PRECISION
+from .phases import level_phases
 from .proof import Proof, hull_prices
-from .search import PriceSearch
 from .space import Point, Space
 from .sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
-from .targets import DENT, TargetSearch
-from .tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
-from .tuning import FULL_PRECISION, at_prices
+from .targets import DENT, TargetSearch, fitting_precision
+from .tracing import Tracer, corners_of_jumps, edge_of, fitted_near, objectives_of
+from .tuning import FULL_PRECISION, at_prices, best_within
+from .vehicle_moves import VehicleMoves
+from .vehicle_search import Guide, search_for
 
 # More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
 _MAX_POINTS = 8 * N_POINTS
@@ -35,9 +41,13 @@ _AIM_OF_FEW_ITEMS, _USUAL_AIM = 8e-5, 1e-2
 _SPARSE_RATIO = 1.4
 # A list of multipliers that ends below this is taken as meant, so that reaching its end needs no note.
 _LONG_LIST = 60
-_NEIGHBOURS = 2
+_NEIGHBOURS, _RIVALS = 2, 3
+# With a capacity, a pick by price searches anew only for up to this many items.
+_SEARCHED_ITEMS = 200
 _COST_LIMIT_ROUNDS = 4
 _POINTS_FOR_ONE_PICK = 12
+# The share of a time limit for the simpler model, whose front the search starts from.
+_SIMPLER_TIME = 0.45
 
 
 def range_limits(ends: Ends) -> Limits:
@@ -56,6 +66,25 @@ def _last_price(objectives: Floats, sweep: Sweep) -> float:
     return float(last)
 
 
+def _simpler_front(space: Space, n_points: int | None, clock: Clock) -> "StochasticFront | None":
+    """The front without staggering, or else without the capacity. None if there is neither, or it has no plan."""
+    if not space.staggers and not space.fleet:
+        return None
+    instance = space.instance if space.staggers else without_field(space.instance, "vehicle_capacity")
+    simpler = Space(instance, router_of(instance, space.router.routing), space.multipliers, space.cycles, space.z_max)
+    try:
+        with clock.part(_SIMPLER_TIME if space.has_vehicles else 1.0):
+            return StochasticFront(simpler, n_points, clock)
+    except ConflictError as error:
+        if not space.limits_peak:
+            raise
+        try:
+            search_for(space, clock).look_at(0.0)
+        except ConflictError:
+            raise ConflictError(f"{error}\n  No staggered plan was found that keeps the limits either.") from None
+    return None
+
+
 class StochasticFront(Front[StochasticPlan]):
     """The front of cost against shortage, from the cheapest plan to the cheapest with every z at its cap.
 
@@ -70,26 +99,77 @@ class StochasticFront(Front[StochasticPlan]):
     """
 
     instance: StochasticInstance
+    limits: Limits
+    price_range: tuple[float, float]
+    _proof: Proof
     _criteria = ("max_shortage", "fill_rate", "shortage_price")
 
     def __init__(self, space: Space, n_points: int | None, clock: Clock) -> None:
-        ranging = RangeSearch(space, clock)
-        sweep = ranging.sweep()
-        self._space, self._proof, self._clock = space, sweep.proof, clock
-        tracer, count = Tracer(space, sweep, ranging.search), n_points or N_POINTS
-        most = n_points or min(_MAX_POINTS, MAX_CELLS // space.instance.n_items)
-        while True:
-            points = tracer.trace(count)
-            last_price = _last_price(objectives_of(points), sweep)
-            if 2 * count > most or clock.cut_short or not self._too_sparse(objectives_of(points), last_price):
-                break
-            count *= 2
-        super().__init__([space.plan(point) for point in points])
+        self._space, self._clock = space, clock
+        self._simpler = _simpler_front(space, n_points, clock)
+        together = self._simpler if space.staggers else None
+        # Where staggering cannot lower a cost, the plans are those without it, with their loads levelled.
+        if together and not space.has_vehicles and not (space.has_own_leaves and can_enumerate(together._space)):
+            self._proof, self.limits, last_price = together._proof, together.limits, together.price_range[1]
+            plans = list(together.plans)
+        else:
+            ranging = RangeSearch(space, clock, self._guide())
+            sweep = ranging.sweep()
+            self._proof, self.limits = sweep.proof, range_limits(sweep.ends)
+            plans = together._outdone(space, sweep) if together else self._traced(ranging, sweep, n_points)
+            last_price = _last_price(np.array([plan.objectives for plan in plans]), sweep)
+        super().__init__([self._levelled(plan) for plan in plans])
         self.multipliers: tuple[int, ...] = tuple(space.multipliers.tolist())
-        self.limits = range_limits(sweep.ends)
         self.price_range, self.gap = (0.0, last_price), self._proof.gap(self.F, last_price)
         self._cut_short = clock.cut_short
         self.notes = self._notes()
+
+    def _traced(self, ranging: RangeSearch, sweep: Sweep, n_points: int | None) -> list[StochasticPlan]:
+        space = self._space
+        tracer, count = Tracer(space, sweep, ranging.search), n_points or N_POINTS
+        most = n_points or min(_MAX_POINTS, MAX_CELLS // space.instance.n_items)
+        while True:
+            objectives = objectives_of(points := tracer.trace(count))
+            if (
+                2 * count > most
+                or self._clock.cut_short
+                or not self._too_sparse(objectives, _last_price(objectives, sweep))
+            ):
+                return [space.plan(point) for point in points]
+            count *= 2
+
+    def _guide(self) -> Guide | None:
+        if (simpler := self._simpler) is None:
+            return None
+        simplest = simpler._simpler or simpler
+        stopovers = self._space.router.stopover_cost
+        # Suppliers whose visits are free are one stop without a capacity.
+        shares = simplest._proof.shares_near if self._space.router.shared else lambda _: stopovers
+        return Guide(simpler._points, shares)
+
+    def _outdone(self, space: Space, sweep: Sweep) -> list[StochasticPlan]:
+        """For each listed plan, the cheapest that serves as well among a staggered sweep's and its own."""
+        edge = edge_of([*sweep.ends, *sweep.points])
+        plans = [space.plan(edge[0])] if edge[0].cost < self.plans[0].cost else []
+        for plan in self.plans:
+            found = fitted_near(space, edge, plan.shortage, False, SEARCH_PRECISION) if plan.shortage else None
+            plans.append(space.plan(found) if found and found.cost < plan.cost else plan)
+        plans = [plans[row] for row in non_dominated(np.array([plan.objectives for plan in plans]))]
+        return plans[:1] + plans[1 + (len(plans) > max(len(self), 2)) :]
+
+    def _levelled(self, plan: StochasticPlan) -> StochasticPlan:
+        if not self._space.staggers or self._space.fleet or plan.phase.any():
+            return plan
+        key = plan.k.tobytes()
+        if key not in self._level_phases:
+            self._level_phases[key] = level_phases(self._space, plan.k)
+        return routed_plan(
+            plan.instance, router_for(plan).routing, plan.cycle_time, plan.k, plan.z, self._level_phases[key]
+        )
+
+    @cached_property
+    def _level_phases(self) -> dict[bytes, Ints]:
+        return {}
 
     def _too_sparse(self, objectives: Floats, last_price: float) -> bool:
         """Whether the gap misses its aim, with much of it lying between the plans."""
@@ -100,7 +180,7 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _notes(self) -> tuple[str, ...]:
         notes = [CUT_SHORT] if self._cut_short else []
-        if not self._space.router.exact:
+        if not (self._space.fleet or self._space.router).exact:
             notes.append("With this many suppliers the tours come from a heuristic; the gap allows for that.")
         if (most := self.multipliers[-1]) > _LONG_LIST and self.cheapest().k.max() == most:
             notes.append(f"Some items are at the greatest multiplier, {most}; larger multipliers may be cheaper.")
@@ -108,7 +188,12 @@ class StochasticFront(Front[StochasticPlan]):
 
     def __getstate__(self) -> Fields:
         own = {"multipliers": self.multipliers, "price_range": self.price_range, "limits": self.limits}
-        options = {"cycle_times": vars(self._space.cycles), "z_max": self._space.z_max, "cut_short": self._cut_short}
+        options: Fields = {
+            "cycle_times": vars(self._space.cycles),
+            "z_max": self._space.z_max,
+            "cut_short": self._cut_short,
+        }
+        options |= {"stagger": self._space.staggers, "simpler": self._simpler}
         options["limits_kept"] = [rule.field for rule in self._space.leeway.rules]
         return super().__getstate__() | own | options | {"proof": self._proof._asdict()}
 
@@ -118,7 +203,16 @@ class StochasticFront(Front[StochasticPlan]):
         )
         router, cycles = router_for(self.plans[0]), CycleTimes.from_fields(fields["cycle_times"])
         z_max = cast(float, fields["z_max"])
-        self._space = Space(self.instance, router, np.array(self.multipliers), cycles, z_max, kept_rules(fields))
+        self._space = Space(
+            self.instance,
+            router,
+            np.array(self.multipliers),
+            cycles,
+            z_max,
+            kept_rules(fields),
+            bool(fields.get("stagger")),
+        )
+        self._simpler = cast(StochasticFront | None, fields.get("simpler"))
         self._clock = later_clock(bool(fields["cut_short"]))
         proof = cast(dict[str, Floats], fields["proof"])
         self._proof = Proof(**{"shares": np.tile(router.stopover_cost, (len(proof["prices"]), 1)), **proof})
@@ -134,7 +228,7 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _targets(self) -> TargetSearch:
         """A new search for each question, so that no answer depends on what was asked before."""
-        return TargetSearch(self._space, self._proof, later_clock(self._cut_short))
+        return TargetSearch(self._space, self._proof, later_clock(self._cut_short), guide=self._guide())
 
     def _is_settled(self, point: Point) -> bool:
         """Whether a search for this point's shortage could not add to what the table of prices shows."""
@@ -155,15 +249,66 @@ class StochasticFront(Front[StochasticPlan]):
     def _cheapest_like(self, plan: StochasticPlan, instance: Instance) -> float:
         assert isinstance(instance, StochasticInstance)
         old = self._space
-        space = Space(instance, router_of(instance, old.router.routing), old.multipliers, old.cycles, old.z_max)
+        space = Space(
+            instance,
+            router_of(instance, old.router.routing),
+            old.multipliers,
+            old.cycles,
+            old.z_max,
+            None,
+            old.staggers,
+        )
         front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another())
         # Longer intervals serve better at the same z, so a limit can take a plan past the other front's end.
         if plan.shortage >= front.plans[-1].shortage:
-            return front._serving(Criterion("max_shortage", plan.shortage, warn=False)).cost
+            return front._pick(Criterion("max_shortage", plan.shortage, warn=False)).cost
         found = fitted_near(space, front._points, plan.shortage, by_cost=False)
         return found.cost if found else plan.cost
 
     def _pick(self, criterion: Criterion) -> StochasticPlan:
+        """With a capacity or staggering, the best of this search's answer and of those from the simpler model's."""
+        if self._simpler is None or criterion.method is not None:
+            return self._levelled(self._own_pick(criterion))
+        if criterion.name == "weights":
+            criterion = Criterion("shortage_price", self.limits.shortage_price(criterion.weights))
+        if criterion.name in (None, "knee"):
+            criterion = Criterion("max_shortage", self._knee().shortage, warn=False)
+        found, errors = list[StochasticPlan](), list[ValueError]()
+        answers = [lambda: [self._own_pick(criterion)]] * (
+            self._space.has_vehicles or (self._space.has_own_leaves and self._space.is_tiny)
+        )
+        for answer in (*answers, lambda: self._from_simpler(criterion._replace(warn=criterion.warn and not answers))):
+            try:
+                found += answer()
+            except ValueError as error:
+                errors.append(error)
+        if criterion.name == "max_cost":
+            return self._levelled(min((p for p in found if p.cost <= criterion.value), key=lambda plan: plan.shortage))
+        if not found:
+            raise errors[0]
+        price = criterion.value if criterion.name == "shortage_price" else 0.0
+        return self._levelled(min(found, key=lambda plan: plan.cost + price * plan.shortage))
+
+    def _from_simpler(self, criterion: Criterion) -> list[StochasticPlan]:
+        """Its pick as a plan of this model, and a plan with the same k whose T and phases know of the vehicles."""
+        assert self._simpler
+        space, picked = self._space, pick_by(self._simpler, criterion)
+        if not space.has_vehicles:
+            return [picked]
+        moves, start = VehicleMoves(space), self._simpler._space.point(picked)
+        points = moves.spread(moves.patterns(start.k), start.cycle_time, start.price)
+        by_cost = criterion.name == "max_cost"
+        limit, precision = criterion.value if by_cost else picked.shortage, fitting_precision(space)
+        # Heuristic trips cost other than their estimate, so the limit is fitted again once they are found.
+        best = (
+            best_within(space, moves.best_of(points, start.price, _RIVALS), limit, by_cost, precision)
+            if limit
+            else None
+        )
+        best = best and best_within(space, routed(space, [best], later_clock(False)), limit, by_cost, precision)
+        return [with_instance(picked, self.instance), *([space.plan(best)] if best else [])]
+
+    def _own_pick(self, criterion: Criterion) -> StochasticPlan:
         if criterion.method is not None:
             raise ValueError(f"method is '{criterion.method}', which is for the fuzzy model: leave it out")
         if criterion.name in (None, "knee"):
@@ -189,8 +334,9 @@ class StochasticFront(Front[StochasticPlan]):
         best = min(at_prices(space, seeds, price, FULL_PRECISION), key=lambda point: point.value(price))
         known = self._proof.bounds if can_enumerate(space) else self._proof.found
         margin = _AIM_OF_FEW_ITEMS if can_enumerate(space) else DENT
-        if best.value(price) > np.interp(price, self._proof.prices, known) * (1 + margin):
-            found = best_at_price(PriceSearch(space, clock, seeds, self._proof.shares_near(price)), price)
+        can_search = not space.fleet or (space.fleet.exact and space.instance.n_items <= _SEARCHED_ITEMS)
+        if can_search and best.value(price) > np.interp(price, self._proof.prices, known) * (1 + margin):
+            found = best_at_price(search_for(space, clock, seeds, self._proof.shares_near(price), self._guide()), price)
             tuned = at_prices(space, routed(space, [found], clock), price, FULL_PRECISION)
             best = min(best, *tuned, key=lambda point: point.value(price))
         return self._plan(min(self._points[listed], best, key=lambda point: point.value(price)))

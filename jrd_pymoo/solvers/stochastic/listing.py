@@ -8,13 +8,17 @@ from .chords import LONGEST, SHORTEST
 from .enumeration import CELL_RATIO, Enumeration, Listing, Roots
 from .moves import LocalSearch
 from .search import PriceSearch
-from .space import Point, Space
+from .space import Pattern, Point, Space
 from .tuning import FULL_PRECISION, at_prices
 
 # Plans that beat the best one by less than this share are not sought.
 LISTING_TOLERANCE = 2e-5
 _RIVALS_A_PRICE = 3
 _MAX_CELLS = 5000
+# On vehicles each row must be routed to tell it from the others, so only this many are tried for each rival.
+_ROWS_A_RIVAL = 3
+# There, the bound is rougher, and prices are listed so many at a time.
+_PRICES_AT_A_TIME = 4
 
 
 def cells_between(space: Space, edges: Floats, ratio: float) -> tuple[Floats, Floats]:
@@ -25,6 +29,11 @@ def cells_between(space: Space, edges: Floats, ratio: float) -> tuple[Floats, Fl
     if cycles.step is not None and edges[-1] / cycles.step <= _MAX_CELLS:
         times = np.arange(1, np.ceil(edges[-1] / cycles.step) + 2) * cycles.step
         return times, np.r_[times[:-1], LONGEST]
+    if space.has_own_leaves:
+        # One grid for all calls, so that routes are found once.
+        steps = np.log(edges[[0, -1]]) / np.log(ratio)
+        times = ratio ** np.arange(np.floor(steps[0]), np.ceil(steps[1]) + 1)
+        return np.r_[SHORTEST, times], np.r_[times, LONGEST]
     parts = np.ceil(np.log(edges[1:] / edges[:-1]) / np.log(ratio)).astype(np.int64)
     cell, part = expand(parts)
     times = np.r_[edges[cell] * (edges[cell + 1] / edges[cell]) ** (part / parts[cell]), edges[-1]]
@@ -34,22 +43,25 @@ def cells_between(space: Space, edges: Floats, ratio: float) -> tuple[Floats, Fl
 def best_listed(moves: LocalSearch, space: Space, roots: Roots, listing: Listing, rows: Ints, most: int) -> list[Point]:
     """Untuned points for the `most` distinct k with the lowest bounds among some rows of a listing."""
     rows = rows[np.argsort(listing.bound[rows], kind="stable")]
-    points: dict[tuple[bytes, int], Point] = {}
-    for row in rows.tolist():
+    points: dict[tuple[bytes, float], Point] = {}
+    for row in rows.tolist()[: _ROWS_A_RIVAL * most if space.has_own_leaves else None]:
         root = listing.root[row]
         time = float(space.cycles.around(roots.low[root])[1])
         # One k can have two good T far apart, and where T is restricted each is a plan of its own.
         key = listing.k[row].tobytes(), root if space.cycles.discrete else round(2 * np.log(time))
-        if key not in points:
+        if key not in points and not space.has_own_leaves:
             points[key] = moves.untuned(listing.k[row], time, roots.prices[root, 0])
+        elif space.has_own_leaves and listing.route[row] + (not space.router.routed):
+            found = space.points([Pattern(listing.k[row], listing.phase[row])], np.array([time]), roots.prices[root, 0])
+            points |= {(point.key[0], round(point.route, 9)): point for point in found[:1]}
         if len(points) == most:
             break
     return list(points.values())
 
 
-def charges_of(scans: list[Scan]) -> tuple[Floats, Floats]:
-    """The shares and the price on the order value of each scan."""
-    return np.array([scan.shares for scan in scans]), np.array([scan.items.value_price for scan in scans])
+def charges_of(scans: list[Scan]) -> list[Floats]:
+    """The shares, the price on the order value and the haul of each scan."""
+    return list(map(np.array, zip(*((scan.shares, scan.items.value_price, scan.haul) for scan in scans), strict=True)))
 
 
 def _cell_bounds(search: PriceSearch, prices: Floats, low: Floats, high: Floats) -> Floats:
@@ -64,6 +76,10 @@ def _cell_bounds(search: PriceSearch, prices: Floats, low: Floats, high: Floats)
 def list_at(search: PriceSearch, enumeration: Enumeration, points: list[Point]) -> tuple[list[Point], Floats]:
     """For the best points known at some prices, the best that listing finds there, and a bound at each price."""
     space = search.space
+    if space.has_own_leaves and len(points) > _PRICES_AT_A_TIME:
+        starts = range(0, len(points), _PRICES_AT_A_TIME)
+        parts = [list_at(search, enumeration, points[start : start + _PRICES_AT_A_TIME]) for start in starts]
+        return [point for found, _ in parts for point in found], np.concatenate([bounds for _, bounds in parts])
     prices = np.array([point.price for point in points])
     ceilings = np.array([point.value(point.price) for point in points]) * (1 - LISTING_TOLERANCE)
     for scan in search.scans.values():

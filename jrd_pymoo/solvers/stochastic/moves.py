@@ -40,7 +40,7 @@ def _few_classes(multipliers: Ints) -> bool:
 
 class LocalSearch:
     def __init__(self, space: Space) -> None:
-        self._space = space
+        self.space = space
         self._rhythms = space.multipliers
         if space.router.shared:
             rhythms: list[int] = []
@@ -57,7 +57,7 @@ class LocalSearch:
         return values
 
     def _separate_rhythms(self, items: PricedItems, cycle_time: float, start: Ints) -> Ints:
-        space = self._space
+        space = self.space
         position = np.searchsorted(self._rhythms, start) + np.arange(-1, 2)[:, None]
         nearby = self._rhythms[np.clip(position, 0, len(self._rhythms) - 1)]
         options = np.sort(np.vstack([nearby, space.multiples.nearest(1, start * _OWN_RATIOS[:, None])]), axis=0)
@@ -98,7 +98,7 @@ class LocalSearch:
 
     def _anchored(self, k: Ints, rhythm: Ints, losses: Floats) -> Ints:
         """With the item that loses least by it keeping to the rhythm itself, so that visits are evenly spaced."""
-        space = self._space
+        space = self.space
         anchors = space.by_stop[group_argmin(losses[space.by_stop], space.stop_sizes)]
         anchored, anchors = k.copy(), anchors[losses[anchors] < BARRED]
         anchored[anchors] = rhythm[anchors]
@@ -106,20 +106,20 @@ class LocalSearch:
 
     def _barred(self, k: Ints, cycle_time: float) -> Floats:
         """`BARRED` for each item whose own limits do not allow its k at this T, and otherwise 0."""
-        if not self._space.leeway.limits_items:
+        if not self.space.leeway.limits_items:
             return np.zeros(len(k))
-        window = self._space.leeway.window(cycle_time, cycle_time)
+        window = self.space.leeway.window(cycle_time, cycle_time)
         return 2 * BARRED * ((k < window.least) | (k > window.most))
 
     def _can_route(self, k: Ints, at_some_length: bool) -> bool:
-        router = self._space.router
+        router = self.space.router
         least = router.least_multipliers(k)[router.stop]
         telling = np.unique(np.where(k % least, k, least))
         return _few_classes(telling) or (at_some_length and router.exact and telling[-1] <= K_MAX)
 
     def assign(self, items: PricedItems, cycle_time: float, rhythms: Ints) -> Ints:
         """Good multipliers at this cycle time, searched from the given rhythms."""
-        space, router = self._space, self._space.router
+        space, router = self.space, self.space.router
         everything = np.arange(space.instance.n_items)
         times = np.full(len(everything), cycle_time)
         if not router.routed:
@@ -152,50 +152,50 @@ class LocalSearch:
 
     def untuned(self, k: Ints, cycle_time: float, price: float) -> Point:
         """A point for `tuning` to start from, with an estimated route."""
-        k, cycle_time = self._space.without_common_factor(k, cycle_time)
-        route = self._space.router.mean_costs(k[None], estimate=True)[0]
-        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self._space.span(k))
+        k, cycle_time = self.space.without_common_factor(k, cycle_time)
+        route = self.space.router.mean_costs(k[None], estimate=True)[0]
+        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self.space.span(k))
 
     def everything_together(self, price: float) -> Point:
         """A first point, with every k as small as the limits allow."""
-        instance, rhythm = self._space.instance, self._space.multipliers[0]
+        instance, rhythm = self.space.instance, self.space.multipliers[0]
         point = self.untuned(np.full(instance.n_items, rhythm), 1.0, price)
         fixed = instance.major_cost + instance.minor_cost.sum() / rhythm + point.route
         time = float(fuzzy.cheapest_cycle(fixed, rhythm * instance.holding_cost @ instance.demand))
         point = point._replace(cycle_time=time)
-        if self._space.is_limited:
-            time = first_cycle(self._space.leeway, time)
-            point = self.untuned(self._space.leeway.least_choices(time)[0].astype(np.int64), time, price)
-        return at_prices(self._space, [point], price, SEARCH_PRECISION)[0]
+        if self.space.is_limited:
+            time = first_cycle(self.space.leeway, time)
+            point = self.untuned(self.space.leeway.least_choices(time)[0].astype(np.int64), time, price)
+        return at_prices(self.space, [point], price, SEARCH_PRECISION)[0]
 
     def proposal(self, items: PricedItems, time: float, k: Ints, usual_time: float) -> tuple[Ints, float]:
         """Multipliers for about this T, from the rhythms of given ones, and the T from which to tune them."""
-        rhythms = self._space.router.least_multipliers(k)
-        if not self._space.is_limited:
+        rhythms = self.space.router.least_multipliers(k)
+        if not self.space.is_limited:
             return self.assign(items, time, rhythms), usual_time
-        point = self._points_at(items, time, rhythms)[-1]
-        return point.k, point.cycle_time
+        return self.choices_at(items, time, rhythms)[-1]
 
-    def _points_at(self, items: PricedItems, time: float, rhythms: Ints) -> list[Point]:
-        space = self._space
+    def choices_at(self, items: PricedItems, time: float, rhythms: Ints) -> list[tuple[Ints, float]]:
+        """Good multipliers, with the T near this one that the limits leave for them."""
+        space = self.space
         if space.is_limited:
             time = space.leeway.cycle_near(time) or time
         k = self.assign(items, time, rhythms)
         fitted = within_value(space, k, time, items.price) if space.leeway.limits_value else None
         options = [k] if fitted is None or (fitted == k).all() or not self._can_route(fitted, True) else [k, fitted]
-        return [self.untuned(k, time, items.price) for k in options]
+        return [(k, time) for k in options]
 
     def step(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> list[Point]:
         """From each cycle time and rhythms, good multipliers at their own best T."""
-        points = [point for time, rhythms in starts for point in self._points_at(items, time, rhythms)]
-        return at_prices(self._space, points, items.price, SEARCH_PRECISION)
+        points = [self.untuned(*choice, items.price) for start in starts for choice in self.choices_at(items, *start)]
+        return at_prices(self.space, points, items.price, SEARCH_PRECISION)
 
     def start_at(self, point: Point) -> tuple[float, Ints]:
-        return point.cycle_time, self._space.router.least_multipliers(point.k)
+        return point.cycle_time, self.space.router.least_multipliers(point.k)
 
     def rescaled(self, point: Point, cycle_time: float) -> tuple[float, Ints]:
         """A start at another T, in which each stop keeps about its interval."""
-        intervals = self._space.router.least_multipliers(point.k) * point.cycle_time
+        intervals = self.space.router.least_multipliers(point.k) * point.cycle_time
         return cycle_time, self.nearest_rhythms(intervals / cycle_time)
 
     def nearest_rhythms(self, targets: Floats) -> Ints:
@@ -204,7 +204,7 @@ class LocalSearch:
 
     def blends(self, first: Point, second: Point) -> list[Point]:
         """Untuned points whose intervals lie between those of two. No price leads to them, but a limit may."""
-        space, router, points = self._space, self._space.router, []
+        space, router, points = self.space, self.space.router, []
         for share in _BLEND_SHARES:
             time = float(space.cycles.around(first.cycle_time ** (1 - share) * second.cycle_time**share)[0])
             wanted = (first.k * first.cycle_time) ** (1 - share) * (second.k * second.cycle_time) ** share / time

@@ -10,6 +10,7 @@ from ...models import stochastic
 from ...models.routing import MilkRun
 from ..clock import Clock
 from .bound import Scan
+from .enumeration import Enumeration
 from .items import PricedItems
 from .limited_items import priced_items
 from .moves import SEARCH_PRECISION, LocalSearch
@@ -80,7 +81,14 @@ class PriceSearch:
         near = self.neighbours(price)
         tightest = self.scans[min(near, key=self.gap_at)] if near else None
         shares, intervals = (tightest.shares, tightest.own_intervals) if tightest else (self._shares, None)
-        return Scan(self._items_at(price, shares), shares, self._bound_tolerance, self.clock, intervals)
+        return Scan(
+            self._items_at(price, shares),
+            shares,
+            self._bound_tolerance,
+            self.clock,
+            intervals,
+            tightest.haul if tightest else 0.0,
+        )
 
     def _items_at(self, price: float, shares: Floats) -> PricedItems:
         """With a limit on the order value, its price and the best point are found in turn."""
@@ -113,9 +121,12 @@ class PriceSearch:
             scan.add_shares(scan.shares, best.value(price), items)
             scan.refine(best.cycle_time, self.best[price].value(price))
 
+    def _first_point(self, price: float) -> Point:
+        return self.moves.everything_together(price)
+
     def look_at(self, price: float) -> Point:
         """A quick look, from what is known at the neighbouring prices."""
-        near = [self.best[p] for p in self.neighbours(price)] or self._seeds or [self.moves.everything_together(price)]
+        near = [self.best[p] for p in self.neighbours(price)] or self._seeds or [self._first_point(price)]
         scan = self.scans[price] = self._new_scan(price, near)
         if len(self.best) == 1 or not self.clock.expired():
             self._descend(scan.items)
@@ -173,6 +184,10 @@ class PriceSearch:
         if not self.space.instance.major_cost:
             times.add(float(self.space.cycles.around(scan.best_time / 2)[0]))
         return [(time, self.moves.nearest_rhythms(alone.interval / time)) for time in sorted(times)]
+
+    @cached_property
+    def enumeration(self) -> Enumeration:
+        return Enumeration(self.space, self.clock)
 
     @cached_property
     def _tour_shares(self) -> TourShares | None:

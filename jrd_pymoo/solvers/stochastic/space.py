@@ -1,5 +1,6 @@
 """The plans that a solve may choose from, and what follows in closed form once shortage has a price."""
 
+import math
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
@@ -12,11 +13,13 @@ from ...basics import checks
 from ...basics.arrays import ALL, Floats, Ints, Numbers, Selection, expand, starts_of
 from ...models import fuzzy, stochastic
 from ...models.routing import Router
+from ...models.routing.periods import TooManyClassesError
+from ...models.routing.timetable import peak
 from ...models.rules import Rule
 from ...models.stochastic import StochasticInstance
 from ...models.stochastic_plan import StochasticPlan, routed_plan
 from ..choices import MAX_CHOICES, CycleTimes, divisors_of
-from ..leeway import Leeway
+from ..leeway import WIDENING, Leeway
 from .multiples import Multiples
 
 # The paper's bound on k.
@@ -26,18 +29,29 @@ HORIZON = 360
 MAX_ROUTED_MULTIPLIERS = 128
 LEAST_Z_MAX, GREATEST_Z_MAX = 0.01, 6
 # Any k up to this makes few kinds of period as it is.
-_FEW_MULTIPLIERS = 10
+FEW_MULTIPLIERS = 10
 _SAFETY_CHORDS = 1024
+_KEYS_AN_E_FOLD = 50
+# So few items make few kinds of period whatever their k, and few enough neighbours to try them all.
+FEW_ITEMS_ON_VEHICLES = 6
 # With more items than this, one price on the order value serves all cycle times.
 _MANY_ITEMS = 400
 # Where limits need k past half the paper's bound, a milk run takes the divisors of this.
 _LONG_HORIZON = 5040
 
 
+class Pattern(NamedTuple):
+    """Each item's k, and its phase if orders are staggered."""
+
+    k: Ints
+    phase: Ints | None = None
+
+
 class Point(NamedTuple):
     """A plan in the making. Its safety factors are the best for `price`, and `route` is its mean trip cost.
 
     `span` has the least and the greatest T that the limits allow these multipliers. The cost is infinite if none.
+    With a capacity, it is kept to where the trips of `route` will do.
     """
 
     k: Ints
@@ -47,6 +61,17 @@ class Point(NamedTuple):
     cost: float
     shortage: float
     span: tuple[float, float] = (0.0, np.inf)
+    phase: Ints | None = None
+
+    @property
+    def pattern(self) -> Pattern:
+        return Pattern(self.k, self.phase)
+
+    @property
+    def key(self) -> tuple[bytes, int]:
+        """Its pattern and, roughly, its T."""
+        phase = b"" if self.phase is None else self.phase.tobytes()
+        return self.k.tobytes() + phase, round(_KEYS_AN_E_FOLD * np.log(self.cycle_time))
 
     @property
     def is_allowed(self) -> bool:
@@ -58,7 +83,7 @@ class Point(NamedTuple):
 
 def paper_multipliers(router: Router, k_max: int = K_MAX) -> Ints:
     """1 to `k_max`; where tours are heuristic, those that divide the horizon."""
-    if router.exact or k_max <= _FEW_MULTIPLIERS:
+    if router.exact or k_max <= FEW_MULTIPLIERS:
         return np.arange(1, k_max + 1)
     return np.array([k for k in divisors_of(HORIZON) if k <= k_max])
 
@@ -75,7 +100,14 @@ def _needs_long_intervals(instance: StochasticInstance) -> bool:
 def default_multipliers(instance: StochasticInstance, router: Router, roomy: bool = True) -> Ints:
     """k gets room where limits call for it, and, if `roomy`, where T is only the unit of each supplier's interval."""
     if _needs_long_intervals(instance):
-        return np.array(divisors_of(_LONG_HORIZON)) if router.shared else np.arange(1, MAX_CHOICES + 1)
+        return (
+            np.array(divisors_of(_LONG_HORIZON))
+            if router.shared or instance.vehicle_capacity
+            else np.arange(1, MAX_CHOICES + 1)
+        )
+    if instance.vehicle_capacity is not None:
+        few = instance.n_items <= FEW_ITEMS_ON_VEHICLES
+        return np.arange(1, K_MAX + 1) if few else np.array(divisors_of(HORIZON))
     is_unit = roomy and not instance.major_cost and not router.shared
     return np.arange(1, MAX_CHOICES + 1) if is_unit else paper_multipliers(router)
 
@@ -91,6 +123,7 @@ class Space:
         cycles: CycleTimes,
         z_max: float,
         rules: Sequence[Rule] | None = None,
+        staggers: bool = False,
     ) -> None:
         """`rules` are the limits to keep; by default all that the instance states."""
         if router.shared and len(multipliers) > MAX_ROUTED_MULTIPLIERS:
@@ -101,7 +134,10 @@ class Space:
             raise ValueError(f"z_max is {z_max}: give a safety factor from {LEAST_Z_MAX} to {GREATEST_Z_MAX}")
         self.instance, self.router, self.multipliers = instance, router, multipliers
         self.cycles, self.z_min, self.z_max = cycles, 0.0, float(z_max)
-        self.leeway = Leeway(instance, multipliers, cycles, z_max=self.z_max, rules=rules)
+        self.leeway = Leeway(instance, multipliers, cycles, z_max=self.z_max, rules=rules, staggers=staggers)
+        self.staggers, self.fleet = staggers, stochastic.fleet_of(instance, router)
+        self.limits_peak = staggers and instance.max_order_value is not None
+        self.is_tiny = instance.n_items <= FEW_ITEMS_ON_VEHICLES
         self.is_limited = bool(self.leeway.rules)
         # Whether the bound needs cells of its own: for choices that come and go, or for a price on value in each.
         is_rough = instance.n_items <= _MANY_ITEMS or cycles.discrete
@@ -116,6 +152,33 @@ class Space:
         vars(capped).pop("_safety_chords", None)
         capped.z_min, capped.has_floors = self.z_max, False
         return capped
+
+    @property
+    def has_vehicles(self) -> bool:
+        """Whether a route or a span depends on the size of each period's orders."""
+        return self.fleet is not None or self.limits_peak
+
+    @property
+    def has_own_leaves(self) -> bool:
+        """Whether listing must price each whole k itself, as its route is not that of one vehicle and one start."""
+        return self.has_vehicles or (self.staggers and self.router.shared)
+
+    def without_capacity(self) -> Self:
+        """Nor does it stagger, and it keeps only the limits that a staggered plan must keep too."""
+        unlimited = copy(self)
+        unlimited.fleet, unlimited.staggers, unlimited.limits_peak = None, False, False
+        return unlimited
+
+    def on_horizon(self, horizon: int) -> Self:
+        """With the multipliers that divide a horizon; all divide zero. It is for finding k, and bounds nothing."""
+        restricted = self.without_capacity()
+        vars(restricted).pop("multiples", None)
+        restricted.multipliers = self.multipliers[horizon % self.multipliers == 0]
+        return restricted
+
+    def can_stagger(self, k: Ints) -> bool:
+        """Whether any phases for these multipliers make few enough kinds of period."""
+        return self.is_tiny or math.lcm(*np.unique(k).tolist()) <= HORIZON
 
     @cached_property
     def multiples(self) -> Multiples:
@@ -211,9 +274,56 @@ class Space:
         elasticity = stochastic.spread_elasticity(instance, interval, items)
         return minor + (1 - elasticity) * short, cycle + elasticity * safety
 
-    def span(self, k: Ints) -> tuple[float, float]:
+    def span(self, k: Ints, phase: Ints | None = None) -> tuple[float, float]:
         low, high = self.leeway.span(k) if self.is_limited else (0.0, np.inf)
+        if self.limits_peak:
+            most = (
+                (self.instance.max_order_value or np.inf) * (1 + WIDENING) / peak(k, phase, self.leeway.value_rate * k)
+            )
+            high = np.minimum(high, self.leeway.allowed_within(np.zeros(()), np.asarray(most))[1])
         return float(low), float(high)
+
+    def loads_at_unit_cycle(self, pattern: Pattern) -> tuple[Floats, Floats]:
+        assert self.fleet
+        loads = stochastic.in_vehicles(self.instance, self.instance.demand * pattern.k)
+        return self.fleet.period_loads(pattern.k, pattern.phase, loads)
+
+    def routing_work(self, point: Point) -> float:
+        """About how many steps it takes to estimate the route of a pattern like this one."""
+        if not self.fleet:
+            return 1.0
+        size, rows = self.router.n_stops, len(self.loads_at_unit_cycle(point.pattern)[0])
+        return rows * (size if not self.router.shared else 3**size / 5 if self.fleet.exact else 2 * size**2)
+
+    def _without_fleet(self, pattern: Pattern, time: float, price: float, span: tuple[float, float]) -> Point:
+        k, phase = pattern
+        route = self.router.staggered_cost(k, 0 * k if phase is None else phase, estimate=True)
+        return Point(k, route, time, price, np.inf, np.inf, span, phase)
+
+    def points(self, patterns: Sequence[Pattern], times: Floats, price: float) -> list[Point]:
+        """Untuned points for each pattern at each T, or at the nearest that the limits allow, with estimated routes.
+
+        `times` may have a row for each pattern.
+        """
+        found, loads = list[tuple[Pattern, float, tuple[float, float]]](), []
+        for pattern, own in zip(patterns, np.broadcast_to(times, (len(patterns), times.shape[-1])), strict=True):
+            try:
+                span, unit = self.span(*pattern), self.loads_at_unit_cycle(pattern) if self.fleet else None
+            except TooManyClassesError:
+                continue
+            for time in np.unique(np.clip(own, *span))[: None if self.fleet else 1].tolist() * (span[0] <= span[1]):
+                found.append((pattern, time, span))
+                loads += [(unit[0], unit[1] * time)] if unit else []
+        if not self.fleet or not found:
+            return [self._without_fleet(pattern, time, price, span) for pattern, time, span in found]
+        routes, least, most = self.fleet.estimate(loads)
+        at = np.array([time for _, time, _ in found])
+        low, high = self.cycles.within(at * least, at * most)
+        ends = zip(np.minimum(low, at).tolist(), np.maximum(high, at).tolist(), strict=True)
+        return [
+            Point(k, route, time, price, np.inf, np.inf, (max(first, span[0]), min(last, span[1])), phase)
+            for ((k, phase), time, span), route, (first, last) in zip(found, routes.tolist(), ends, strict=True)
+        ]
 
     def without_common_factor(self, k: Ints, cycle_time: float) -> tuple[Ints, float]:
         """The same orders with fewer empty periods, where that is allowed."""
@@ -224,7 +334,9 @@ class Space:
 
     def plan(self, point: Point) -> StochasticPlan:
         z = self.safety_factors(point.k * point.cycle_time, point.price)
-        return routed_plan(self.instance, self.router.routing, point.cycle_time, point.k, z)
+        return routed_plan(
+            self.instance, self.router.routing, point.cycle_time, point.k, z, 0 if point.phase is None else point.phase
+        )
 
     def point(self, plan: StochasticPlan) -> Point:
         """A plan of this space as a point, with the least price that gives its greatest safety factor."""
@@ -233,4 +345,10 @@ class Space:
         item = priced_z.argmax()
         price = self.price_for(plan.z[item], intervals)[item] if priced_z[item] else 0
         figures = plan.route_cost, plan.cycle_time, float(price), plan.cost, plan.shortage
-        return Point(plan.k, *figures, self.span(plan.k))
+        pattern, time = Pattern(plan.k, plan.phase if plan.phase.any() else None), plan.cycle_time
+        span = self.span(*pattern)
+        if self.fleet:
+            # Heuristic trips are found anew for each T, so only this one has this route.
+            steps = self.points([pattern], np.array([time]), 0.0) if self.fleet.exact else []
+            span = steps[0].span if steps else (time, time)
+        return Point(plan.k, *figures, span, pattern.phase)

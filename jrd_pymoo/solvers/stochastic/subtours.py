@@ -34,7 +34,7 @@ class SubtourProgram:
         everywhere = np.ones((1, router.n_stops), dtype=bool)
         self._scale = float(router.estimated_costs(everywhere)[0]) or 1.0
         # Cheaper roads keep the shares valid, and keep "no road" figures from swamping the solver.
-        self._costs = np.minimum(router.cost_per_distance * router.distances / self._scale, 1)
+        self._costs = np.minimum(router.road_costs() / self._scale, 1)
         places = np.arange(len(self._costs))
         both_ways = self._costs + self._costs.T
         self._roads = np.zeros(self._costs.shape, dtype=bool)

@@ -10,13 +10,14 @@ from ...models import stochastic
 from ...models.routing import MilkRun
 from ..clock import Clock
 from ..front import ROUNDING
-from .enumeration import Enumeration, can_enumerate
+from .enumeration import can_enumerate
 from .listing import LISTING_TOLERANCE, list_at
 from .moves import SEARCH_PRECISION
 from .proof import Proof
 from .search import PriceSearch
 from .space import Point, Space
 from .tuning import FULL_PRECISION, at_prices
+from .vehicle_search import Guide, search_for
 
 _PRICE_STEP, _MAX_RISES = 6, 60
 # How far the bound between two prices may sag under the best value there, and the most prices to look at, by the
@@ -27,6 +28,8 @@ _MAX_PRICES = (220, 56, 56, 36, 36, 24)
 _PART_OF_GAP, _MAX_SAG = 0.1, 4e-3
 # Under limits on items each price takes longer, so a sag of this part of the gap is left.
 _PART_OF_LIMITED_GAP = 0.4
+# A point gets heuristic trips of its own only if an earlier point's cost it more than this share.
+_SHARED_TRIPS_LOSS = 7e-4
 # Listing adds its own prices, so it needs few to start from.
 _SAG_BEFORE_LISTING = 3e-3
 # After each stage the loosest prices get a closer look: at most this many, while that closes this part of the gap.
@@ -53,21 +56,41 @@ class Sweep(NamedTuple):
 
 
 def distinct(points: list[Point]) -> list[Point]:
-    """One point for each k and, roughly, T."""
-    return list({(point.k.tobytes(), round(50 * np.log(point.cycle_time))): point for point in points}.values())
+    """One point for each pattern and, roughly, T."""
+    return list({(point.key, point.span[1]): point for point in points}.values())
+
+
+def _on_vehicles(space: Space, points: list[Point], clock: Clock) -> list[Point]:
+    """Heuristic trips take long and hold for one T, so only some points get their own, and each takes the best."""
+    chosen, done = list[Point](), list[Point]()
+
+    def best_at(price: float, among: list[Point]) -> Point:
+        return min(at_prices(space, among, price, SEARCH_PRECISION), key=lambda point: point.value(price))
+
+    for point in points:
+        pinned = point._replace(span=(point.cycle_time, point.cycle_time))
+        if chosen:
+            loss = best_at(point.price, chosen).value(point.price) / best_at(point.price, [pinned]).value(point.price)
+            if loss < 1 + _SHARED_TRIPS_LOSS or clock.expired(_ROUTING_TIME):
+                continue
+        chosen.append(pinned)
+        done.append(pinned._replace(route=space.plan(point).route_cost))
+    return [best_at(point.price, done) for point in points]
 
 
 def routed(space: Space, points: list[Point], clock: Clock) -> list[Point]:
     """The points with true routes in place of estimated ones. Past the time limit, only the first is routed."""
     router, done = space.router, list[Point]()
+    if space.fleet:
+        return points if space.fleet.exact else _on_vehicles(space, points, clock)
     if router.exact or not isinstance(router, MilkRun):
         return points
     for point in points:
-        for visited in router.sets_in_use(point.k):
+        for visited in router.sets_in_use(*point.pattern):
             if done and clock.expired(_ROUTING_TIME):
                 return done
             router.tour_of(visited)
-        route = float(router.mean_costs(point.k[None])[0])
+        route = space.plan(point).route_cost if space.staggers else float(router.mean_costs(point.k[None])[0])
         done.append(point._replace(route=route, cost=point.cost + (route - point.route) / point.cycle_time))
     return done
 
@@ -78,7 +101,7 @@ def best_at_price(search: PriceSearch, price: float, refit: bool = True) -> Poin
         search.look_at(price)
     search.look_closer(price, refit)
     if can_enumerate(search.space) and not search.clock.expired():
-        search.offer(price, list_at(search, Enumeration(search.space, search.clock), [search.best[price]])[0])
+        search.offer(price, list_at(search, search.enumeration, [search.best[price]])[0])
     return search.best[price]
 
 
@@ -104,16 +127,16 @@ def _prices_between(left: Point, right: Point, allowed: float) -> Floats:
 class RangeSearch:
     """The search over the useful range. Making one finds the range's ends."""
 
-    def __init__(self, space: Space, clock: Clock) -> None:
+    def __init__(self, space: Space, clock: Clock, guide: Guide | None = None) -> None:
         self._space, self._clock = space, clock
         reuse_memory()
-        self.search = search = PriceSearch(space, clock)
+        self.search = search = search_for(space, clock, guide=guide)
         with clock.until(_SEARCH_TIME):
             search.look_at(0.0)
         with clock.until(_ENDS_TIME):
             self._capped = best_at_price(search, 0.0)
             if not clock.expired():
-                capped = PriceSearch(space.at_cap(), clock, [self._capped], search.scans[0.0].shares)
+                capped = search_for(space.at_cap(), clock, [self._capped], search.scans[0.0].shares)
                 self._capped = best_at_price(capped, 0.0, refit=False)
         self._looked_closer = {0.0}
         self._capped = at_prices(space.at_cap(), [self._capped], 0.0, SEARCH_PRECISION)[0]
@@ -123,7 +146,9 @@ class RangeSearch:
         """The best ends that the multipliers of routed points give. The first two are the ends so far."""
         ends = [
             points[0],
-            points[1] if len(points) > 1 else at_prices(self._space.at_cap(), points, 0.0, SEARCH_PRECISION)[0],
+            at_prices(self._space.at_cap(), points[:2][-1:], 0.0, SEARCH_PRECISION)[0]
+            if len(points) == 1 or self._space.fleet
+            else points[1],
         ]
         for end, space in enumerate((self._space, self._space.at_cap())):
             for rivals, precision in ((distinct(points), SEARCH_PRECISION), ([], FULL_PRECISION)):
@@ -140,7 +165,7 @@ class RangeSearch:
         search = self.search
         if not can_enumerate(self._space):
             return search.scans[0.0].bound
-        return float(list_at(search, Enumeration(self._space, self._clock), [search.best[0.0]])[1][0])
+        return float(list_at(search, search.enumeration, [search.best[0.0]])[1][0])
 
     def first_ends(self) -> Ends:
         return self._ends(routed(self._space, [self.search.best[0.0], self._capped], self._clock))
@@ -200,7 +225,7 @@ class RangeSearch:
 
     def _list(self, best: dict[float, Point], bounds: dict[float, float]) -> None:
         """Raise the bounds by listing, and add prices until the bound between them is as close."""
-        enumeration, waiting = Enumeration(self._space, self._clock), list(best.values())
+        enumeration, waiting = self.search.enumeration, list(best.values())
         for _ in range(_LISTING_ROUNDS):
             if not waiting or self._clock.expired():
                 break

@@ -15,13 +15,17 @@ from ..front import ROUNDING
 from ..search import bisect
 from .bound import Scan
 from .chords import LONGEST, SHORTEST, dip
-from .enumeration import CELL_RATIO, Enumeration, Listing, Roots, allowed_ends, bounds_between, can_enumerate
+from .enumeration import CELL_RATIO, Listing, Roots, allowed_ends, bounds_between, can_enumerate
+from .limited_items import priced_items
 from .listing import LISTING_TOLERANCE, best_listed, cells_between, charges_of
+from .moves import SEARCH_PRECISION
 from .proof import Proof
 from .search import PriceSearch
 from .space import MAX_ROUTED_MULTIPLIERS, Point, Space
 from .sweep import distinct, routed
-from .tuning import FULL_PRECISION, best_within
+from .tuning import FULL_PRECISION, at_prices, best_within
+from .vehicle_moves import VehicleMoves
+from .vehicle_search import Guide, search_for
 
 # A plan that is dearer than the prices suggest by more than this share lies in a dent.
 DENT = 4e-4
@@ -54,19 +58,42 @@ class Answer(NamedTuple):
 class TargetSearch:
     """Its questions share their scans, so each one makes the next quicker."""
 
-    def __init__(self, space: Space, proof: Proof, clock: Clock, search: PriceSearch | None = None) -> None:
+    def __init__(
+        self, space: Space, proof: Proof, clock: Clock, search: PriceSearch | None = None, guide: Guide | None = None
+    ) -> None:
+        """With the `search` of a solve that is under way, it is for the many questions of listing a front."""
         self._space, self._proof, self._clock = space, proof, clock
-        self._search = search
+        self._search, self._guide, self._is_quick = search, guide, search is not None
 
     def cheapest(self, shortage: float, ceiling: float, start: Point) -> Answer:
         """Search under the cost `ceiling`, from a point that is about as good."""
         bound = self._proof.least_cost(shortage)
         if bound >= ceiling * (1 - 3 * LISTING_TOLERANCE) or self._clock.expired():
             return Answer(None, bound)
+        nearby = _among_neighbours(self._space, shortage, ceiling, start) if self._space.has_vehicles else None
+        if self._space.has_vehicles and (self._is_quick or not can_enumerate(self._space)):
+            return Answer(nearby, bound)
         if self._search is None:
-            self._search = PriceSearch(self._space, self._clock, [start], self._proof.shares_near(start.price))
-        answer = _Question(self._search, shortage, ceiling, start).answer()
-        return Answer(answer.point, max(bound, answer.bound))
+            shares = self._proof.shares_near(start.price)
+            self._search = search_for(self._space, self._clock, [start], shares, self._guide)
+        answer = _Question(self._search, shortage, nearby.cost if nearby else ceiling, nearby or start).answer()
+        return Answer(answer.point or nearby, max(bound, answer.bound))
+
+
+def _among_neighbours(space: Space, shortage: float, ceiling: float, start: Point) -> Point | None:
+    """With vehicles, a local search under the limit itself. Heuristic trips would take too long to find for it."""
+    moves, best = VehicleMoves(space), None
+    for _ in range(_MAX_ROUNDS if space.is_tiny else 0):
+        near = moves.neighbours(priced_items(space, start.price), start)
+        near += moves.spread([start.pattern], start.cycle_time, start.price)
+        # A plan costs at least its value at any price, less that price times the shortage.
+        tuned = at_prices(space, near, start.price, SEARCH_PRECISION)
+        rivals = [point for point in tuned if point.value(start.price) - start.price * shortage < ceiling]
+        found = best_within(space, rivals, shortage, False, FULL_PRECISION)
+        if found is None or found.cost >= ceiling * (1 - 1e-9):
+            break
+        start, best, ceiling = found, found, found.cost
+    return best
 
 
 class _Question:
@@ -188,7 +215,7 @@ class _Question:
     def _leaf_bounds(self, roots: Roots, listing: Listing) -> Floats:
         """The bound on each listed k in its cell, at the price that is best for it."""
         space, root = self._space, listing.root
-        times, route = allowed_ends(space, roots, root, listing.k)[0], space.router.mean_costs(listing.k)
+        times, route = allowed_ends(space, roots, root, listing.k)[0], listing.route
         best = listing.bound.copy()
 
         def wants_more(log_price: Floats) -> Bools:
@@ -209,7 +236,7 @@ class _Question:
     def _enumerate(self) -> Floats:
         """The bound on each cell once its multipliers are listed."""
         search, bounds = self._search, self._bounds()
-        least, enumeration = bounds.max(axis=0), Enumeration(self._space, search.clock)
+        least, enumeration = bounds.max(axis=0), search.enumeration
         cells = self._open_cells(bounds)
         cells = cells[(self._low[cells] > SHORTEST) & (self._high[cells] < LONGEST)]
         if not len(cells := cells[: enumeration.max_roots(len(_LADDER) + 1)]):
@@ -236,7 +263,7 @@ class _Question:
         self._lay_cells()
         least = self._enumerate() if listable else self._bounds().max(axis=0)
         suggested = min(search.best[price].value(price), self._start.value(price)) - price * self._shortage
-        if max(suggested, least.min()) < self._ceiling * (1 - DENT / 4):
+        if max(suggested, least.min()) < self._ceiling * (1 - DENT / 4) and not self._space.has_vehicles:
             self._explore_dent()
             least = np.maximum(least, self._enumerate() if listable else self._bounds().max(axis=0))
         return Answer(self._best, float(least.min()) * (1 - ROUNDING))
