@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 # Importing it is what lets pickles of earlier releases load.
 from . import pickles  # noqa: F401
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from .algorithms.baselines import ga, nsga2

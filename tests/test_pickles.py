@@ -123,3 +123,14 @@ def test_format_2_from_before_plans_kept_limits():
     assert fuzzy.pick().cost == pytest.approx(4828.88876) and "fill rate" in str(simulation)
     assert run.run().pop.get("G").shape == (8, 1)
     assert jrd.load_plan(STORED.with_name("format-2") / "variant.json").costs["carbon"] == 375
+
+
+def test_format_3_with_limits_vehicles_and_phases():
+    folder = STORED.with_name("format-3")
+    plan, staggered, uncertain, run = pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
+    assert jrd.load_plan(folder / "plan.json") == plan and plan.route_cost == pytest.approx(135.75)
+    assert plan.phase.tolist() == [0, 0, 0, 1] and plan.instance.shelf_life.tolist() == [np.inf, 0.2, np.inf, np.inf]
+    assert jrd.load_plan(folder / "trips.json").route_cost == pytest.approx(878.860257)
+    assert staggered.pick(fill_rate=0.99).cost == pytest.approx(8438.21, rel=1e-4)
+    assert uncertain.budget_for(0.9) == pytest.approx(5162.85, rel=1e-4)
+    assert run.run().pop.get("G").shape == (8, 3)

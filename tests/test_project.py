@@ -59,7 +59,7 @@ def test_links_and_names():
 
 
 @pytest.mark.parametrize(
-    "name", ["zeng", "wang", "field", "variants", "approximations", "benchmarks", "reading", "service", "forecasts"]
+    "name", sorted(page.stem for page in (ROOT / "docs" / "studies").glob("*.md"))
 )
 def test_studies_in_quick_mode(name, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", [name, "--quick", "--out", str(tmp_path)])

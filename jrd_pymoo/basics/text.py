@@ -38,9 +38,13 @@ def amount(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 1 or value == 0 else f"{value:.3g}"
 
 
+# A figure this close above a whole cent is that cent but for rounding.
+_DUST = 1e-13
+
+
 def amount_up(value: float) -> str:
     """Rounded up to the cent, for a figure that will be typed back as a limit."""
-    return f"{math.ceil(value * 100) / 100:,.2f}"
+    return f"{math.ceil(value * 100 * (1 - _DUST)) / 100:,.2f}"
 
 
 def _width(text: str) -> int:
