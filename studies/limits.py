@@ -118,6 +118,11 @@ def main() -> None:
     instances |= {f"{size:,}": jrd.random_fuzzy(size) for size in (() if page.quick else (100, 10_000))}
     rows = [width_row(name, instance, kind) for name, instance in instances.items() for kind in SPREADS]
     page.table(["items", "uncertain costs", "width", "credibility", "assurance", "gap", "seconds"], rows)
+    page.text(
+        "Costs that are all uncertain in the same proportion do not widen the front, since they scale every plan's "
+        "cost alike. The front widens only where holding is much less certain than ordering: the safest plan then "
+        "holds less stock than the cheapest. Even so, the choice of a budget matters far more than that of a plan."
+    )
     page.write()
 
 

@@ -58,9 +58,7 @@ def test_links_and_names():
     assert [name for name in jrd.__all__ if getattr(jrd, name) is None or f"`{name}" not in interface] == []
 
 
-@pytest.mark.parametrize(
-    "name", sorted(page.stem for page in (ROOT / "docs" / "studies").glob("*.md"))
-)
+@pytest.mark.parametrize("name", sorted(page.stem for page in (ROOT / "docs" / "studies").glob("*.md")))
 def test_studies_in_quick_mode(name, tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "argv", [name, "--quick", "--out", str(tmp_path)])
     runpy.run_module(f"studies.{name}", run_name="__main__")

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from ...basics import checks
-from ...basics.arrays import Floats, Ints
+from ...basics.arrays import Floats
 from ...basics.notices import InputNotice
 from ...basics.text import amount, percent_up
 from ...models import stochastic
@@ -15,23 +15,20 @@ from ...models.goals import Limits
 from ...models.instance import Instance, without_field
 from ...models.plan import with_instance
 from ...models.stochastic import StochasticInstance, router_of
-from ...models.stochastic_plan import StochasticPlan, routed_plan, router_for
+from ...models.stochastic_plan import StochasticPlan, router_for
 from ...pickles import Fields
 from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
 from ..conflicts import ConflictError
 from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules, pick_by
-from ..search import non_dominated
 from .enumeration import can_enumerate
-from .moves import SEARCH_PRECISION
-from .phases import level_phases
 from .proof import Proof, hull_prices
+from .refitting import Leveller, outdone, refitted
 from .space import Point, Space
 from .sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
-from .targets import DENT, TargetSearch, fitting_precision
-from .tracing import Tracer, corners_of_jumps, edge_of, fitted_near, objectives_of
-from .tuning import FULL_PRECISION, at_prices, best_within
-from .vehicle_moves import VehicleMoves
+from .targets import DENT, TargetSearch
+from .tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
+from .tuning import FULL_PRECISION, at_prices
 from .vehicle_search import Guide, search_for
 
 # More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
@@ -41,7 +38,7 @@ _AIM_OF_FEW_ITEMS, _USUAL_AIM = 8e-5, 1e-2
 _SPARSE_RATIO = 1.4
 # A list of multipliers that ends below this is taken as meant, so that reaching its end needs no note.
 _LONG_LIST = 60
-_NEIGHBOURS, _RIVALS = 2, 3
+_NEIGHBOURS = 2
 # With a capacity, a pick by price searches anew only for up to this many items.
 _SEARCHED_ITEMS = 200
 _COST_LIMIT_ROUNDS = 4
@@ -116,9 +113,9 @@ class StochasticFront(Front[StochasticPlan]):
             ranging = RangeSearch(space, clock, self._guide())
             sweep = ranging.sweep()
             self._proof, self.limits = sweep.proof, range_limits(sweep.ends)
-            plans = together._outdone(space, sweep) if together else self._traced(ranging, sweep, n_points)
+            plans = outdone(together.plans, space, sweep) if together else self._traced(ranging, sweep, n_points)
             last_price = _last_price(np.array([plan.objectives for plan in plans]), sweep)
-        super().__init__([self._levelled(plan) for plan in plans])
+        super().__init__(list(map(Leveller(space).listed, plans)))
         self.multipliers: tuple[int, ...] = tuple(space.multipliers.tolist())
         self.price_range, self.gap = (0.0, last_price), self._proof.gap(self.F, last_price)
         self._cut_short = clock.cut_short
@@ -146,30 +143,6 @@ class StochasticFront(Front[StochasticPlan]):
         # Suppliers whose visits are free are one stop without a capacity.
         shares = simplest._proof.shares_near if self._space.router.shared else lambda _: stopovers
         return Guide(simpler._points, shares)
-
-    def _outdone(self, space: Space, sweep: Sweep) -> list[StochasticPlan]:
-        """For each listed plan, the cheapest that serves as well among a staggered sweep's and its own."""
-        edge = edge_of([*sweep.ends, *sweep.points])
-        plans = [space.plan(edge[0])] if edge[0].cost < self.plans[0].cost else []
-        for plan in self.plans:
-            found = fitted_near(space, edge, plan.shortage, False, SEARCH_PRECISION) if plan.shortage else None
-            plans.append(space.plan(found) if found and found.cost < plan.cost else plan)
-        plans = [plans[row] for row in non_dominated(np.array([plan.objectives for plan in plans]))]
-        return plans[:1] + plans[1 + (len(plans) > max(len(self), 2)) :]
-
-    def _levelled(self, plan: StochasticPlan) -> StochasticPlan:
-        if not self._space.staggers or self._space.fleet or plan.phase.any():
-            return plan
-        key = plan.k.tobytes()
-        if key not in self._level_phases:
-            self._level_phases[key] = level_phases(self._space, plan.k)
-        return routed_plan(
-            plan.instance, router_for(plan).routing, plan.cycle_time, plan.k, plan.z, self._level_phases[key]
-        )
-
-    @cached_property
-    def _level_phases(self) -> dict[bytes, Ints]:
-        return {}
 
     def _too_sparse(self, objectives: Floats, last_price: float) -> bool:
         """Whether the gap misses its aim, with much of it lying between the plans."""
@@ -266,9 +239,12 @@ class StochasticFront(Front[StochasticPlan]):
         return found.cost if found else plan.cost
 
     def _pick(self, criterion: Criterion) -> StochasticPlan:
+        return Leveller(self._space).picked(self._best_answer(criterion))
+
+    def _best_answer(self, criterion: Criterion) -> StochasticPlan:
         """With a capacity or staggering, the best of this search's answer and of those from the simpler model's."""
         if self._simpler is None or criterion.method is not None:
-            return self._levelled(self._own_pick(criterion))
+            return self._own_pick(criterion)
         if criterion.name == "weights":
             criterion = Criterion("shortage_price", self.limits.shortage_price(criterion.weights))
         if criterion.name in (None, "knee"):
@@ -283,11 +259,11 @@ class StochasticFront(Front[StochasticPlan]):
             except ValueError as error:
                 errors.append(error)
         if criterion.name == "max_cost":
-            return self._levelled(min((p for p in found if p.cost <= criterion.value), key=lambda plan: plan.shortage))
+            return min((p for p in found if p.cost <= criterion.value), key=lambda plan: plan.shortage)
         if not found:
             raise errors[0]
         price = criterion.value if criterion.name == "shortage_price" else 0.0
-        return self._levelled(min(found, key=lambda plan: plan.cost + price * plan.shortage))
+        return min(found, key=lambda plan: plan.cost + price * plan.shortage)
 
     def _from_simpler(self, criterion: Criterion) -> list[StochasticPlan]:
         """Its pick as a plan of this model, and a plan with the same k whose T and phases know of the vehicles."""
@@ -295,18 +271,12 @@ class StochasticFront(Front[StochasticPlan]):
         space, picked = self._space, pick_by(self._simpler, criterion)
         if not space.has_vehicles:
             return [picked]
-        moves, start = VehicleMoves(space), self._simpler._space.point(picked)
-        points = moves.spread(moves.patterns(start.k), start.cycle_time, start.price)
         by_cost = criterion.name == "max_cost"
-        limit, precision = criterion.value if by_cost else picked.shortage, fitting_precision(space)
-        # Heuristic trips cost other than their estimate, so the limit is fitted again once they are found.
-        best = (
-            best_within(space, moves.best_of(points, start.price, _RIVALS), limit, by_cost, precision)
-            if limit
-            else None
-        )
-        best = best and best_within(space, routed(space, [best], later_clock(False)), limit, by_cost, precision)
-        return [with_instance(picked, self.instance), *([space.plan(best)] if best else [])]
+        limit = criterion.value if by_cost else picked.shortage
+        return [
+            with_instance(picked, self.instance),
+            *refitted(space, self._simpler._space.point(picked), limit, by_cost),
+        ]
 
     def _own_pick(self, criterion: Criterion) -> StochasticPlan:
         if criterion.method is not None:

@@ -10,6 +10,8 @@ from .space import HORIZON, Space
 
 # Loads are levelled over the plan's whole horizon, or over so many periods of a longer one.
 _WINDOW = 720
+# How much a stop's own level load counts against the total's, on a milk run.
+BY_STOP = 0.7
 # The heaviest items, up to so many, are placed one by one. The others take turns.
 _PLACED_ITEMS = 1500
 
@@ -61,6 +63,15 @@ def levelled(router: Router, k: Ints, loads: Floats, shifts: Ints, by_stop: floa
         own[row, chosen::own_k] += load
         total[chosen::own_k] += load
     return phase
+
+
+def short_phases(space: Space, k: Ints, horizon: int) -> Ints:
+    """Phases only for the items whose k divides a short horizon, which adds few kinds of period to route."""
+    instance, router = space.instance, space.router
+    is_short = horizon % k == 0
+    loads = instance.unit_size * instance.demand * k * is_short
+    # The other items stand aside, with the longest k and no load.
+    return levelled(router, np.where(is_short, k, horizon), loads, 0 * router.suppliers, BY_STOP) * is_short
 
 
 def level_phases(space: Space, k: Ints) -> Ints:

@@ -22,7 +22,7 @@ from ..leeway import BARRED
 from .filling import filled
 from .items import PricedItems
 from .moves import SEARCH_PRECISION, LocalSearch
-from .phases import levelled, stop_shifts
+from .phases import BY_STOP, levelled, stop_shifts
 from .space import Pattern, Point, Space
 from .stops import nested_values
 from .tuning import at_prices
@@ -37,8 +37,6 @@ _SWEEP_WORK, _SWEEP_ITEMS, _FEWEST_MOVES, _MOST_MOVES = 3e6, 60_000, 12, 160
 _MOST_PHASES = 6
 # A supplier that delivers tries the first few rhythms, and those that fill about so many containers.
 _FIRST_RHYTHMS, _CONTAINERS = 4, np.array([0.7, 0.9, 1.9])
-# How much a stop's own level load counts against the total's, on a milk run.
-_BY_STOP = 0.7
 
 
 class VehicleMoves(LocalSearch):
@@ -79,7 +77,7 @@ class VehicleMoves(LocalSearch):
         space, instance, router = self.space, self.space.instance, self.space.router
         if not space.staggers or not space.can_stagger(k):
             return [Pattern(k)]
-        kinds = [(stochastic.in_vehicles(instance, instance.demand), _BY_STOP if router.shared else 1.0)]
+        kinds = [(stochastic.in_vehicles(instance, instance.demand), BY_STOP if router.shared else 1.0)]
         kinds = kinds * (space.fleet is not None) + [(space.leeway.value_rate, 0.0)] * space.limits_peak
         found: dict[tuple[float, bytes], Pattern] = {}
         for rate, by_stop in kinds:

@@ -93,3 +93,11 @@ def test_staggering_keeps_a_value_that_one_order_cannot():
     assert plan.opening_stock == pytest.approx(plan.phase * 100 * plan.cycle_time)
     with pytest.raises(ValueError, match="No staggered plan"):
         jrd.solve(instance.replace(max_order_value=29), multipliers=[1, 2, 3], stagger=True)
+
+
+def test_a_pick_is_levelled_where_that_is_no_dearer():
+    instance = jrd.StochasticInstance(
+        demand=[100] * 5, demand_std=10, minor_cost=[1, *[40] * 4], holding_cost=1, major_cost=1, vehicle_capacity=1e6
+    )
+    plan = jrd.solve(instance, multipliers=[1, 4], stagger=True, n_points=3).pick(fill_rate=0.99)
+    assert plan.k.tolist() == [1, 4, 4, 4, 4] and sorted(plan.phase[1:]) == [0, 1, 2, 3]
