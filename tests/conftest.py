@@ -1,3 +1,4 @@
+import gc
 import os
 from importlib.resources import files
 from pathlib import Path
@@ -12,6 +13,8 @@ from jrd_pymoo.cli import main
 matplotlib.use("Agg")
 # Test workers already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The many imported libraries make each full collection slow.
+gc.set_threshold(50_000)
 settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=None, database=None)
 settings.load_profile("seeded")
 

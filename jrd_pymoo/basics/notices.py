@@ -1,5 +1,6 @@
 """The warning for what was assumed or could not be done as asked."""
 
+import inspect
 from collections.abc import Iterable
 
 from .tables import Columns
@@ -15,6 +16,14 @@ class InputNotice(UserWarning):
     """
 
     rows: Columns = {}  # noqa: RUF012
+
+
+def level_of_user() -> int:
+    """The `stacklevel` at which the caller's warning points to the first line outside this package."""
+    package, frame, level = __name__.partition(".")[0], inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 def cleaning_log(notices: Iterable[InputNotice]) -> Columns:

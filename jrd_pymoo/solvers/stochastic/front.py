@@ -8,7 +8,7 @@ import numpy as np
 
 from ...basics import checks
 from ...basics.arrays import Floats
-from ...basics.notices import InputNotice
+from ...basics.notices import InputNotice, level_of_user
 from ...basics.text import amount, percent_up
 from ...models import stochastic
 from ...models.goals import Limits
@@ -363,7 +363,7 @@ class StochasticFront(Front[StochasticPlan]):
                 f"{cheapest.fill_rate:.2%}, and you allowed {asked}. Stocking less than the expected demand may be "
                 "cheaper still, but no plan here does that.",
                 InputNotice,
-                stacklevel=6,
+                stacklevel=level_of_user(),
             )
 
     def _proof_in_words(self) -> str:
