@@ -49,10 +49,16 @@ def test_walk_through(run, monkeypatch):
             assert (program, run("", *words)[0]) == ("jrd", 0)
 
 
+def anchors(page):
+    headings = re.findall("^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 def test_links_and_names():
     for page in PAGES:
-        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8")):
+        for link, anchor in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)", page.read_text(encoding="utf-8")):
             assert (page.parent / link).exists(), (page.name, link)
+            assert not anchor or anchor in anchors(page.parent / link), (page.name, link, anchor)
     interface = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
     assert sorted(name for names in jrd._HOMES.values() for name in names) == sorted(jrd.__all__)
     assert [name for name in jrd.__all__ if getattr(jrd, name) is None or f"`{name}" not in interface] == []

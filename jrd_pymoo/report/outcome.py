@@ -136,7 +136,9 @@ class Outcome(Generic[P]):
             return "none; it costs the same"
         size = f"{amount(abs(saving))} a {unit}"
         share = f" ({abs(saving) / cost:.1%})" if cost else ""
-        return size + share if saving > 0 else f"none; this plan costs {size} more{share}"
+        if saving > 0:
+            return size + share
+        return f"none; this plan costs {size} more{share}, but that policy is held to no calendar"
 
     @cached_property
     def limit_costs(self) -> dict[str, float]:
