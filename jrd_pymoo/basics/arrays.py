@@ -39,6 +39,19 @@ def group_argmin(values: Floats, sizes: Ints) -> Ints:
     return np.minimum.reduceat(np.where(values == least, np.arange(len(values)), len(values)), starts)
 
 
+def group_sums(rows: Floats | Bools, group: Ints, n_groups: int) -> Floats:
+    """For each row, the sum of its values in each group. `group` has a number for each column."""
+    cells = np.arange(len(rows))[:, None] * n_groups + group
+    return np.bincount(cells.ravel(), rows.ravel(), len(rows) * n_groups).reshape(-1, n_groups).astype(float)
+
+
+def distinct_rows(rows: NDArray[np.generic]) -> tuple[Ints, Ints]:
+    """Where each distinct row first stands, and which of those each row is. Rows are compared as bytes, for speed."""
+    whole_rows = np.ascontiguousarray(rows).view(f"V{rows.itemsize * rows.shape[1]}")[:, 0]
+    _, first, same = np.unique(whole_rows, return_index=True, return_inverse=True)
+    return first, same
+
+
 def blocks(sizes: Ints, most: int) -> Iterator[slice]:
     """Runs of consecutive groups with about `most` members together, to keep working arrays small."""
     cuts = np.flatnonzero(np.diff(starts_of(sizes) // most)) + 1

@@ -73,6 +73,10 @@ def percent_up(share: float) -> str:
     return (digits.rstrip("0").rstrip(".") if "." in digits else digits) + "%"
 
 
+def counted(count: int, noun: str = "row") -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def column_title(name: str) -> str:
     """How a table's column is headed for people."""
     return {"order_interval_days": "every (days)", "f": "deliveries (f)"}.get(name, name.replace("_", " "))

@@ -92,7 +92,7 @@ def run_solve(options: Namespace) -> None:
         calendar = order_calendar(outcome.plan, start, options.horizon, closed=closed)
         extra = dated(calendar)
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
-        text += f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
+        text += inputs.wrote(options, paths)
         text += f"\nThe calendar covers {calendar.days} days from {calendar.start}. jrd orders gives a day's orders."
     inputs.show(options, text, lambda: outcome.document | extra)
 

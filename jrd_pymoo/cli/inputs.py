@@ -145,6 +145,10 @@ def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | Stochas
     )
 
 
+def wrote(options: Namespace, paths: Iterable[Path]) -> str:
+    return f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
+
+
 def input_paths(options: Namespace) -> list[Path]:
     named = given(options, ("items", "suppliers", "distances", "history", "plan", "stock", "forecast", "policy"))
     lists = (value if isinstance(value, list) else [value] for value in named.values())

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..basics.files import write_files
-from ..basics.text import printable
 from . import inputs
 
 _SHARED = ("history", "fill_rate", "forecast", "closed", "start", *inputs.SPELLING)
@@ -20,7 +19,7 @@ def _calendar_of(path: Path, *names: str) -> dict[str, object]:
 
 def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
     paths = write_files(files, inputs.input_paths(options))
-    return f"\n\nWrote {', '.join(path.name for path in paths)} to {printable(options.out)}."
+    return inputs.wrote(options, paths)
 
 
 def run_orders(options: Namespace) -> None:

@@ -7,14 +7,14 @@ import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Bools, Floats, Ints
-from ..basics.text import listed, shorten
+from ..basics.text import counted, listed, shorten
 from ..basics.units import DAYS
 from ..demand.history import INTERMITTENT
 from ..demand.life_cycle import KINDS, life_cycles
 from .finder import Finder
 from .history import Cleaned
 from .labels import Directory, label, loose
-from .sales import counted, log_of
+from .sales import log_of
 from .table import Table
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from ..basics.arrays import Ints
-from ..basics.text import listed
+from ..basics.text import counted, listed
 from ..demand.history import History, grain_of
 from ..demand.negatives import sort_out
 from . import long_sales, spellings, wide_sales
@@ -18,7 +18,7 @@ from .finder import Finder
 from .labels import Directory, label
 from .numbers import NO_NUMBER, read_number
 from .options import ReadingOptions
-from .sales import Sales, counted, joined, log_of
+from .sales import Sales, joined, log_of
 from .sheets import Row, Source
 from .table import Table
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Bools, Floats
-from ..basics.text import amount, listed
+from ..basics.text import amount, counted, listed
 from ..basics.units import DAYS
 from . import spellings, time_units
 from .finder import Finder
 from .headers import plain
 from .labels import Directory, label
-from .sales import MEAN_PRICE, Sales, counted, log_of
+from .sales import MEAN_PRICE, Sales, log_of
 from .sources import sheets_of
 from .table import Table
 

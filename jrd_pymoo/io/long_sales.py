@@ -5,14 +5,14 @@ from collections import Counter
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
-from ..basics.text import listed, shorten
+from ..basics.text import counted, listed, shorten
 from . import headers, spellings, time_units
 from .columns import Column, column_of, is_blank
 from .dates import read_date
 from .finder import Finder
 from .labels import label, loose, truth_of
 from .numbers import read_number
-from .sales import MEAN_PRICE, Sales, counted, log_of
+from .sales import MEAN_PRICE, Sales, log_of
 from .table import Table
 
 MAX_ROWS = 20_000_000

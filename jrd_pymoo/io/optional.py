@@ -11,7 +11,7 @@ from ..basics.arrays import Floats
 from ..basics.units import DAYS
 from ..models import fields
 from ..models.fields import OPTIONAL, SIDES
-from ..models.fuzzy import FuzzyInstance, delivers
+from ..models.fuzzy import FuzzyInstance, has_retailers
 from ..models.instance import Model
 from . import time_units
 from .columns import is_blank
@@ -126,7 +126,7 @@ def _spread(instance: FuzzyInstance, option: str, given: object) -> dict[str, Fl
     if not 0 <= (share := checks.number(option, given)) < 1:
         raise ValueError(f"{option} is {share:g}: give a share under 1, such as 0.2 or 20%")
     changes = {}
-    for cost in SPREADS[option][: None if delivers(instance.replace(max_delivery_quantity=None)) else 1]:
+    for cost in SPREADS[option][: None if has_retailers(instance) else 1]:
         for side, factor in zip(SIDES, (1 - share, 1 + share), strict=True):
             plain, own = getattr(instance, cost), getattr(instance, cost + side)
             changes[cost + side] = plain * factor if own is None else np.where(own == plain, plain * factor, own)

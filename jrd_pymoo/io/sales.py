@@ -74,10 +74,6 @@ def log_of(step: str, actions: str | Sequence[str], items: Sequence[object], *ot
     }
 
 
-def counted(count: int, noun: str = "row") -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def joined(parts: Sequence[Sales]) -> Sales:
     if len(parts) == 1:
         return parts[0]

@@ -3,6 +3,8 @@
 Case, spacing and punctuation do not matter. Earlier spellings are surer, and those joined by " = " are as sure.
 """
 
+from ..models.fields import UNCERTAIN_COSTS
+
 _ITEM = (
     "item, sku, item code, item id, item number, item no, sku code, sku id, stock code, variant sku, "
     "product variant sku, product sku, seller sku, internal reference, product internal reference, default code, "
@@ -54,7 +56,7 @@ ITEMS = {
     "lead time standard deviation",
     **{
         f"{cost}_{side}": ", ".join(f"{cost} {word}, {word} {cost}" for word in words)
-        for cost in ("minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost")
+        for cost in UNCERTAIN_COSTS
         for side, words in (("low", ("low", "lowest", "min")), ("high", ("high", "highest", "max")))
     },
     "unit_size": "unit size, unit volume = volume = volume m3 = unit volume m3 = cbm = cube = unit weight = weight = "

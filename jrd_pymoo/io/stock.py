@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..basics.arrays import Floats
-from ..basics.text import listed
+from ..basics.text import counted, listed
 from ..models.fuzzy import MAX_ITEMS
 from . import spellings
 from .finder import Finder
 from .items import tell_columns
 from .labels import Directory
-from .sales import counted
 from .sheets import Source
 
 _MAX_ROWS = 5 * MAX_ITEMS

@@ -37,11 +37,14 @@ def convert_rates(table: Table, columns: dict[str, Floats], time_unit: str | Non
             columns[field] = columns[field] * (DAYS[time_unit or "year"] / DAYS[unit]) ** RATES[field]
 
 
+def _is_usually_in_days(table: Table) -> bool:
+    return plain(table.title("lead_time")) in map(plain, spellings.LEAD_TIMES_IN_DAYS)
+
+
 def lead_times(table: Table, time_unit: str, lead_time_unit: str | None, optional: bool = False) -> Floats:
     values = table.numbers("lead_time", timed=True, optional=optional)
     unit = table.units["lead_time"]
-    usual_in_days = plain(table.title("lead_time")) in map(plain, spellings.LEAD_TIMES_IN_DAYS)
-    if unit is None and lead_time_unit is None and usual_in_days and np.nanmax(values, initial=0) >= 1:
+    if unit is None and lead_time_unit is None and _is_usually_in_days(table) and np.nanmax(values, initial=0) >= 1:
         unit = "day"
         table.notice(f"'{table.title('lead_time')}' is taken to be in days; if not, pass --lead-time-unit")
     if unit and lead_time_unit and unit != lead_time_unit:
@@ -71,5 +74,5 @@ def one_time(field: str, given: float | str, unit: str | None) -> float:
 
 def unit_for_cells(table: Table, cell: object) -> str:
     """The unit that a lead time needs beside it once it leaves its column, whose header may have named it."""
-    usual = "day" * (plain(table.title("lead_time")) in map(plain, spellings.LEAD_TIMES_IN_DAYS))
+    usual = "day" * _is_usually_in_days(table)
     return "" if read_number(cell).unit else table.units["lead_time"] or usual

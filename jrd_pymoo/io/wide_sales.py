@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from ..basics.arrays import Ints
-from ..basics.text import listed
+from ..basics.text import counted, listed
 from . import spellings
 from .columns import is_blank
 from .dates import read_date
@@ -16,7 +16,7 @@ from .finder import Finder
 from .headers import TIME_WORDS, words_of
 from .labels import TOTALS, Directory, label
 from .numbers import NO_NUMBER, read_number
-from .sales import Sales, counted, log_of
+from .sales import Sales, log_of
 from .sheets import Row
 from .table import Table
 

@@ -145,7 +145,7 @@ class FuzzyInstance(Instance):
     def _corner(self, side: str) -> Costs:
         def cost(name: str) -> Floats:
             # Without a cost of its own, the retailer's holding is the warehouse's at every corner.
-            if name == "retailer_holding_cost" and not _has_retailers(self):
+            if name == "retailer_holding_cost" and not has_retailers(self):
                 name = "holding_cost"
             given = getattr(self, name + side)
             return getattr(self, name) if given is None else given
@@ -174,7 +174,7 @@ class FuzzyInstance(Instance):
                 raise ValueError(f"{checks.place('delivery_cost' + side, index, self.names)} is 0: {FREE_DELIVERIES}")
 
 
-def _has_retailers(instance: FuzzyInstance) -> bool:
+def has_retailers(instance: FuzzyInstance) -> bool:
     sides = (cost + side for cost in ("delivery_cost", "retailer_holding_cost") for side in SIDES)
     differs = instance.delivery_cost.any() or (instance.retailer_holding_cost != instance.holding_cost).any()
     return bool(differs) or any(states(instance, name) for name in sides)
@@ -182,7 +182,7 @@ def _has_retailers(instance: FuzzyInstance) -> bool:
 
 def delivers(instance: FuzzyInstance) -> bool:
     """False in the classic JRP, where the number of deliveries does not matter."""
-    return _has_retailers(instance) or states(instance, "max_delivery_quantity")
+    return has_retailers(instance) or states(instance, "max_delivery_quantity")
 
 
 def has_triangles(instance: FuzzyInstance) -> bool:

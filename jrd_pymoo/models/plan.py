@@ -11,7 +11,7 @@ import numpy as np
 from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen
 from ..basics.tables import Columns
-from ..basics.text import abridged, aligned, amount, shorten
+from ..basics.text import abridged, aligned, amount, counted, shorten
 from ..pickles import Fields
 from .instance import Instance
 from .populations import Plans
@@ -120,7 +120,7 @@ class Plan(Frozen, ABC):
         if most is not None:
             lines.append(f"Greatest order: worth {amount(self.order_value)}, against a limit of {amount(most)}")
         broken = Counter(self.broken_limits()["limit"])
-        counts = (f"{field} ({count:,} item{'s' * (count > 1)})" for field, count in broken.items())
+        counts = (f"{field} ({counted(count, 'item')})" for field, count in broken.items())
         words = ", ".join(counts).replace("max_order_value (1 item)", "max_order_value")
         return lines + [f"Breaks limits: {words}"] * bool(broken)
 

@@ -90,7 +90,10 @@ def vehicle_table(plan: StochasticPlan, trips: Sequence[Trip], numbers: Iterable
     }
 
 
-def _vehicles(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays) -> Columns:
+def _vehicles(
+    plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays
+) -> tuple[Columns, dict[int, dict[int, str]]]:
+    """A row for each vehicle; and by period and supplier, the vehicles that call."""
     needed = in_vehicles(plan.instance, plan.instance.demand).sum() * plan.cycle_time * (periods.max(initial=0) + 1)
     if needed > MAX_ROWS:
         raise ValueError(
@@ -103,12 +106,11 @@ def _vehicles(plan: StochasticPlan, start: date, periods: Ints, workdays: Workda
         "date": dates_after(start, periods[row] * plan.cycle_days, workdays),
         "period": periods[row].tolist(),
     }
-    return dated | vehicle_table(plan, [trip for trips in by_period for trip in trips], (number + 1).tolist())
+    table = dated | vehicle_table(plan, [trip for trips in by_period for trip in trips], (number + 1).tolist())
+    return table, dict(zip(periods.tolist(), map(vehicles_by_supplier, by_period), strict=True))
 
 
 def _trips(plan: StochasticPlan, start: date, periods: Ints, workdays: Workdays) -> Columns:
-    if plan.instance.vehicle_capacity is not None:
-        return _vehicles(plan, start, periods, workdays)
     trips = [plan.trip(period) for period in periods.tolist()]
     return {
         "date": dates_after(start, periods * plan.cycle_days, workdays),
@@ -160,9 +162,10 @@ def order_calendar(
         lead_days = np.minimum(plan.instance.lead_time[item] * DAYS[instance.time_unit], 2 * _MAX_DAYS)
         sent, in_transit = workdays.on_or_before(whole_days(due)), whole_days(due + lead_days) - whole_days(due)
         orders["arrival"] = as_dates(workdays.on_or_after(sent + in_transit))
-        trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}
-        if plan.instance.vehicle_capacity is not None:
-            numbers = {period: vehicles_by_supplier(plan.trips(period)) for period in np.unique(period).tolist()}
+        if plan.instance.vehicle_capacity is None:
+            trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}
+        else:
+            trips, numbers = _vehicles(plan, first, np.unique(period), workdays)
             lines = zip(period.tolist(), plan.instance.supplier[item].tolist(), strict=True)
             orders["vehicle"] = [numbers[period][supplier] for period, supplier in lines]
         return Calendar(first, horizon, orders, {}, trips, workdays.closed)

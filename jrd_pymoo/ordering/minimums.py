@@ -15,7 +15,7 @@ def _topped_up(
 ) -> Floats:
     """Raise each group's items to the same days of `spare` stock, the fewest with which its order is large enough."""
     price, least = terms.unit_price[items], np.zeros(group.max() + 1)
-    least[group] = terms.min_order_value[terms.supplier[items]] * (1 - DUST**2)
+    least[group] = terms.enough_value[terms.supplier[items]]
 
     def lasting(days: Floats) -> Floats:
         return np.maximum(ordered, np.minimum(terms.quantities.rounded_up(rate * days[group] - spare, items), most))
@@ -68,7 +68,7 @@ def meet_minimums(
     is_owed = np.bincount(group, position[rows, items] < -DUST) > 0
     waits = np.zeros(is_short.shape, dtype=bool)
     waits.flat[groups] = (np.bincount(group, waiting) < np.bincount(group, topping) + calls.flat[groups]) & ~is_owed
-    least = terms.min_order_value[groups % terms.n_suppliers] * (1 - DUST**2)
+    least = terms.enough_value[groups % terms.n_suppliers]
     waits.flat[groups] |= np.bincount(group, topped * terms.unit_price[items]) < least
     result = quantity.copy()
     result[rows, items] = np.where(waits.flat[groups][group], 0, topped)

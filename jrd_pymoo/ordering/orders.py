@@ -7,7 +7,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
 from ..basics.tables import Columns
-from ..basics.text import abridged, amount, listed, shorten
+from ..basics.text import abridged, amount, counted, listed, shorten
 from ..demand.timeline import as_date, as_dates
 from ..models.stochastic_plan import StochasticPlan, Trip, trips_for
 from ..pickles import Fields, Portable
@@ -52,7 +52,7 @@ class Orders(Portable):
 
     def summary(self, max_items: int = 20) -> str:
         count, parts = len(self.suppliers["supplier"]), []
-        what = f"{count:,} purchase order{'s' * (count > 1)}" if count else "nothing to order"
+        what = counted(count, "purchase order") if count else "nothing to order"
         if self.running_out["item"]:
             parts += ["These will run out before anything can arrive:", abridged(self.running_out, "items", max_items)]
         if count:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
+from ..basics.arrays import Bools, Floats, Ints, group_sums
 from ..basics.units import DAYS
 from ..demand.outlook import Given, Outlook, steady_outlook
 from ..models import stochastic
@@ -39,7 +39,8 @@ class Terms:
         self.opening_stock: Floats = np.zeros(size)
         self.unit_load: Floats = np.zeros(size)
         self.fleet: Fleet | None = None
-        self.min_order_value = instance.min_order_value
+        # An order that is under its supplier's minimum only by rounding is large enough.
+        self.min_order_value, self.enough_value = instance.min_order_value, instance.min_order_value * (1 - DUST**2)
         self.supplier: Ints = np.zeros(size, dtype=np.int64)
         self.supplier_names, self.router = instance.supplier_names, None
         lead_days: Floats = np.zeros(size)
@@ -107,13 +108,11 @@ class Terms:
 
     def by_supplier(self, values: Floats | Bools) -> Floats:
         """Sums over each supplier's items, for each row."""
-        groups = np.arange(len(values))[:, None] * self.n_suppliers + self.supplier
-        sums = np.bincount(groups.ravel(), values.ravel(), len(values) * self.n_suppliers)
-        return sums.reshape(len(values), -1).astype(float)
+        return group_sums(values, self.supplier, self.n_suppliers)
 
     def is_under_minimum(self, values: Floats) -> Bools:
         """For rows of orders' values by supplier."""
-        return (values > 0) & (values < self.min_order_value * (1 - DUST**2))
+        return (values > 0) & (values < self.enough_value)
 
     def visit_costs(self, visited: Bools) -> Floats:
         """For each row and supplier, what a call there adds to the calls at the others, without the major cost."""

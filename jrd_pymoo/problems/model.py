@@ -66,9 +66,8 @@ class ModelProblem(JRDProblem[P], Generic[P, Population]):
 
         def judge(rows: Floats) -> tuple[Floats, Floats]:
             plans, constraints, _ = self._varied(read(rows))
-            return np.maximum([np.zeros(len(rows)), *constraints.values(), *violations(plans, self._rules)], 0).sum(
-                axis=0
-            ), plans.cost
+            excesses = [np.zeros(len(rows)), *constraints.values(), *violations(plans, self._rules)]
+            return np.maximum(excesses, 0).sum(axis=0), plans.cost
 
         # A function may fail far from any good plan. If it also fails within the bounds, evaluating says so.
         with suppress(Exception), np.errstate(all="ignore"):

@@ -168,7 +168,5 @@ def scorecard(
         "item": names[ordered].tolist(),
         "quantity": units_of(quantities),
     }
-    dates = map(as_date, (terms.start, counted.start, counted[-1]))
-    return Backtest(
-        promised, next(dates), next(dates), next(dates), terms.plan, policies, weeks, log, items, n_left_out
-    )
+    start, counted_from, end = map(as_date, (terms.start, counted.start, counted[-1]))
+    return Backtest(promised, start, counted_from, end, terms.plan, policies, weeks, log, items, n_left_out)

@@ -14,7 +14,7 @@ from ..models.instance import Instance, states, without_field
 from ..models.plan import P, Plan, figures_of, refuse_variant
 from ..models.rules import RULES, Rule, rules_of
 from ..pickles import Fields, Portable
-from .search import non_dominated, unit_square
+from .search import gap_between, non_dominated, unit_square
 
 N_POINTS = 100
 # The most items times plans that a front lists.
@@ -82,9 +82,8 @@ class Front(Portable, ABC, Generic[P]):
         True
         """
         self._check_plan(plan, "gap_of")
-        bound = self._least_cost_like(plan)
-        gap = plan.cost / bound - 1 if bound > 0 else np.inf
-        return float(gap) if gap > 2 * ROUNDING else 0.0
+        gap = gap_between(plan.cost, self._least_cost_like(plan))
+        return gap if gap > 2 * ROUNDING else 0.0
 
     def limit_costs(self, plan: P) -> dict[str, float]:
         """For each kind of limit that binds, by field: how much less a plan that serves as well costs without it.

@@ -7,6 +7,10 @@ import numpy as np
 from ..basics.arrays import Bools, Floats, Ints, Numbers
 
 
+def gap_between(value: float, bound: float) -> float:
+    return float(value / bound - 1) if bound > 0 else np.inf
+
+
 def bisect(holds: Callable[[Floats], Bools], good: Floats, bad: Floats, steps: int = 52) -> Floats:
     """The point nearest `bad` at which `holds` was still true; `good` where it never was."""
     for _ in range(steps):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints, distinct_rows, group_sums
 from .milk_run import MilkRun
 from .periods import TooManyClassesError
 from .router import KnownTrips, Router
@@ -75,9 +75,7 @@ class Fleet:
 
     def by_stop(self, loads: Floats) -> Floats:
         """From rows of items' loads."""
-        size = self.router.n_stops
-        cells = np.arange(len(loads))[:, None] * size + self.router.stop
-        return np.bincount(cells.ravel(), loads.ravel(), len(loads) * size).reshape(-1, size).astype(float)
+        return group_sums(loads, self.router.stop, self.router.n_stops)
 
     def sharing(self, loads: Floats, with_trips: bool = True) -> Sharing:
         """The cost of each row of stops' loads, and the trips of their rests: the best if `exact`, or else quick."""
@@ -85,8 +83,7 @@ class Fleet:
         if not isinstance(router, MilkRun):
             return Sharing((full + (rests > 0)) @ self._alone, np.where(rests > 0, np.arange(router.n_stops), -1))
         # Plans that differ in one item have most periods in common.
-        whole_rows = np.ascontiguousarray(rests).view(f"V{rests.itemsize * router.n_stops}")[:, 0]
-        _, first, same = np.unique(whole_rows, return_index=True, return_inverse=True)
+        first, same = distinct_rows(rests)
         rests = rests[first]
         if self.exact:
             cost, trip = best_sharing(router.set_costs, rests, with_trips)

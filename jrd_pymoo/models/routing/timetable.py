@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.arrays import Bools, Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints, distinct_rows
 from .periods import MAX_MULTIPLIER, check_classes, prime_powers
 
 _KEY_BASE = 2 * MAX_MULTIPLIER
@@ -29,8 +29,7 @@ class Timetable(NamedTuple):
 
 
 def _merged(shares: Floats, due: Bools) -> tuple[Floats, Bools]:
-    packed = np.ascontiguousarray(np.packbits(due, axis=1))
-    _, first, same = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+    first, same = distinct_rows(np.packbits(due, axis=1))
     return np.bincount(same, shares).astype(float), due[first]
 
 

@@ -10,10 +10,11 @@ from ...models import fuzzy
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
 from ..clock import Clock
+from ..search import gap_between
 from .envelope import Envelope, Optimum
 from .items import ItemSolver
 from .objectives import BudgetObjectives
-from .search import LISTING_TIME, FuzzySearch, gap_between
+from .search import LISTING_TIME, FuzzySearch
 
 # A stretch of the front is halved down to this share of the credibilities, or for this many tries a plan.
 _NARROWEST_STRETCH, _TRIES_A_PLAN = 1e-7, 4

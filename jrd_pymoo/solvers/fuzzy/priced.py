@@ -14,11 +14,12 @@ from ...models import fuzzy, goals
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
 from ..conflicts import first_cycle
+from ..search import gap_between
 from .cells import CellSearch
 from .envelope import ROUNDING, Envelope
 from .items import ItemSolver
 from .pool import Best, Level, Pool, Question, level_at, usual_level
-from .search import LISTING_TIME, FuzzySearch, gap_between
+from .search import LISTING_TIME, FuzzySearch
 
 # Up to this many items a question is pursued to its end; beyond, and between the front's ends, to this tolerance.
 _FEW_ITEMS, _TOLERANCE = 30, 1e-4

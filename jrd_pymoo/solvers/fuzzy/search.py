@@ -3,8 +3,6 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-import numpy as np
-
 from ...basics.arrays import Floats
 from ...models.fuzzy import FuzzyInstance
 from ...models.fuzzy_plan import FuzzyPlan
@@ -14,10 +12,6 @@ from ..leeway import Leeway
 
 # The share of a time limit after which no more plans are listed.
 LISTING_TIME = 0.8
-
-
-def gap_between(value: float, bound: float) -> float:
-    return float(value / bound - 1) if bound > 0 else np.inf
 
 
 class FuzzySearch(ABC):

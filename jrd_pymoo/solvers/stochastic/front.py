@@ -250,14 +250,16 @@ class StochasticFront(Front[StochasticPlan]):
         if criterion.name in (None, "knee"):
             criterion = Criterion("max_shortage", self._knee().shortage, warn=False)
         found, errors = list[StochasticPlan](), list[ValueError]()
-        answers = [lambda: [self._own_pick(criterion)]] * (
-            self._space.has_vehicles or (self._space.has_own_leaves and self._space.is_tiny)
-        )
-        for answer in (*answers, lambda: self._from_simpler(criterion._replace(warn=criterion.warn and not answers))):
+        space = self._space
+        if searches := space.has_vehicles or (space.has_own_leaves and space.is_tiny):
             try:
-                found += answer()
+                found.append(self._own_pick(criterion))
             except ValueError as error:
                 errors.append(error)
+        try:
+            found += self._from_simpler(criterion._replace(warn=criterion.warn and not searches))
+        except ValueError as error:
+            errors.append(error)
         if criterion.name == "max_cost":
             return min((p for p in found if p.cost <= criterion.value), key=lambda plan: plan.shortage)
         if not found:

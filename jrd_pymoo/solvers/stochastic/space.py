@@ -163,15 +163,13 @@ class Space:
         """Whether listing must price each whole k itself, as its route is not that of one vehicle and one start."""
         return self.has_vehicles or (self.staggers and self.router.shared)
 
-    def without_capacity(self) -> Self:
-        """Nor does it stagger, and it keeps only the limits that a staggered plan must keep too."""
-        unlimited = copy(self)
-        unlimited.fleet, unlimited.staggers, unlimited.limits_peak = None, False, False
-        return unlimited
-
     def on_horizon(self, horizon: int) -> Self:
-        """With the multipliers that divide a horizon; all divide zero. It is for finding k, and bounds nothing."""
-        restricted = self.without_capacity()
+        """With the multipliers that divide a horizon; all divide zero. It is for finding k, and bounds nothing.
+
+        It has no capacity and no phases, and keeps only the limits that a staggered plan must keep too.
+        """
+        restricted = copy(self)
+        restricted.fleet, restricted.staggers, restricted.limits_peak = None, False, False
         vars(restricted).pop("multiples", None)
         restricted.multipliers = self.multipliers[horizon % self.multipliers == 0]
         return restricted

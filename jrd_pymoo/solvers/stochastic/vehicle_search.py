@@ -10,6 +10,7 @@ from ..clock import Clock
 from ..conflicts import ConflictError
 from .bound import Scan
 from .hauls import Charges, best_charges
+from .items import PricedItems
 from .limited_items import priced_items
 from .search import PriceSearch
 from .space import Point, Space
@@ -99,16 +100,20 @@ class VehicleSearch(PriceSearch):
         if not self.clock.expired():
             self.offer(price, self.moves.fuller(self.scans[price].items, self.best[price], ratios))
 
+    def _neighbours(self, items: PricedItems, point: Point) -> list[Point]:
+        """With few items all neighbours are tried, so those found at one price serve at every other."""
+        if not self.space.is_tiny:
+            return self.moves.neighbours(items, point)
+        if point.key not in self._swept:
+            self._swept[point.key] = self.moves.neighbours(items, point)
+        return self._swept[point.key]
+
     def _sweep(self, price: float, count: int) -> None:
         for _ in range(_MOST_SWEEPS if self.space.is_tiny else count):
             best, items = self.best[price], self.scans[price].items
             if self.clock.expired():
                 break
-            # A point's neighbours are the same at every price.
-            if (key := best.key) not in self._swept or not self.space.is_tiny:
-                self._swept = self._swept if self.space.is_tiny else {}
-                self._swept[key] = self.moves.neighbours(items, best)
-            self.offer(price, self.moves.best_of(self._swept[key], price))
+            self.offer(price, self.moves.best_of(self._neighbours(items, best), price))
             if self.best[price].value(price) > best.value(price) * (1 - 1e-9):
                 break
             self.offer(
