@@ -9,7 +9,7 @@ from pymoo.indicators.igd_plus import IGDPlus
 from scipy.spatial import KDTree
 
 from .basics.arrays import Floats
-from .solvers.search import unit_square
+from .solvers.numerics import unit_square
 
 
 class HasObjectives(Protocol):

@@ -65,6 +65,12 @@ class Portable:
 _FORMER_MODULES = {
     f"{__package__}.{name}"
     for name in (
+        # Every release with this package pickled its functions and `InputError` by their paths.
+        "io",
+        *(
+            f"io.{part}"
+            for part in ("backtest", "faults", "instances", "orders", "policy", "saved", "simulate", "template")
+        ),
         "models.calendar",
         "models.plans",
         "simulation.simulate",
@@ -86,7 +92,7 @@ class _FormerModules:
     """Answers, after every other importer has failed, for the modules that have since moved."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in _FORMER_MODULES else None  # type: ignore[arg-type]
+        return ModuleSpec(name, self, is_package=True) if name in _FORMER_MODULES else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None

@@ -10,9 +10,9 @@ import numpy as np
 from jrd_pymoo.demand.forecast import Forecaster
 from jrd_pymoo.demand.outlook import steady_outlook
 from jrd_pymoo.demand.timeline import timeline_of
-from jrd_pymoo.io.history import read_sales
-from jrd_pymoo.io.options import ReadingOptions
 from jrd_pymoo.models.instance import with_stopped_items
+from jrd_pymoo.readers.sales.history import read_sales
+from jrd_pymoo.tables.options import ReadingOptions
 
 from .histories import CREDITS, DATA_HELP, KINDS, Case, made_up, public
 from .pages import Page

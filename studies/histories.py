@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 import jrd_pymoo as jrd
-from jrd_pymoo.io.sheets import Source
+from jrd_pymoo.tables.sheets import Source
 
 KINDS = ("seasonal", "growing", "lumpy", "falling")
 FIRST_DAY = np.datetime64("2023-01-02")

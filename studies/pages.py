@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from jrd_pymoo import Comparison
 from jrd_pymoo.basics.files import write_files
-from jrd_pymoo.basics.tables import to_markdown
 from jrd_pymoo.comparison.statistics import Row
 from jrd_pymoo.plotting.canvas import png
+from jrd_pymoo.tables.output.text import to_markdown
 
 
 class Page:

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import jrd_pymoo as jrd
-from jrd_pymoo.basics.tables import to_csv
-from jrd_pymoo.io.workbook import to_workbook
+from jrd_pymoo.tables.output.text import to_csv
+from jrd_pymoo.tables.output.workbook import to_workbook
 
 from .measuring import QUICK_SCALE, Rows, measure, peak_gigabytes, timed
 from .pages import Page

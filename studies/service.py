@@ -8,12 +8,12 @@ import numpy as np
 
 import jrd_pymoo as jrd
 from jrd_pymoo.demand.timeline import day_number, timeline_of
-from jrd_pymoo.io.history import read_sales
-from jrd_pymoo.io.options import ReadingOptions
 from jrd_pymoo.ordering.terms import Terms
 from jrd_pymoo.ordering.workdays import Workdays
 from jrd_pymoo.plotting.backtests import backtest_figure
+from jrd_pymoo.readers.sales.history import read_sales
 from jrd_pymoo.simulation.daily import cost_of, run_policy
+from jrd_pymoo.tables.options import ReadingOptions
 
 from .histories import CREDITS, DATA_HELP, FIRST_DAY, KINDS, Case, made_up, public
 from .measuring import Rows, measure, timed

@@ -9,13 +9,16 @@ PACKAGE = Path(__file__).parents[1] / "jrd_pymoo"
 LAYERS = [
     {"pickles"},
     {"basics"},
-    {"models", "examples"},
+    {"tables", "models", "examples"},
     {"demand"},
     {"solvers"},
     {"ordering", "simulation"},
     {"problems", "operators", "algorithms"},
     {"indicators", "comparison", "plotting"},
-    {"io", "report", "cli"},
+    {"readers"},
+    {"workflows"},
+    {"report"},
+    {"cli"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}
 TREES = {path.relative_to(PACKAGE): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}

@@ -60,7 +60,8 @@ def test_links_and_names():
             assert (page.parent / link).exists(), (page.name, link)
             assert not anchor or anchor in anchors(page.parent / link), (page.name, link, anchor)
     interface = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8")
-    assert sorted(name for names in jrd._HOMES.values() for name in names) == sorted(jrd.__all__)
+    documented = re.findall(r"`(\w+)`", interface.partition("## Instances")[0].partition("| purpose")[2])
+    assert sorted(documented) == jrd.__all__
     assert [name for name in jrd.__all__ if getattr(jrd, name) is None or f"`{name}" not in interface] == []
 
 

@@ -1,6 +1,6 @@
 """Array types, and helpers for arrays whose rows come in groups."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,8 @@ Floats = NDArray[np.floating]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Dates = NDArray[np.datetime64]
+# A table as columns by name, which `pandas.DataFrame` takes as it is.
+Columns = dict[str, Sequence[object]]
 # What a formula takes: one number, or an array that broadcasts.
 Numbers = float | Floats | Ints
 # Some of the items, by position.

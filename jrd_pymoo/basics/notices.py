@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Iterable
 
-from .tables import Columns
+from .arrays import Columns
 
 
 class InputNotice(UserWarning):

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, cast
 
 from ..basics.notices import cleaning_log
 from ..basics.text import amount_up, printable
-from ..io import saved
-from ..io.instances import histories_read
 from ..models.fuzzy import FuzzyInstance
 from ..models.plan import Plan
+from ..readers import plan_file
 from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
+from ..workflows.instances import histories_read
 from . import inputs
 from .ordering import run_backtest as run_backtest
 from .ordering import run_orders as run_orders
@@ -34,7 +34,7 @@ _CRITERIA = (
 
 
 def run_template(options: Namespace) -> None:
-    from ..io.template import solve_command, write_template
+    from ..report.template import solve_command, write_template
 
     folder = options.out or options.folder
     paths = write_template(folder, options.model, excel=options.excel)
@@ -110,16 +110,20 @@ def run_evaluate(options: Namespace) -> None:
     result = assess(plan, front)
 
     def content() -> dict[str, object]:
-        others = {name: (other := getattr(result, name)) and saved.plan_record(other) for name in ("cheaper", "safer")}
+        others = {
+            name: (other := getattr(result, name)) and plan_file.plan_record(other) for name in ("cheaper", "safer")
+        }
         return (
-            saved.document(plan) | others | {"saving": result.saving, "gap": front.gap, "plan_gap": front.gap_of(plan)}
+            plan_file.document(plan)
+            | others
+            | {"saving": result.saving, "gap": front.gap, "plan_gap": front.gap_of(plan)}
         )
 
     inputs.show(options, f"Your current policy\n{plan.summary()}\n\n{result}\n{front}", content)
 
 
 def run_simulate(options: Namespace) -> None:
-    from ..io.simulate import simulate
+    from ..workflows.simulate import simulate
 
     plan = inputs.saved_plan(options)
     settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))

@@ -13,21 +13,21 @@ from ..basics.notices import InputNotice
 from ..basics.text import printable
 from ..basics.units import DAYS
 from ..examples import load_example
-from ..io import saved
-from ..io.finder import Finder
-from ..io.history import is_sales
-from ..io.instances import read_instance
-from ..io.optional import OPTIONS, with_options
-from ..io.options import ColumnNames, ReadingOptions
-from ..io.policy import read_policy
-from ..io.spellings import POLICY
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
+from ..readers import plan_file
+from ..readers.optional import OPTIONS, with_options
+from ..readers.policy import read_policy
+from ..readers.sales.history import is_sales
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 from ..solvers.stochastic.front import StochasticFront
+from ..tables.finder import Finder
+from ..tables.options import ColumnNames, ReadingOptions
+from ..tables.spellings import POLICY
+from ..workflows.instances import read_instance
 from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
@@ -72,7 +72,7 @@ def notices(tell: bool = True) -> Iterator[list[InputNotice]]:
 def show(options: Namespace, text: object, content: Callable[[], dict[str, object]]) -> None:
     """`content` is built only for --json, as it holds every item."""
     sys.stdout.write(
-        saved.to_json({"format_version": saved.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
+        plan_file.to_json({"format_version": plan_file.FORMAT_VERSION, **content()}) if options.json else f"{text}\n"
     )
 
 
@@ -114,7 +114,7 @@ def saved_plan(options: Namespace) -> FuzzyPlan | StochasticPlan:
     if options.plan is None:
         raise ValueError("give the plan: a plan.json, or the folder that holds it")
     options.plan = options.plan / "plan.json" if options.plan.is_dir() else options.plan
-    return saved.load_plan(options.plan)
+    return plan_file.load_plan(options.plan)
 
 
 def take_policy_columns(options: Namespace) -> ColumnNames:

@@ -23,8 +23,8 @@ def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
 
 
 def run_orders(options: Namespace) -> None:
-    from ..io.orders import propose_orders
     from ..report.orders import ORDER_FILES, order_files
+    from ..workflows.orders import propose_orders
 
     plan = inputs.saved_plan(options)
     inputs.check_out(options, ORDER_FILES)
@@ -39,8 +39,8 @@ def run_orders(options: Namespace) -> None:
 
 
 def run_backtest(options: Namespace) -> None:
-    from ..io.backtest import backtest
     from ..report.backtests import BACKTEST_FILES, backtest_files
+    from ..workflows.backtest import backtest
 
     plan = inputs.saved_plan(options)
     inputs.check_out(options, BACKTEST_FILES)

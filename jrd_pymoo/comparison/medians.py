@@ -3,8 +3,8 @@
 from typing import cast
 
 from ..basics import checks
-from ..basics.latex import to_latex
-from ..basics.tables import Bold, to_csv, to_markdown
+from ..tables.output.latex import to_latex
+from ..tables.output.text import Bold, to_csv, to_markdown
 from .statistics import TESTED, Row, grouped
 
 _WORSE = "†"

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 from pymoo.core.problem import Problem
 
-from ..basics import checks, tables
+from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.files import write_files
-from ..basics.latex import to_latex
 from ..basics.text import aligned, shorten
 from ..problems.base import variation_of, warn_if_pressed
+from ..tables.output.latex import to_latex
+from ..tables.output.text import cell_text, from_records, to_csv, to_markdown
 from .measures import Reference, measure, variant_columns
 from .medians import medians_table
 from .runs import ERROR, LOST, OK, Budget, Key, Run, spent
@@ -80,10 +81,10 @@ class Comparison:
             return medians_table(self.summary, self.tests, measure, format)
         if measure is not None:
             raise ValueError(f"measure is '{measure}', which is for the table 'medians': leave it out")
-        header, rows = tables.from_records(getattr(self, name))
+        header, rows = from_records(getattr(self, name))
         if format == "latex":
             return to_latex(header or ["problem"], rows, _KEY_COLUMNS[name])
-        return (tables.to_csv if format == "csv" else tables.to_markdown)(header or ["problem"], rows)
+        return (to_csv if format == "csv" else to_markdown)(header or ["problem"], rows)
 
     def _rows(self, problem: str | None) -> tuple[str, dict[str, list[Row]]]:
         name = next(iter(self._problems)) if problem is None else checks.one_of("problem", problem, self._problems)
@@ -172,7 +173,7 @@ class Comparison:
                 }
                 counts = {name: measures[0][name] for name in ("runs", "infeasible", "failed")}
                 lines = lines or [["medians", *counts, *shown]]
-                lines.append([algorithm, *counts.values(), *map(tables.cell_text, shown.values())])
+                lines.append([algorithm, *counts.values(), *map(cell_text, shown.values())])
             variant = f"{variation}; " if (variation := variation_of(self._problems[problem])) else ""
             blocks.append(
                 f"{shorten(problem)} ({variant}reference: {self.references[problem].source})\n{aligned(lines)}"

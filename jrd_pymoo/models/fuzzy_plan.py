@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
-from ..basics.tables import Columns
+from ..basics.arrays import Columns, Floats, Ints
 from ..basics.text import amount
 from .fuzzy import FuzzyInstance, has_triangles
 from .plan import Plan

@@ -8,9 +8,8 @@ from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Columns, Floats, Ints
 from ..basics.frozen import Frozen
-from ..basics.tables import Columns
 from ..basics.text import abridged, aligned, amount, counted, shorten
 from ..pickles import Fields
 from .instance import Instance

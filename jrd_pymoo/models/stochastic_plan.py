@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Bools, Floats, Ints
-from ..basics.tables import Columns
+from ..basics.arrays import Bools, Columns, Floats, Ints
 from ..basics.text import amount, shorten
 from ..pickles import Fields, Portable
 from .plan import Plan

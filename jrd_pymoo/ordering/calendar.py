@@ -7,8 +7,7 @@ from datetime import date
 import numpy as np
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints, expand
-from ..basics.tables import Columns
+from ..basics.arrays import Columns, Floats, Ints, expand
 from ..basics.units import DAYS
 from ..demand.timeline import as_date, as_dates, day_number
 from ..models.fuzzy_plan import FuzzyPlan

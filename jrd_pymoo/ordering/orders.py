@@ -5,8 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
-from ..basics.tables import Columns
+from ..basics.arrays import Bools, Columns, Floats, Ints
 from ..basics.text import abridged, amount, counted, listed, shorten
 from ..demand.timeline import as_date, as_dates
 from ..models.stochastic_plan import StochasticPlan, Trip, trips_for

@@ -8,9 +8,9 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..models import fuzzy
 from ..models.plan import Plan
 from ..solvers.stochastic.limited_items import priced_items
-from ..solvers.stochastic.moves import SEARCH_PRECISION
+from ..solvers.stochastic.search.moves import SEARCH_PRECISION
+from ..solvers.stochastic.search.tuning import best_times
 from ..solvers.stochastic.space import Pattern, Space
-from ..solvers.stochastic.tuning import best_times
 from .base import JRDProblem, encoding_of, repaired
 from .encoding import Encoding
 from .fuzzy import FuzzyJRD

@@ -21,9 +21,9 @@ from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.mending import mended
 from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
-from ..solvers.stochastic.moves import LocalSearch
+from ..solvers.stochastic.search.moves import LocalSearch
+from ..solvers.stochastic.search.sweep import RangeSearch
 from ..solvers.stochastic.space import FEW_MULTIPLIERS, K_MAX, Space, default_multipliers, paper_multipliers
-from ..solvers.stochastic.sweep import RangeSearch
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
 from .variation import Functions

@@ -6,10 +6,10 @@ from os import PathLike
 from pathlib import Path
 
 from ..basics.files import write_files
-from ..basics.tables import csv_file
 from ..plotting.backtests import backtest_figure
 from ..plotting.canvas import png
 from ..simulation.scorecard import Backtest, as_percentages
+from ..tables.output.text import csv_file
 from .html import bullets, element, page, plain_table, table_view
 
 BACKTEST_FILES = ("backtest.csv", "backtest-weeks.csv", "backtest.png", "backtest.html")

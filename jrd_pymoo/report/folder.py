@@ -5,18 +5,18 @@ from datetime import date
 from os import PathLike
 from pathlib import Path
 
-from ..basics import tables
+from ..basics.arrays import Columns
 from ..basics.files import write_files
-from ..basics.tables import Columns
-from ..io import saved
-from ..io.workbook import to_workbook
 from ..models.plan import P
 from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
 from ..ordering.calendar import Calendar, order_calendar
 from ..ordering.workdays import Closed
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
+from ..readers import plan_file
 from ..solvers.front import Front
+from ..tables.output.text import csv_file, from_records
+from ..tables.output.workbook import to_workbook
 from .outcome import Outcome, describe_choice
 from .page import to_page
 
@@ -52,7 +52,7 @@ def dated(calendar: Calendar) -> dict[str, object]:
 
 def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
     plan = outcome.plan
-    header, rows = tables.from_records([saved.measures(member) for member in outcome.front])
+    header, rows = from_records([plan_file.measures(member) for member in outcome.front])
     intervals = plan.supplier_table() if isinstance(plan, StochasticPlan) and suppliers_deliver(plan) else {}
     sheets: dict[str, Columns] = {
         "plan": plan.table(),
@@ -65,9 +65,9 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
     # An earlier plan's trips or deliveries must not pass for this one's.
     outdated = [f"{name}.csv" for name, columns in sheets.items() if not columns and (folder / f"{name}.csv").exists()]
     sheets = {name: columns for name, columns in sheets.items() if columns}
-    contents: dict[str, str | bytes] = {f"{name}.csv": tables.csv_file(columns) for name, columns in sheets.items()}
+    contents: dict[str, str | bytes] = {f"{name}.csv": csv_file(columns) for name, columns in sheets.items()}
     if outcome.cleaning or (folder / "cleaning.csv").exists():
-        contents["cleaning.csv"] = tables.csv_file(outcome.cleaning or {"step": []})
+        contents["cleaning.csv"] = csv_file(outcome.cleaning or {"step": []})
     overview: dict[str, Columns] = {
         "summary": {
             "summary": [
@@ -86,7 +86,7 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
     contents |= {
         **{name: "supplier\n" if name == "intervals.csv" else "date\n" for name in outdated},
         "plan.xlsx": to_workbook(sheets | overview),
-        "plan.json": saved.to_json(outcome.document | dated(calendar)),
+        "plan.json": plan_file.to_json(outcome.document | dated(calendar)),
         "front.png": _picture(outcome),
         "report.html": to_page(outcome, calendar),
     }

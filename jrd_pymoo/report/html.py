@@ -5,7 +5,7 @@ from collections.abc import Collection
 from html import escape
 from importlib.resources import files
 
-from ..basics.tables import Columns
+from ..basics.arrays import Columns
 from ..basics.text import amount, column_title, first_rows, printable
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"

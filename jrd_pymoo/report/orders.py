@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
+from ..basics.arrays import Columns
 from ..basics.files import write_files
-from ..basics.tables import Columns, csv_file
 from ..basics.text import amount, printable
-from ..io.workbook import to_workbook
 from ..ordering.orders import Orders
+from ..tables.output.text import csv_file
+from ..tables.output.workbook import to_workbook
 from .html import bullets, element, page, plain_table
 
 ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html")

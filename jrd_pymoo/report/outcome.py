@@ -8,16 +8,16 @@ from typing import Generic
 
 import numpy as np
 
-from ..basics.tables import Columns
+from ..basics.arrays import Columns
 from ..basics.text import amount, amount_up, percent_up
 from ..demand.history import History
-from ..io import saved
 from ..models.fuzzy import FuzzyInstance, is_fuzzy
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.goals import EQUAL_WEIGHTS
 from ..models.plan import P, figures_of
 from ..models.rules import rules_of
 from ..models.stochastic_plan import StochasticPlan
+from ..readers import plan_file
 from ..simulation.estimates import on_history
 from ..simulation.scorecard import falls_short
 from ..solvers.baselines import baseline_costs
@@ -175,12 +175,12 @@ class Outcome(Generic[P]):
 
     @cached_property
     def document(self) -> dict[str, object]:
-        proof = {"format_version": saved.FORMAT_VERSION, "plan_gap": _finite(self.plan_gap), "proof": self.promise}
+        proof = {"format_version": plan_file.FORMAT_VERSION, "plan_gap": _finite(self.plan_gap), "proof": self.promise}
         return (
             proof
-            | saved.document(self.plan)
+            | plan_file.document(self.plan)
             | {
-                "front": [saved.measures(plan) for plan in self.front],
+                "front": [plan_file.measures(plan) for plan in self.front],
                 "gap": _finite(self.front.gap),
                 "choice": self.choice,
                 "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},

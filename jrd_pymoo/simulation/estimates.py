@@ -8,9 +8,8 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import Columns, Floats, Ints
 from ..basics.progress import progress_bar
-from ..basics.tables import Columns
 from ..basics.text import aligned, amount
 from ..demand.history import History
 from ..models.fuzzy_plan import FuzzyPlan

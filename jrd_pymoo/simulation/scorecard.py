@@ -5,8 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
-from ..basics.tables import Columns
+from ..basics.arrays import Columns, Floats, Ints
 from ..basics.text import abridged, aligned, amount
 from ..basics.units import DAYS
 from ..demand.timeline import Timeline, as_date, as_dates

@@ -14,7 +14,7 @@ from ..models.instance import Instance, states, without_field
 from ..models.plan import P, Plan, figures_of, refuse_variant
 from ..models.rules import RULES, Rule, rules_of
 from ..pickles import Fields, Portable
-from .search import gap_between, non_dominated, unit_square
+from .numerics import gap_between, non_dominated, unit_square
 
 N_POINTS = 100
 # The most items times plans that a front lists.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.basics.tables import csv_file
+from jrd_pymoo.tables.output.text import csv_file
 from studies.histories import FIRST_DAY, KINDS, as_sales, made_up, made_up_units
 from studies.service import hindsight_cost
 

@@ -12,7 +12,7 @@ from ...models.fuzzy import Costs
 from ..clock import Clock
 from ..knapsack import options_around, within_limit
 from ..leeway import BARRED
-from ..search import chord
+from ..numerics import chord
 from .combinations import combinations_under
 from .items import ItemSolver
 from .pool import Pool, Question, answers, sums_of

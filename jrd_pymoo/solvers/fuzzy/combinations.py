@@ -4,7 +4,7 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand, starts_of
 from ...models import fuzzy
-from ..search import chord
+from ..numerics import chord
 from .items import ItemSolver
 
 _MOST_OPTIONS = 200_000

@@ -16,7 +16,7 @@ from ...models import fuzzy
 from ..clock import Clock
 from ..conflicts import first_cycle
 from ..leeway import BARRED
-from ..search import chord
+from ..numerics import chord
 from .items import ItemSolver
 from .pieces import RUN, Lines, Pieces, free_pieces, limited_pieces
 

@@ -10,7 +10,7 @@ from ...models import fuzzy
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
 from ..clock import Clock
-from ..search import gap_between
+from ..numerics import gap_between
 from .envelope import Envelope, Optimum
 from .items import ItemSolver
 from .objectives import BudgetObjectives

@@ -10,7 +10,7 @@ from ...models import fuzzy, goals
 from ...models.fuzzy import FuzzyInstance
 from ...models.fuzzy_number import credibility_corners
 from ...models.goals import Degrees, Limits, Weights
-from ..search import bisect
+from ..numerics import bisect
 from .envelope import Objective, Optimum, least_cost_along
 from .pieces import Lines
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...basics.arrays import Floats, Ints, Numbers
 from ...models import fuzzy
 from ..leeway import NOISE
-from ..search import chord
+from ..numerics import chord
 from .items import ItemSolver
 
 RUN = 1024

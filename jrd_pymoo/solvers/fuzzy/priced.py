@@ -14,7 +14,7 @@ from ...models import fuzzy, goals
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
 from ..conflicts import first_cycle
-from ..search import gap_between
+from ..numerics import gap_between
 from .cells import CellSearch
 from .envelope import ROUNDING, Envelope
 from .items import ItemSolver

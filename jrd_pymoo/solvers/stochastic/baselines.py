@@ -12,12 +12,12 @@ from ...models.stochastic import StochasticInstance
 from ..choices import CycleTimes, divisors_of
 from ..clock import Clock
 from ..leeway import BARRED
+from .bound.stops import OwnIntervals
 from .items import PricedItems
 from .limited_items import priced_items
 from .multiples import Multiples
+from .search.tuning import price_within
 from .space import HORIZON, Space
-from .stops import OwnIntervals
-from .tuning import price_within
 
 _TOLERANCE = 3e-4
 _POLISH_STEPS = 12

@@ -21,15 +21,15 @@ from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
 from ..conflicts import ConflictError
 from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules, pick_by
-from .enumeration import can_enumerate
-from .proof import Proof, hull_prices
-from .refitting import Leveller, outdone, refitted
+from .bound.enumeration import can_enumerate
+from .bound.proof import Proof, hull_prices
+from .search.sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
+from .search.targets import DENT, TargetSearch
+from .search.tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
+from .search.tuning import FULL_PRECISION, at_prices
 from .space import Point, Space
-from .sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
-from .targets import DENT, TargetSearch
-from .tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
-from .tuning import FULL_PRECISION, at_prices
-from .vehicle_search import Guide, search_for
+from .vehicles.refitting import Leveller, outdone, refitted
+from .vehicles.search import Guide, search_for
 
 # More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
 _MAX_POINTS = 8 * N_POINTS

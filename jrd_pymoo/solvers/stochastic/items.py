@@ -7,7 +7,7 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, blocks, expand, group_argmin, starts_of
 from ...models import stochastic
-from .chords import SHORTEST, dip
+from .bound.chords import SHORTEST, dip
 from .multiples import Multiples
 from .space import Space
 

@@ -11,10 +11,11 @@ import jrd_pymoo as jrd
 from jrd_pymoo.models.stochastic import router_of
 from jrd_pymoo.solvers.choices import CycleTimes
 from jrd_pymoo.solvers.clock import Clock
-from jrd_pymoo.solvers.stochastic import bound, shares, stops
+from jrd_pymoo.solvers.stochastic.bound import scan as bound
+from jrd_pymoo.solvers.stochastic.bound import shares, stops
+from jrd_pymoo.solvers.stochastic.bound.subtours import SubtourProgram
 from jrd_pymoo.solvers.stochastic.items import PricedItems
 from jrd_pymoo.solvers.stochastic.space import Space
-from jrd_pymoo.solvers.stochastic.subtours import SubtourProgram
 from tests import truth
 
 

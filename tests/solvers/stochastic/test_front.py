@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.solvers.stochastic import enumeration
+from jrd_pymoo.solvers.stochastic.bound import enumeration
 from tests import truth
 
 TIMES = np.geomspace(0.005, 1.5, 900)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.solvers.stochastic import bound, enumeration, stops
+from jrd_pymoo.solvers.stochastic.bound import enumeration, stops
+from jrd_pymoo.solvers.stochastic.bound import scan as bound
 from tests import truth_limits as truth
 
 MULTIPLIERS = [1, 2, 3, 4, 6]

@@ -1,0 +1,162 @@
+"""Reading the optional fields of items, from columns and from options that hold for all."""
+
+import re
+from collections.abc import Mapping
+from typing import cast
+
+import numpy as np
+
+from ..basics import checks
+from ..basics.arrays import Floats
+from ..basics.units import DAYS
+from ..models import fields
+from ..models.fields import OPTIONAL, SIDES
+from ..models.fuzzy import FuzzyInstance, has_retailers
+from ..models.instance import Model
+from ..tables.columns import is_blank
+from ..tables.headers import words_of
+from ..tables.labels import label
+from ..tables.numbers import NO_NUMBER
+from ..tables.table import Table
+from . import time_units
+
+# The costs that each spread makes uncertain.
+SPREADS = {
+    "minor_spread": ("minor_cost",),
+    "holding_spread": ("holding_cost", "retailer_holding_cost"),
+    "delivery_spread": ("delivery_cost",),
+}
+# The options of `read_instance`, and the flags, that go through here.
+OPTIONS = (
+    *("pack_size", "min_order_quantity", "max_order_quantity", "shelf_life", "max_delivery_quantity"),
+    *("max_order_value", "shortage_weight", "min_fill_rate", "lead_time_std", *SPREADS),
+    *("unit_size", "vehicle_capacity", "vehicle_cost"),
+)
+# A time without a unit that would be this many years is taken for a slip.
+_IMPLAUSIBLE_YEARS = {"shelf_life": 6, "lead_time_std": 1}
+_NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|no limit|unlimited)", re.IGNORECASE)
+_NO_SIZE = "is empty, while other items have a size: give the room that one unit takes"
+
+
+def _times(table: Table, field: str, unit: str, lead_time_unit: str | None) -> Floats:
+    values, given_in = table.numbers(field, timed=True, optional=True), table.units[field]
+    if field == "lead_time_std":
+        given_in = given_in or table.units.get("lead_time") or lead_time_unit
+    if given_in is None:
+        is_slip = values * DAYS[unit] >= _IMPLAUSIBLE_YEARS[field] * DAYS["year"]
+        for index in np.flatnonzero(is_slip)[:1].tolist():
+            cure = f"name the column '{field}_days' or the like"
+            table.fault(f"{values[index]:g} would be {values[index]:g} {unit}s: {cure}", index, field)
+        table.notice(f"'{table.title(field)}' names no time unit, so it is taken to be in {unit}s")
+    return values * DAYS[given_in or unit] / DAYS[unit]
+
+
+def _column(table: Table, field: str, plain: Floats | None, unit: str, lead_time_unit: str | None) -> Floats:
+    """With NaN for a blank. `plain` is the likeliest value of a cost of which this is the lowest or the highest."""
+    kind = OPTIONAL[field].kind
+    if kind == "time":
+        return _times(table, field, unit, lead_time_unit)
+    if kind == "share":
+        values = table.shares(field)
+        table.faults(values >= 1, lambda index: f"is {values[index]:g}: {fields.SHARE_CURE} or 95%", field)
+        return values
+    values = table.numbers(field, positive=fields.is_positive(field), optional=True)
+    cost = field.rpartition("_")[0]
+    if kind == "rate":
+        values = values * DAYS[unit] / DAYS[table.units[field] or table.units.get(cost) or unit]
+    if plain is not None:
+        side, sign = ("above", 1) if field.endswith(SIDES[0]) else ("below", -1)
+        is_wrong = sign * (values - plain) > 1e-12 * plain
+        table.faults(is_wrong, lambda _: f"is {side} {cost}: put the lowest, likeliest and highest in order", field)
+        return np.fmin(values, plain) if sign > 0 else np.fmax(values, plain)
+    return values
+
+
+def read_columns(
+    table: Table,
+    is_stochastic: bool,
+    costs: Mapping[str, Floats],
+    unit: str,
+    lead_time_unit: str | None,
+    has_capacity: bool,
+) -> dict[str, Floats]:
+    """The model's optional columns but the price. A blank is unset, and packs in words are only a description."""
+    own = fields.OF_BOTH_MODELS | (fields.OF_STOCHASTIC_MODEL if is_stochastic else fields.OF_FUZZY_MODEL)
+    found = {}
+    for name, field in own.items():
+        if field.by != "item" or name == "unit_price" or not (name in table if field.since < 3 else table.expect(name)):
+            continue
+        # A volume or a weight is in many tables for other reasons.
+        if name == "unit_size" and not has_capacity and words_of(table.title(name)) != ["unit", "size"]:
+            continue
+        if other := table.rivals.get(name):
+            table.fault(f"column '{other}' also gives {name}: choose, as with {table.choice(name, other)}", field=name)
+        if field.unset == np.inf:
+            table.take_out(name, _NO_LIMIT)
+        is_wordy = field.since < 3 and all(reading == NO_NUMBER for reading in table.readings(name))
+        if is_wordy or not table.column(name).where(label).any():
+            continue
+        plain = costs.get(name.rpartition("_")[0]) if field.unset is None else None
+        if field.unset is not None or plain is not None:
+            values = _column(table, name, plain, unit, lead_time_unit)
+            if name == "unit_size" and not np.isnan(values).all():
+                table.faults(np.isnan(values) & table.column(name).where(is_blank), lambda _: _NO_SIZE, name)
+            found[name] = values if field.unset is None else np.where(np.isnan(values), field.unset, values)
+    return found
+
+
+def vehicle_columns(table: Table) -> dict[str, float]:
+    """The capacity and the cost of a vehicle, where a table gives one of each on any of its rows."""
+    found = {}
+    for name in (name for name, field in fields.OF_STOCHASTIC_MODEL.items() if field.by == "all" and name in table):
+        values = table.numbers(name, positive=OPTIONAL[name].unset is None, optional=True)
+        if len(given := values[~np.isnan(values)]):
+            found[name] = first = float(given[0])
+            cure = f"differs from {first:g} above: give one value, as all vehicles are alike"
+            table.faults(np.abs(values - first) > 0, lambda _, cure=cure: cure, name)  # type: ignore[misc]
+    return found
+
+
+def needs_prices(options: Mapping[str, object]) -> str | None:
+    """The option that needs a price for every item, if any."""
+    return next((name for name in ("max_order_value", "shortage_weight") if options.get(name) is not None), None)
+
+
+def _spread(instance: FuzzyInstance, option: str, given: object) -> dict[str, Floats]:
+    if not 0 <= (share := checks.number(option, given)) < 1:
+        raise ValueError(f"{option} is {share:g}: give a share under 1, such as 0.2 or 20%")
+    changes = {}
+    for cost in SPREADS[option][: None if has_retailers(instance) else 1]:
+        for side, factor in zip(SIDES, (1 - share, 1 + share), strict=True):
+            plain, own = getattr(instance, cost), getattr(instance, cost + side)
+            changes[cost + side] = plain * factor if own is None else np.where(own == plain, plain * factor, own)
+    return changes
+
+
+def with_options(instance: Model, options: Mapping[str, object]) -> Model:
+    """The instance with each option that is given, for every item that has no value of its own."""
+    changes: dict[str, object] = {}
+    for name in (name for name in OPTIONS if options.get(name) is not None):
+        value, unit = options[name], cast(str | None, options.get("time_unit"))
+        if not (isinstance(instance, FuzzyInstance) if name in SPREADS else hasattr(instance, name)):
+            other = "stochastic" if isinstance(instance, FuzzyInstance) else "fuzzy"
+            raise ValueError(f"{name} is for the {other} model, which this is not: leave it out")
+        if name in SPREADS:
+            changes |= _spread(cast(FuzzyInstance, instance), name, value)
+        elif OPTIONAL[name].by == "all":
+            changes[name] = value
+        elif name == "shortage_weight":
+            checks.one_of(name, value, ("price",))
+            if not instance.unit_price.all():
+                raise ValueError("shortage_weight is 'price', but not every item has one: give unit_price")
+            changes[name] = instance.unit_price
+        else:
+            if OPTIONAL[name].kind == "time":
+                value = (
+                    time_units.one_time(name, cast(str, value), unit and instance.time_unit) / DAYS[instance.time_unit]
+                )
+            if checks.number(name, value) >= 1 and OPTIONAL[name].kind == "share":
+                raise ValueError(f"{name} is {value}: {fields.SHARE_CURE} or 95%")
+            own = getattr(instance, name)
+            changes[name] = np.where(own == OPTIONAL[name].unset, cast(float, value), own)
+    return instance.replace(**changes) if changes else instance

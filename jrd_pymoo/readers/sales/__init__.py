@@ -1,0 +1,1 @@
+"""Sales in any layout, cleaned, and the demand that they show."""

@@ -1,0 +1,178 @@
+"""Reading suppliers and the distances between them."""
+
+import re
+from typing import TypedDict
+
+import numpy as np
+
+from ..basics.arrays import Floats, Ints
+from ..basics.text import listed, shorten
+from ..models.routing import geography
+from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
+from ..tables import spellings
+from ..tables.finder import Finder
+from ..tables.labels import WAREHOUSE_NAMES, Directory, label, loose
+from ..tables.sheets import Row, Source
+from ..tables.table import Table
+from .optional import vehicle_columns
+
+_NO_ROAD = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
+
+
+class Network(TypedDict, total=False):
+    """The fields of a stochastic instance that concern suppliers."""
+
+    supplier: Ints | list[str]
+    supplier_names: list[str]
+    stopover_cost: Floats
+    min_order_value: Floats
+    distances: Floats
+    coordinates: Floats
+    vehicles: dict[str, float]
+
+
+def _is_warehouse(name: str) -> bool:
+    return loose(name) in WAREHOUSE_NAMES
+
+
+def _coordinates(table: Table, order: list[int]) -> tuple[Floats, Floats] | None:
+    """Points to draw and the distances between them, for the rows in `order`."""
+    flat, round_earth = "x" in table or "y" in table, "latitude" in table or "longitude" in table
+    if flat and round_earth:
+        table.fault("has both x/y and latitude/longitude: keep one pair")
+    elif flat and table.require("x", "y"):
+        points = np.c_[table.numbers("x", signed=True), table.numbers("y", signed=True)][order]
+        return points, geography.straight_distances(points)
+    elif round_earth and table.require("latitude", "longitude"):
+        angles = []
+        for field, most in (("latitude", 90), ("longitude", 180)):
+            angles.append(table.numbers(field, signed=True))
+            for index in np.flatnonzero(np.abs(angles[-1]) > most).tolist():
+                table.fault(f"is {angles[-1][index]:g}: give degrees from -{most} to {most}", index, field)
+        latitude, longitude = (values[order] for values in angles)
+        return geography.flat_map(latitude, longitude), geography.great_circle_km(latitude, longitude)
+    return None
+
+
+def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Network:
+    names = table.labels("supplier", unique=True)
+    homes = [row for row, name in enumerate(names) if _is_warehouse(name) and in_use.find(name) < 0][:1]
+    rows = [row for row in range(len(names)) if row not in homes]
+    fields: Network = {"supplier_names": [names[row] for row in rows]}
+    has_places = any(field in table for field in ("x", "y", "latitude", "longitude"))
+    if has_places and len(rows) > MAX_SUPPLIERS:
+        table.fault(f"places {len(rows):,} suppliers, past a vehicle's {MAX_SUPPLIERS}: drop the coordinates")
+    elif has_places:
+        placed = _coordinates(table, homes + rows)
+        if not homes and not has_matrix:
+            table.fault("has coordinates but none for the warehouse: add a row named 'warehouse'")
+        elif not homes:
+            table.notice("there is no map, as no row is named 'warehouse'")
+        elif placed:
+            fields["coordinates"], fields["distances"] = placed
+            if "latitude" in table and not has_matrix:
+                table.notice("distances are great-circle kilometres")
+    table.keep([row not in homes for row in range(len(names))])
+    fields["vehicles"] = vehicle_columns(table)
+    if "min_order_value" in table:
+        fields["min_order_value"] = np.nan_to_num(table.numbers("min_order_value", optional=True))
+    if table.expect("stopover_cost"):
+        return fields | {"stopover_cost": table.numbers("stopover_cost")}
+    among = f" among {listed(table.unread)}" if table.unread else ""
+    table.notice(f"no order_cost or stopover_cost column{among}, so stops are free")
+    return fields
+
+
+def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list[str], Floats] | None:
+    """The suppliers and their matrix. Unless the list is `closed`, the matrix may add to it."""
+    known = Directory(suppliers)
+    corners = [i for i, name in enumerate(table.header) if known.find(name) < 0 and not _is_warehouse(name)]
+
+    def places_in(position: int) -> int:
+        table.columns["from"] = position
+        return sum(known.find(label(cell)) >= 0 for cell in table.cells("from"))
+
+    corner = max(corners, key=places_in, default=None)
+    if corner is None or not places_in(corner):
+        table.fault("has no column of place names: label each row, under a header such as 'from'")
+        return None
+    table.drop_totals("from")
+    places = table.labels("from", unique=True)
+    others = [place for place in places if known.find(place) < 0 and place]
+    homes = [place for place in others if _is_warehouse(place)] or others
+    if len(homes) != 1:
+        table.fault("does not show which row is the warehouse: name one row and its column 'warehouse'")
+        return None
+    wanted = [homes[0], *suppliers, *([] if closed else (place for place in others if place != homes[0]))]
+    rows, columns = Directory(places), Directory(table.header)
+    complete = True
+    for place in wanted:
+        for kind, directory in (("row", rows), ("column", columns)):
+            if directory.find(place) < 0:
+                table.fault(f"has no {kind} for '{shorten(place)}': add one, or correct its name")
+                complete = False
+        if table.header.count(place) > 1:
+            table.fault(f"has two columns for '{shorten(place)}': remove one")
+    if not complete:
+        return None
+    table.numeric = [f"to {i}" for i in range(len(wanted))]
+    table.columns |= {field: columns.find(place) for field, place in zip(table.numeric, wanted, strict=True)}
+    table.check_widths()
+    order = [rows.find(place) for place in wanted]
+    for field, row in zip(table.numeric, order, strict=True):
+        table.default(row, field, 0)
+    no_road = np.column_stack([table.take_out(field, _NO_ROAD)[order] for field in table.numeric])
+    return wanted[1:], np.where(
+        no_road, np.inf, np.column_stack([table.numbers(field)[order] for field in table.numeric])
+    )
+
+
+def read_network(
+    finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None
+) -> Network:
+    needs = [field for field in spellings.SUPPLIERS if field != "supplier"]
+    table = finder.named_table(suppliers, "suppliers", spellings.SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
+    if table and not table.require("supplier"):
+        return {}
+    if table:
+        table.drop_totals("supplier")
+    if "supplier" not in items:
+        if table or suppliers is not None or distances is not None:
+            items.require("supplier")
+        return {}
+    of_item = [label(cell) for cell in items.cells("supplier")]
+    in_use = list(dict.fromkeys(filter(None, of_item)))
+    known = Directory([*in_use, *(map(label, table.cells("supplier")) if table else ())])
+
+    def score(row: Row) -> int:
+        return sum(known.find(name) >= 0 or _is_warehouse(name) for name in map(label, row) if name)
+
+    matrix = finder.table(distances, "distances", score, MAX_SUPPLIERS + 1, workbook)
+    if not table and not matrix:
+        if suppliers is not None or distances is not None:
+            return {}
+        items.notice("there is no supplier table, so the plan has no routing")
+        of_item = [name or "(none)" for name in of_item]
+        return {"supplier": of_item, "supplier_names": list(dict.fromkeys(of_item))}
+
+    fields = _read_suppliers(table, bool(matrix), Directory(in_use)) if table else {}
+    if matrix:
+        # Without a supplier table the matrix is the list, so an item's supplier that it lacks is unknown.
+        in_header = Directory(matrix.header)
+        listed_names = (
+            fields["supplier_names"]
+            if table
+            else list({in_header.find(n): n for n in reversed(in_use) if in_header.find(n) >= 0}.values())[::-1]
+        )
+        fields["supplier_names"] = listed_names
+        if read := _read_matrix(matrix, list(filter(None, listed_names)), closed=bool(table)):
+            fields["supplier_names"], fields["distances"] = read
+    elif table and distances is None and "distances" not in fields:
+        table.notice("there are no distances or coordinates, so each supplier is taken to deliver for itself")
+    directory = Directory(fields["supplier_names"])
+    positions = {name: directory.find(name) for name in in_use}
+    for index, name in enumerate(items.labels("supplier")):
+        if name and positions[name] < 0:
+            cure = f"add it to {(table or matrix or items).name}, or use one of {listed(fields['supplier_names'])}"
+            items.fault(f"'{shorten(name)}' is an unknown supplier: {cure}", index, "supplier")
+    return fields | {"supplier": np.array([positions.get(name, -1) for name in of_item])}

@@ -1,0 +1,228 @@
+"""For a few items, branch and bound over every k, with true route costs.
+
+The search starts from *roots*: narrow cells of T, each with the prices at which its plans are bounded. A plan with a
+shortage of at most Q costs at least its value at any price p, less p Q, which is the root's *credit* at that price.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....basics.arrays import Bools, Floats, Ints
+from ....models import fuzzy
+from ....models.routing import periods
+from ...clock import Clock
+from ...leeway import BARRED, NOISE
+from ..space import MAX_ROUTED_MULTIPLIERS, Space
+from ..vehicles.least_routes import LeastRoutes
+from .chords import dip
+
+MAX_ITEMS = 8
+# The ratio of a cell's ends, at which its bound is within 0.002% of the truth.
+CELL_RATIO = 1.012
+# The most cells in the table of items' values, and in the options tried for one item. Past that, the branches with
+# the highest bounds are left unexplored, and their bounds stand.
+_TABLE_CELLS, _BRANCH_CELLS = 3e6, 2e6
+_MAX_ROUTED_BRANCHES = 20_000
+
+
+class Roots(NamedTuple):
+    """Only plans under a root's `ceiling` are sought. Axes: root, and then price or stop.
+
+    `value_price` is what each root charges on the value of an order, and `haul` for carrying all loads.
+    """
+
+    low: Floats
+    high: Floats
+    ceiling: Floats
+    prices: Floats
+    credits: Floats
+    shares: Floats
+    value_price: Floats
+    haul: Floats
+
+
+class Listing(NamedTuple):
+    """Each k that may be under a ceiling, with its root and its bound; and for each root, a bound on all other k.
+
+    `route` is no more than each k's mean trip cost, and `phase` has the phases with which it may cost that.
+    """
+
+    root: Ints
+    k: Ints
+    bound: Floats
+    others: Floats
+    route: Floats
+    phase: list[Ints | None]
+
+
+def can_enumerate(space: Space) -> bool:
+    n_items, multipliers = space.instance.n_items, space.multipliers
+    if space.has_own_leaves and not space.is_tiny:
+        return False
+    if n_items > MAX_ITEMS or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
+        return False
+    return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
+
+
+def allowed_ends(space: Space, roots: Roots, root: Ints, k: Ints) -> tuple[Floats, Bools]:
+    """For rows of k, the ends of the part of its root's cell that the limits allow, and whether there is any."""
+    ends = np.array([roots.low[root], roots.high[root]])
+    if not space.is_limited:
+        return ends, np.ones(len(root), dtype=bool)
+    low, high = space.leeway.span(k)
+    is_allowed = (low <= high) & (low <= ends[1] * (1 + 1e-12)) & (ends[0] <= high * (1 + 1e-12))
+    return np.where(is_allowed, np.clip(ends, low, high), ends), is_allowed
+
+
+def bounds_between(space: Space, k: Ints, route: Floats, ends: Floats, prices: Floats) -> Floats:
+    """A bound on each row's value at any T between its two ends; axes: price, row."""
+    values = space.values_at_ends((ends[..., None] * k)[:, None], prices[..., None]).sum(axis=-1)
+    values += ((space.instance.major_cost + route) / ends)[:, None]
+    return values.min(axis=0) * dip(ends[1] / ends[0])
+
+
+class Enumeration:
+    """Items get their k one after another, each at its *level*.
+
+    A set of items falls due together in 1 / lcm of the periods, so by inclusion and exclusion the mean route of many
+    rows of k is one product of matrices.
+    """
+
+    def __init__(self, space: Space, clock: Clock) -> None:
+        self._space, self._clock = space, clock
+        instance, router = space.instance, space.router
+        weight = instance.holding_cost * instance.demand
+        by_speed = np.lexsort((-weight, fuzzy.cheapest_cycle(instance.minor_cost + 1e-9, weight)))
+        # Each stop's fastest item settles most of the route, and the weightiest stops have the fewest good rhythms.
+        leaders = by_speed[np.unique(router.stop[by_speed], return_index=True)[1]]
+        leaders = leaders[np.argsort(-space.over_stops(np.add, weight), kind="stable")]
+        self._order = np.r_[leaders, by_speed[~np.isin(by_speed, leaders)]]
+        self._stops = router.stop[self._order]
+        due = np.arange(1 << instance.n_items)[:, None] >> np.arange(instance.n_items) & 1 > 0
+        visited = router.visited(due, self._stops)
+        self._route_terms = []
+        self._least_routes = LeastRoutes(space) if space.has_own_leaves else None
+        for level in range(instance.n_items):
+            waiting = self._stops[level + 1 : router.n_stops]
+            trips = router.trip_costs(visited) - visited[:, waiting] @ router.stopover_cost[waiting]
+            # Without the triangle inequality, a further stop can shorten a tour.
+            self._route_terms.append(periods.subset_sums(trips.reshape(-1, 2 << level).min(axis=0), -1))
+
+    def max_roots(self, n_prices: int) -> int:
+        return int(_TABLE_CELLS // (2 * n_prices * self._space.instance.n_items * len(self._space.multipliers)))
+
+    def _to_come(self, table: Floats, times: Floats, shares: Floats) -> Floats:
+        """A bound on what later levels add, if a stop that has no item yet pays `shares`; axes: level, column, root."""
+        space, n_stops = self._space, self._space.router.n_stops
+        from_rhythm = np.minimum.accumulate(table[..., ::-1], axis=-1)[..., ::-1]
+        to_come = np.zeros(table.shape[:-1])
+        for level, stop in enumerate(self._stops):
+            if level < n_stops:
+                visits = (shares[:, stop] / times)[..., None] / space.multipliers
+                to_come[:level] += (from_rhythm[self._stops == stop].sum(axis=0) + visits).min(axis=-1)
+            else:
+                to_come[self._stops.tolist().index(stop) : level] += from_rhythm[level, ..., 0]
+        return to_come
+
+    def _is_barred(self, k: Ints, level: int, prefix: Ints, low: Floats, high: Floats) -> Bools:
+        """For each branch, whether the k so far leave no T in its cell."""
+        leeway, (done, waiting) = self._space.leeway, np.split(self._order, [level + 1])
+        first, last = leeway.item_spans(k, 1, done)
+        low, high = np.maximum(low, first.max(axis=1)[prefix]), np.minimum(high, last.min(axis=1)[prefix])
+        least = np.maximum(low[:, None] * self._space.multipliers[0], leeway.shortest[waiting])
+        value = (k @ leeway.value_rate[done])[prefix] * low + least @ leeway.value_rate[waiting]
+        return (low > high * (1 + NOISE)) | (value > leeway.max_value * (1 + NOISE))
+
+    def _values(self, roots: Roots, item: Ints) -> Floats:
+        """One item's values; axes: column, root, multiplier."""
+        space, leeway = self._space, self._space.leeway
+        ends = np.array([roots.low, roots.high])[:, None, :, None] * space.multipliers
+        values = space.values_at_ends(ends, roots.prices.T[..., None], item)
+        if space.is_limited:
+            values += roots.value_price[:, None] * leeway.value_rate[item] * ends
+            least, most, _ = leeway.window(roots.low[:, None], roots.high[:, None], item)
+            least_values = leeway.value_rate * leeway.least_intervals(roots.low, roots.high)
+            room = leeway.max_value * (1 + NOISE) - np.delete(least_values, item, axis=1).sum(axis=1, keepdims=True)
+            is_too_dear = leeway.value_rate[item] * ends[0, 0] > room
+            values[..., (space.multipliers < least) | (space.multipliers > most) | is_too_dear] = BARRED
+        return values.reshape(-1, *values.shape[2:])
+
+    def search(self, roots: Roots) -> Listing:
+        space, multipliers = self._space, self._space.multipliers
+        n_roots, n_prices = roots.prices.shape
+        # A column is one price at one end of a cell.
+        times = np.repeat([roots.low, roots.high], n_prices, axis=0)
+        table = np.array([self._values(roots, np.array([item])) for item in self._order])
+        with_shares = self._to_come(table, times, roots.shares)
+        with_stopovers = self._to_come(table, times, np.broadcast_to(space.router.stopover_cost, roots.shares.shape))
+        dips, credits, others = dip(roots.high / roots.low), roots.credits.T - roots.haul, roots.ceiling.copy()
+        if space.leeway.limits_value:
+            credits = credits + roots.value_price * space.leeway.max_value
+
+        def bounds(values: Floats, root: Ints) -> Floats:
+            lesser_end = np.minimum(values[:n_prices], values[n_prices:])
+            return (lesser_end * dips[root] - credits[:, root]).max(axis=0)
+
+        def most_promising(bound: Floats, root: Ints, count: int) -> Ints:
+            kept = np.flatnonzero(bound < roots.ceiling[root])
+            count = 0 if self._clock.expired() else count
+            if len(kept) > count:
+                ranked = kept[np.argpartition(bound[kept] / roots.ceiling[root[kept]], count)]
+                np.minimum.at(others, root[ranked[count:]], bound[ranked[count:]])
+                kept = np.sort(ranked[:count])
+            return kept
+
+        # Each branch is a root with a prefix, a row of k for the levels so far. Many share one prefix.
+        root, prefix, own = np.arange(n_roots), np.zeros(n_roots, dtype=np.int64), space.instance.major_cost / times
+        k, lcms = np.empty((1, 0), dtype=np.int64), np.ones((1, 1), dtype=np.int64)
+        rates, route = np.zeros((1, space.router.n_stops)), np.zeros(1)
+        width = int(_BRANCH_CELLS // (2 * n_prices * len(multipliers)))
+        for level, stop in enumerate(self._stops):
+            paid = (rates[prefix] * roots.shares[root]).sum(axis=1)[:, None]
+            paid = paid + np.maximum(1 / multipliers - rates[prefix, stop, None], 0) * roots.shares[root, stop, None]
+            by_shares = with_shares[level][:, root, None] + paid / times[:, root, None]
+            by_route = with_stopovers[level][:, root] + route[prefix] / times[:, root]
+            options = own[..., None] + table[level][:, root]
+            # The routes of a prefix are for one vehicle and a common start; otherwise only the shares hold.
+            trips = by_shares if space.has_own_leaves else np.maximum(by_shares, by_route[..., None])
+            rough = bounds(options + trips, root[:, None])
+            kept = most_promising(rough.ravel(), np.repeat(root, len(multipliers)), _MAX_ROUTED_BRANCHES)
+            branch, option = np.divmod(kept, len(multipliers))
+            root, own = root[branch], options[:, branch, option]
+
+            longer, prefix = np.unique(prefix[branch] * len(multipliers) + option, return_inverse=True)
+            parent, latest = longer // len(multipliers), multipliers[longer % len(multipliers)]
+            k, rates = np.c_[k[parent], latest], rates[parent]
+            rates[:, stop] = np.maximum(rates[:, stop], 1 / latest)
+            lcms = np.hstack([lcms[parent], np.lcm(lcms[parent], latest[:, None])])
+            route = (1 / lcms) @ self._route_terms[level]
+            routed = bounds(own + with_stopovers[level][:, root] + route[prefix] / times[:, root], root)
+            bound = np.maximum(-np.inf if space.has_own_leaves else routed, rough.ravel()[kept])
+            if space.is_limited:
+                bound[self._is_barred(k, level, prefix, roots.low[root], roots.high[root])] = np.inf
+            kept = most_promising(bound, root, width)
+            root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
+        listing = Listing(root, k[prefix][:, np.argsort(self._order)], bound, others, route[prefix], [None] * len(root))
+        return self._sharpened(roots, listing) if len(root) and (space.is_limited or space.has_own_leaves) else listing
+
+    def _sharpened(self, roots: Roots, listing: Listing) -> Listing:
+        """Each whole k bounded anew, with no prices on limits, over the part of its cell that they allow."""
+        space, (root, k, bound, others, route, phase) = self._space, listing
+        ends, is_allowed = allowed_ends(space, roots, root, k)
+        if self._least_routes:
+            _, same = np.unique(k, axis=0, return_inverse=True)
+            groups = np.split(np.argsort(same.ravel(), kind="stable"), np.cumsum(np.bincount(same.ravel()))[:-1])
+            route = np.zeros(len(root))
+            for rows in sorted(groups, key=lambda rows: (bound[rows] / roots.ceiling[root[rows]]).min()):
+                times, which = np.unique(ends[0, rows], return_inverse=True)
+                found = (
+                    [(0.0, None)] * len(times) if self._clock.expired() else self._least_routes.at(k[rows[0]], times)
+                )
+                for row, at in zip(rows.tolist(), which.tolist(), strict=True):
+                    route[row], phase[row] = found[at]
+        own_bounds = bounds_between(space, k, route, ends, roots.prices[root].T) - roots.credits[root].T
+        bound = np.where(is_allowed, np.maximum(bound, own_bounds.max(axis=0)), np.inf)
+        kept = np.flatnonzero(bound < roots.ceiling[root])
+        return Listing(root[kept], k[kept], bound[kept], others, route[kept], [phase[row] for row in kept.tolist()])

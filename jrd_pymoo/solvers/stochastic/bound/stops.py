@@ -1,0 +1,200 @@
+"""What one stop and its items cost at the least, given the stop's *rhythm*: the least k among its items.
+
+If every k is a multiple of the rhythm m, the stop is visited in 1 / m of the periods, and its items are *nested*. An
+item with some other k adds visits in at least 1 / (2 k) of the periods. The bound is the cheapest mix of the two.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from ....basics.arrays import Bools, Floats, Ints, blocks, group_argmin
+from ....models import fuzzy
+from ....models.routing import periods
+from ...clock import Clock
+from ..items import BLOCK, PricedItems
+from ..multiples import Multiples
+from ..space import Space
+from .chords import SHORTEST, CellChords, Chords, middles
+
+# Items slower than this many rhythms are let off the visits that they would add.
+_SLOWEST_CLASS = 32
+# A stop with more items than this uses most of the small multipliers, so the visits of each of those are counted.
+_LARGE_STOP, COUNTED_MULTIPLIERS = 60, 13
+_MAX_ROUNDS = 40
+_FIRST_KNOTS = np.array([0.45, 0.78, 0.92, 1, 1.09, 1.28, 2.2])
+EVERY_MULTIPLE = Multiples(None)
+
+
+def _sums(group: Ints, values: Floats, size: int) -> Floats:
+    """The sums by group along the last axis, for one time or for both ends of a cell."""
+    if values.ndim == 1:
+        return np.bincount(group, values, size).astype(float, copy=False)
+    return np.array([np.bincount(row, end, size) for row, end in zip(*np.broadcast_arrays(group, values), strict=True)])
+
+
+def _mixed(entry: Ints, nested: Floats, free: Floats, reach: Floats, visits: Floats) -> Floats:
+    """The least value of each entry's items and visits. `reach` is in rhythms, and `visits` is what nested ones cost.
+
+    The fastest item that leaves the nest pays for extra visits, and every slower one then leaves for nothing.
+    """
+    speed = np.minimum(np.ceil(reach), _SLOWEST_CLASS).astype(np.intp)
+    slowest_first, shape = entry * _SLOWEST_CLASS + (_SLOWEST_CLASS - speed), (*visits.shape, _SLOWEST_CLASS)
+    left, stayed = (_sums(slowest_first, part, shape[-2] * _SLOWEST_CLASS).reshape(shape) for part in (free, nested))
+    extra_visits = np.r_[0, 0.5 / np.arange(_SLOWEST_CLASS - 1, 0, -1)]
+    totals = np.cumsum(left, axis=-1) + visits[..., None] * extra_visits
+    totals[..., :-1] += np.cumsum(stayed[..., :0:-1], axis=-1)[..., ::-1]
+    return totals.min(axis=-1) + visits
+
+
+def _blocks(sizes: Ints) -> list[slice]:
+    return list(blocks(sizes + _SLOWEST_CLASS // 8, BLOCK))
+
+
+def nested_values(items: PricedItems, stops: Ints, cycle_time: float, rhythms: Ints) -> Floats:
+    """The value of each stop's items when they are nested in its rhythm, without the visits."""
+    space, totals = items.space, np.empty(len(stops))
+    for block in _blocks(space.stop_sizes[stops]):
+        entry, members = space.members(stops[block])
+        times = np.full(len(members), cycle_time)
+        totals[block] = np.bincount(entry, items.best(members, times, space.multiples, rhythms[block][entry]).value)
+    return totals
+
+
+def _small_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
+    space, bounds = items.space, np.empty(visits.shape)
+    for block in _blocks(space.stop_sizes[stops]):
+        entry, members = space.members(stops[block])
+        times, rhythm = cycle_times[..., block][..., entry], rhythms[block][entry]
+        nested = items.best(members, times, space.multiples, step=rhythm)
+        free = nested.value.copy()
+        if len(rows := np.flatnonzero((rhythm > 1) & (nested.reach > rhythm))):
+            free[..., rows] = items.best(members[rows], times[..., rows], space.multiples, least=rhythm[rows]).value
+        bounds[..., block] = _mixed(entry, nested.value, free, nested.reach / rhythm, visits[..., block])
+    return bounds
+
+
+@lru_cache(maxsize=16)
+def _added_visits(multipliers: tuple[int, ...]) -> Floats:
+    """By rhythm m and multiplier k: the least share of visits that using k adds, against m's own; infinite under m.
+
+    It counts the periods that k divides and no smaller multiplier from m on does, so no period is counted twice.
+    A last row stands for all greater rhythms.
+    """
+    added = np.full((len(multipliers) + 1, len(multipliers)), np.inf)
+    for row, rhythm in enumerate(multipliers):
+        added[row, row] = 0
+        for column, k in enumerate(multipliers[row + 1 :], row + 1):
+            smaller = {other // math.gcd(other, k) for other in multipliers[row:column]}
+            added[row, column] = rhythm / k * periods.share_idle(tuple(sorted(smaller)))
+    return added
+
+
+def _large_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
+    """Each small k is either used, and adds its visits, or unused, and its items fall back on their second best."""
+    space, counted = items.space, items.space.multipliers[:COUNTED_MULTIPLIERS]
+    ends, width = cycle_times.shape[:-1], len(counted)
+    _, first, same = np.unique(stops + 1j * np.atleast_2d(cycle_times)[0], return_index=True, return_inverse=True)
+    totals, losses = np.empty((*ends, len(first))), np.empty((*ends, len(first), width))
+    for block in _blocks(space.stop_sizes[stops[first]]):
+        (entry, members), count = space.members(stops[first[block]]), len(first[block])
+        best, loss = items.best_and_loss(members, cycle_times[..., first[block]][..., entry], counted[-1])
+        totals[..., block] = _sums(entry, best.value, count)
+        place = np.searchsorted(counted, np.minimum(best.k, counted[-1]))
+        losses[..., block, :] = _sums(entry * width + place, loss, count * width).reshape(*ends, count, width)
+    added = _added_visits(tuple(counted.tolist()))[np.searchsorted(counted, rhythms)]
+    unused = np.minimum(losses[..., same, :], added * np.maximum(visits, SHORTEST)[..., None])
+    return totals[..., same] + visits * (rhythms <= counted[-1]) + unused.sum(axis=-1)
+
+
+def in_one_pass(space: Space) -> Bools:
+    """The stops of which one bound serves for all uncounted rhythms, as under limits a pass for each takes too long."""
+    return (space.stop_sizes > _LARGE_STOP) & space.leeway.limits_items
+
+
+def priced_together(space: Space, stops: Ints, rhythms: Ints) -> Bools:
+    """Which rhythms of which stops all get their bounds from one pass over the stop's items."""
+    is_counted = rhythms <= space.multipliers[:COUNTED_MULTIPLIERS][-1]
+    return (space.stop_sizes[stops] > _LARGE_STOP) & (is_counted | in_one_pass(space)[stops])
+
+
+def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: Floats, rhythms: Ints) -> Floats:
+    """The bound for each stop at its own T and rhythm, when each visit costs the stop's share.
+
+    Under limits, `cycle_times` may be the two ends of cells, on a first axis, and then so are the bounds.
+    """
+    bounds, visits = np.empty(cycle_times.shape), shares[stops] / (cycle_times * rhythms)
+    large = priced_together(items.space, stops, rhythms)
+    for rows, method in ((large, _large_stop_bounds), (~large, _small_stop_bounds)):
+        if rows.any():
+            bounds[..., rows] = method(items, stops[rows], cycle_times[..., rows], rhythms[rows], visits[..., rows])
+    return bounds
+
+
+class OwnIntervals:
+    """Each stop's bound by the time between its visits, as if that could be any time and k had no limits.
+
+    It holds at every T, so it says cheaply which rhythms are worth a closer look.
+
+    Parameters
+    ----------
+    near
+        A guess at each stop's best interval.
+    nested_in
+        Keep every item nested, in these multiples. The result is then no bound but the best such policy.
+
+    Attributes
+    ----------
+    least, interval
+        For each stop, a bound over all intervals, and the best interval found.
+    """
+
+    def __init__(
+        self,
+        items: PricedItems,
+        shares: Floats,
+        tolerance: float,
+        clock: Clock,
+        near: Floats | None = None,
+        nested_in: Multiples | None = None,
+    ) -> None:
+        self._items, self._shares, self._nested_in = items, shares, nested_in
+        space, instance = items.space, items.space.instance
+        holding = space.over_stops(np.add, instance.holding_cost * instance.demand)
+        self.chords = chords = (CellChords if space.has_jumps else Chords)(
+            space.over_stops(np.add, items.least), shares, shares, holding
+        )
+        together = fuzzy.cheapest_cycle(shares + space.over_stops(np.add, instance.minor_cost), holding)
+        first = [together, space.over_stops(np.minimum, items.ideal)] if near is None else near * _FIRST_KNOTS[:, None]
+        stops, intervals = np.tile(np.arange(len(shares)), len(first)), np.maximum(np.ravel(first), np.sqrt(SHORTEST))
+        for _ in range(_MAX_ROUNDS):
+            chords.add(stops, intervals, self._at(stops, intervals))
+            if isinstance(chords, CellChords):
+                best_values = np.minimum.reduceat(chords.value, np.flatnonzero(chords.time <= SHORTEST))
+                cells = chords.new_cells(best_values * (1 - tolerance))
+                chords.offer(cells, self._at(cells.curve, np.array([cells.low, cells.high])))
+            cells, best = chords.cells(), group_argmin(chords.value, np.bincount(chords.curve))
+            loose = cells.bound < chords.value[best][cells.curve] * (1 - tolerance)
+            loose &= chords.can_split(cells)
+            if not loose.any() or clock.expired():
+                break
+            stops, intervals = cells.curve[loose], middles(cells.low[loose], cells.high[loose])
+        self.interval = chords.time[best]
+        self.least = np.minimum.reduceat(cells.bound, np.flatnonzero(cells.low <= SHORTEST))
+
+    def _at(self, stops: Ints, intervals: Floats) -> Floats:
+        items, values = self._items, np.empty(intervals.shape)
+        for block in _blocks(items.space.stop_sizes[stops]):
+            (entry, members), own = items.space.members(stops[block]), intervals[..., block]
+            interval, visits = own[..., entry], self._shares[stops[block]] / own
+            nested = items.best(members, interval, self._nested_in or EVERY_MULTIPLE)
+            if self._nested_in:
+                values[..., block] = _sums(entry, nested.value, own.shape[-1]) + visits
+                continue
+            start = np.atleast_2d(interval)[0]
+            free = np.where(start < items.high[members], items.least[members], nested.value)
+            past_best = np.flatnonzero((items.ideal[members] < start) & (start < items.high[members]))
+            free[..., past_best] = items.lowest_from(start[past_best], members[past_best])[1]
+            values[..., block] = _mixed(entry, nested.value, free, nested.reach, visits)
+        return values

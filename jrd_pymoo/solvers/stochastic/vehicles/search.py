@@ -1,0 +1,135 @@
+"""The search at one price after another, where vehicles fill up or orders are staggered."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ....basics.arrays import Floats
+from ...clock import Clock
+from ...conflicts import ConflictError
+from ..bound.scan import Scan
+from ..items import PricedItems
+from ..limited_items import priced_items
+from ..search.prices import PriceSearch
+from ..space import Point, Space
+from .hauls import Charges, best_charges
+from .moves import VehicleMoves
+
+# The bound is a few percent under the plans, so neither needs much precision.
+_TOLERANCE = 1e-3
+# Sweeps over a point's neighbours, in a quick look and in a close one; for a few items, until none gains.
+_QUICK_SWEEPS, _CLOSE_SWEEPS, _MOST_SWEEPS = 1, 6, 30
+# The multiples of a point's T at which its vehicles are filled, likewise.
+_QUICK_RATIOS, _CLOSE_RATIOS = (0.98, 1.02), (0.85, 0.9, 0.94, 0.97, 1, 1.03, 1.06, 1.1, 1.17)
+# A first staggered plan is sought at cycles that shrink by this ratio, so many times.
+_SHRINKING, _FIRST_TRIES = 0.8, 30
+_SAME_CHARGES = 0.02
+
+
+class Guide(NamedTuple):
+    """What a simpler model has shown: its best points, and its shares of one vehicle's tour at any price."""
+
+    points: Sequence[Point]
+    tour_shares: Callable[[float], Floats]
+
+
+def search_for(
+    space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None, guide: Guide | None = None
+) -> PriceSearch:
+    if not space.has_vehicles:
+        return PriceSearch(space, clock, seeds, shares)
+    return VehicleSearch(space, clock, seeds, shares, guide)
+
+
+class VehicleSearch(PriceSearch):
+    moves: VehicleMoves
+
+    def __init__(
+        self, space: Space, clock: Clock, seeds: Sequence[Point], shares: Floats | None, guide: Guide | None
+    ) -> None:
+        super().__init__(space, clock, seeds, shares)
+        self.moves, self._guide = VehicleMoves(space), guide or Guide((), lambda _: space.router.stopover_cost)
+        self.tolerance = max(self.tolerance, _TOLERANCE * (not space.is_tiny))
+        self._bound_tolerance = max(self._bound_tolerance, self.tolerance)
+        self._swept: dict[tuple[bytes, int], list[Point]] = {}
+
+    def _from_guide(self, price: float) -> list[Point]:
+        """The guide's best point at this price: as it is, and with its T and any phases chosen anew."""
+        if not self._guide.points:
+            return []
+        seed = min(self._guide.points, key=lambda point: point.value(price))
+        own = self.moves.spread([seed.pattern], seed.cycle_time, price, steps=0)
+        return self.moves.best_of(own, price) + self.moves.from_seed(seed, price)
+
+    def _first_point(self, price: float) -> Point:
+        if found := self._from_guide(price):
+            return min(found, key=lambda point: point.value(price))
+        start = super()._first_point(price)
+        items, time = priced_items(self.space, price), start.cycle_time
+        for _ in range(_FIRST_TRIES):
+            found = self.moves.step(items, [(time, np.ones(self.space.router.n_stops, dtype=np.int64))])
+            found += self.moves.from_seed(start._replace(cycle_time=time), price)
+            found += self.moves.taking_turns(items, time)
+            if found := [point for point in found if point.cost < np.inf]:
+                return min(found, key=lambda point: point.value(price))
+            time = float(self.space.cycles.around(time * _SHRINKING)[0])
+        raise ConflictError("No plan was found that keeps the limits on few enough kinds of period: allow more")
+
+    def _scan_with(self, price: float, charges: Charges, like: Scan) -> Scan:
+        scan = Scan(like.items, charges.shares, self._bound_tolerance, self.clock, like.own_intervals, charges.haul)
+        scan.refine(self.best[price].cycle_time, self.best[price].value(price))
+        return scan
+
+    def _refit(self, price: float) -> None:
+        if not self.space.fleet:
+            return super()._refit(price)
+        for _ in range(2):
+            self._recharge(price)
+
+    def _recharge(self, price: float) -> None:
+        """Other charges need a scan of their own, as chords would not hold between the two."""
+        if not self.space.fleet or (self.clock.expired() and len(self.scans) > 1):
+            return
+        scan = self.scans[price]
+        charges = best_charges(scan, self._guide.tour_shares(price), self.best[price].cycle_time)
+        if not np.allclose(np.r_[charges.shares, charges.haul], np.r_[scan.shares, scan.haul], _SAME_CHARGES):
+            self.scans[price] = max(scan, self._scan_with(price, charges, scan), key=lambda one: one.bound)
+
+    def _fill(self, price: float, ratios: Sequence[float]) -> None:
+        if not self.clock.expired():
+            self.offer(price, self.moves.fuller(self.scans[price].items, self.best[price], ratios))
+
+    def _neighbours(self, items: PricedItems, point: Point) -> list[Point]:
+        """With few items all neighbours are tried, so those found at one price serve at every other."""
+        if not self.space.is_tiny:
+            return self.moves.neighbours(items, point)
+        if point.key not in self._swept:
+            self._swept[point.key] = self.moves.neighbours(items, point)
+        return self._swept[point.key]
+
+    def _sweep(self, price: float, count: int) -> None:
+        for _ in range(_MOST_SWEEPS if self.space.is_tiny else count):
+            best, items = self.best[price], self.scans[price].items
+            if self.clock.expired():
+                break
+            self.offer(price, self.moves.best_of(self._neighbours(items, best), price))
+            if self.best[price].value(price) > best.value(price) * (1 - 1e-9):
+                break
+            self.offer(
+                price, self.moves.best_of(self.moves.spread([self.best[price].pattern], best.cycle_time, price), price)
+            )
+
+    def look_at(self, price: float) -> Point:
+        super().look_at(price)
+        self._recharge(price)
+        if not self.clock.expired():
+            self.offer(price, self._from_guide(price))
+        self._fill(price, _QUICK_RATIOS)
+        self._sweep(price, _QUICK_SWEEPS)
+        return self.best[price]
+
+    def look_closer(self, price: float, refit: bool = True) -> None:
+        super().look_closer(price, refit)
+        self._fill(price, _CLOSE_RATIOS)
+        self._sweep(price, _CLOSE_SWEEPS)

@@ -1,0 +1,149 @@
+"""Finding each table in the sources, which may all be one workbook."""
+
+from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
+from itertools import islice
+from os import PathLike
+
+from ..basics.text import listed, shorten
+from .faults import Findings, UnreadableError
+from .formats.sources import sheets_of
+from .headers import Vocabulary
+from .labels import loose
+from .options import ReadingOptions
+from .sheets import Row, Sheet, Source, source_name
+from .table import Table, find_header
+
+_TITLES = {
+    "items": ("items", "item", "products"),
+    "suppliers": ("suppliers", "supplier", "vendors"),
+    "distances": ("distances", "distance", "distance matrix"),
+    "history": ("history", "sales", "sales history"),
+    "policy": ("policy", "current policy", "plan"),
+    "stock": ("stock", "inventory"),
+    "forecast": ("forecast", "forecasts"),
+}
+
+
+class Finder:
+    def __init__(
+        self, options: ReadingOptions, findings: Findings | None = None, respelt: Mapping[str, str] | None = None
+    ) -> None:
+        """`respelt` gives some fields other spellings than their table's."""
+        self.options, self.findings, self._respelt = options, findings or Findings(), respelt or {}
+        self._opened: dict[object, list[Sheet]] = {}
+        self._taken: set[str] = set()
+
+    def vocabulary(self, fields: Mapping[str, str]) -> Vocabulary:
+        return Vocabulary({**fields, **self._respelt}, self.options.named_columns)
+
+    def finish(self) -> None:
+        """Raise every fault that was found, or else warn of every notice."""
+        for field, header in self.options.named_columns:
+            if (field, header) not in self.options.found:
+                self.findings.fault(
+                    "--column", f"no table that takes {field} has a column '{shorten(header)}': check its spelling"
+                )
+        self.findings.raise_faults()
+        self.findings.warn()
+
+    def _sheets(self, source: Source, role: str) -> list[Sheet]:
+        key = str(source) if isinstance(source, str | PathLike) else id(source)
+        if key not in self._opened:
+            self._opened[key] = sheets_of(source, role, self.options.encoding, self.findings)
+        return self._opened[key]
+
+    def _best(
+        self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool
+    ) -> list[Table]:
+        """The sheet with the role's title, or else those whose headers fit best."""
+        titled = [sheet for sheet in sheets if loose(sheet.title) in _TITLES[role]]
+        others = {title for other, titles in _TITLES.items() if other != role for title in titles}
+        free = [s for s in sheets if loose(s.title) not in others and not (s.title and s.name in self._taken)]
+        found = [(*find_header(sheet, score), sheet) for sheet in titled or free or ([] if optional else sheets)]
+        best = max((points for points, *_ in found), default=0)
+        if best < (least if optional and not titled else 1):
+            if optional and not titled:
+                return []
+            raise UnreadableError(
+                f"has no header row for the {role}: name the columns as jrd template does, or say which is which, "
+                f"as with {Table.choice('item', 'HEADER')}"
+            )
+        # Of one file's separators, the first that fits is taken.
+        winners = {sheet.name: (sheet, row) for points, row, sheet in reversed(found) if points == best}
+        return [Table(*winner, self.options, self.findings) for winner in reversed(winners.values())]
+
+    def tables(
+        self,
+        source: Source | None,
+        role: str,
+        score: Callable[[Row], int],
+        workbook: Source | None = None,
+        least: int = 2,
+    ) -> list[Table]:
+        """The tables in `source`, not yet loaded; without one, the sheets of `workbook` that score at least `least`."""
+        optional = source is None
+        if (source := workbook if optional else source) is None:
+            return []
+        try:
+            sheets = [s for s in self._sheets(source, "items" if optional else role) if s.title or not optional]
+            return self._best(sheets, role, score, least, optional) if sheets else []
+        except UnreadableError as error:
+            self.findings.fault(source_name(source, "items" if optional else role), str(error))
+            return []
+
+    def headers(self, source: Source, score: Callable[[Row], int]) -> list[Row]:
+        """The likeliest header of each sheet that has one. A source that cannot be read has none."""
+        best: dict[str, tuple[int, Row]] = {}
+        with suppress(UnreadableError):
+            for sheet in self._sheets(source, "items"):
+                points, row = find_header(sheet, score)
+                if points > best.get(sheet.name, (0,))[0]:
+                    best[sheet.name] = points, next(islice(sheet.rows(), row, None))
+        return [header for _, header in best.values()]
+
+    def load(self, table: Table, max_rows: int, wanted: Collection[int] | None = None, sample: bool = False) -> bool:
+        self._taken.add(table.name)
+        try:
+            table.load(max_rows, wanted, sample)
+        except UnreadableError as error:
+            table.fault(str(error))
+            return False
+        return True
+
+    def table(
+        self,
+        source: Source | None,
+        role: str,
+        score: Callable[[Row], int],
+        max_rows: int,
+        workbook: Source | None = None,
+    ) -> Table | None:
+        """The one table of `tables`, loaded."""
+        tables = self.tables(source, role, score, workbook)
+        if len(tables) > 1:
+            titles, name = listed(table.sheet.title for table in tables), source_name(source or workbook or "", role)
+            self.findings.fault(name, f"the sheets {titles} all look like the {role}: name the right one '{role}'")
+        return tables[0] if len(tables) == 1 and self.load(tables[0], max_rows) else None
+
+    def named_table(
+        self,
+        source: Source | None,
+        role: str,
+        fields: Mapping[str, str],
+        max_rows: int,
+        workbook: Source | None = None,
+        needs: Collection[str] = (),
+    ) -> Table | None:
+        """As `table`, for one with named columns. A workbook's sheet is taken unasked only if it has one of `needs`."""
+        vocabulary = self.vocabulary(fields)
+
+        def score(row: Row) -> int:
+            named = vocabulary.fields_in(row)
+            return len(named) if source is not None or not needs or named & set(needs) else min(len(named), 1)
+
+        table = self.table(source, role, score, max_rows, workbook)
+        if table:
+            table.name_columns(vocabulary)
+            table.check_widths()
+        return table

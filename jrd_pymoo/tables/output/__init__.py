@@ -1,0 +1,1 @@
+"""Tables as CSV, Markdown, LaTeX and workbooks, in which a user's text stays text."""

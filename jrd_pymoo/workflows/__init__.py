@@ -1,0 +1,1 @@
+"""What a user calls with tables. Each reads them, hands them on, and returns the result."""

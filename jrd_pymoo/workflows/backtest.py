@@ -1,0 +1,91 @@
+"""`backtest`, which reads a history and hands it to the replay."""
+
+import warnings
+from datetime import date
+
+import numpy as np
+
+from ..basics.notices import InputNotice
+from ..demand.history import grain_of, starts_of_periods
+from ..demand.timeline import as_date, day_number
+from ..models.fuzzy import FuzzyInstance
+from ..models.fuzzy_plan import FuzzyPlan
+from ..models.instance import with_stopped_items
+from ..models.stochastic import StochasticInstance
+from ..models.stochastic_plan import StochasticPlan
+from ..ordering.terms import EitherPlan
+from ..ordering.workdays import Closed, Workdays, checked_date
+from ..readers.forecasts import read_forecasts
+from ..readers.policy import read_policy
+from ..readers.sales.history import Sources, find_history, history_of, read_tables
+from ..simulation.backtest import first_period, run_backtest
+from ..simulation.scorecard import Backtest
+from ..tables.finder import Finder
+from ..tables.options import ColumnNames, ReadingOptions, Steps
+from ..tables.sheets import Source
+from .orders import fill_rate_for
+
+
+def backtest(
+    plan: EitherPlan | FuzzyInstance | StochasticInstance,
+    history: Sources,
+    *,
+    start: date | str | None = None,
+    fill_rate: float | None = None,
+    policy: EitherPlan | Source | None = None,
+    forecast: Sources | None = None,
+    closed: Closed = None,
+    progress: bool = True,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    date_order: str | None = None,
+    columns: ColumnNames = None,
+    skip_cleaning: Steps = None,
+) -> Backtest:
+    """Run `propose_orders` through a history day by day, showing it only the past, and count what it serves.
+
+    Parameters
+    ----------
+    plan
+        A plan or an instance. Its demand may have seen the whole history, so the plan is made again from the sales
+        before `start`: on the plan's basic cycle and staggered if it is, or for an instance on whole weeks.
+    start
+        The day of the first order. By default the middle of the history.
+    policy
+        What you do today, to stand beside the others: a plan, or a table as for `read_policy`.
+    fill_rate, forecast, closed, encoding, decimal, date_order, columns, skip_cleaning
+        As for `propose_orders`.
+    """
+    instance = plan.instance if isinstance(plan, FuzzyPlan | StochasticPlan) else plan
+    if not isinstance(instance, FuzzyInstance | StochasticInstance):
+        raise TypeError(f"backtest takes a plan or an instance, not {type(plan).__name__}")
+    if history is None:
+        raise ValueError("history is missing: give the sales to replay")
+    # Which items stop selling is not known when the replay starts.
+    whole = with_stopped_items(instance)
+    finder, names = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning)), whole.names
+    aim, workdays = fill_rate_for(plan, fill_rate, finder.findings), Workdays(closed)
+    if policy is not None and not isinstance(policy, FuzzyPlan | StochasticPlan):
+        policy = read_policy(policy, instance, encoding=encoding, decimal=decimal)
+    if policy is not None and policy.instance != instance:
+        raise ValueError("policy is for another instance than plan: read it with read_policy for this one")
+    sales = read_tables(finder, find_history(finder, history, None, names), names, set())
+    finder.findings.raise_faults()
+    assert sales
+    grain, first, periods = grain_of(sales.day)
+    edges = starts_of_periods(grain, first, np.arange(periods.max() + 2)).astype(np.int64)
+    period = first_period(edges, None if start is None else day_number(checked_date("start", start)))
+    day, cycle_time = int(edges[period]), getattr(plan, "cycle_time", None)
+    # Taking a sale back on the word of a later reversal would be seeing the future.
+    cleaned = history_of(sales, names, finder, match_before=as_date(day).toordinal())
+    given = None if forecast is None else read_forecasts(finder, forecast, names, day)
+    if given:
+        finder.findings.notice(
+            "forecast", "the replay is fair only if each was made before the sales that it forecasts"
+        )
+    finder.finish()
+    assert cleaned
+    stagger = isinstance(plan, StochasticPlan) and bool(plan.phase.any())
+    # What the solver remarks of the fixed plan is not about this replay.
+    with warnings.catch_warnings(action="ignore", category=InputNotice):
+        return run_backtest(whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress, stagger)
