@@ -4,13 +4,12 @@ from typing import cast
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
+from ..basics.arrays import Bools, Floats
 from ..models import fuzzy
 from ..models.plan import Plan
 from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.search.moves import SEARCH_PRECISION
 from ..solvers.stochastic.search.tuning import best_times
-from ..solvers.stochastic.space import Pattern, Space
 from .base import JRDProblem, encoding_of, repaired
 from .encoding import Encoding
 from .fuzzy import FuzzyJRD
@@ -64,11 +63,11 @@ def settled(problem: JRDProblem[Plan], genes: Floats, rng: np.random.Generator) 
         return genes
     # Each row keeps about the price that its own safety factors stand for.
     z, space = read[:, n_items:-1], model._space
-    free = (z > 0) & (z < space.z_max)
+    free = (z > 0) & (z < space.costs.z_max)
     free |= ~free.any(axis=1, keepdims=True)
-    log_price = (np.log(space.price_for(z, intervals)) * free).sum(axis=1) / free.sum(axis=1)
+    log_price = (np.log(space.costs.price_for(z, intervals)) * free).sum(axis=1) / free.sum(axis=1)
     log_price += rng.normal(0, _PRICE_DEVIATION, len(genes)) * rng.random(len(genes))
-    genes[:, n_items:-1] = space.safety_factors(intervals, np.exp(log_price)[:, None])
+    genes[:, n_items:-1] = space.costs.safety_factors(intervals, np.exp(log_price)[:, None])
     return genes
 
 
@@ -118,21 +117,12 @@ def _prices(problem: StochasticJRD, intervals: Floats, rng: np.random.Generator)
     """A price of shortage for each row, spread so that safety factors cover their range."""
     space = problem._space
     item = rng.integers(intervals.shape[1], size=len(intervals))
-    z = rng.uniform(-_UNDER_ZERO, space.z_max + (_OVER_CAP if problem._in_range else _FAR_OVER_CAP), len(intervals))
-    prices = space.price_for(np.maximum(z, 0)[:, None], intervals)[np.arange(len(item)), item]
+    z = rng.uniform(
+        -_UNDER_ZERO, space.costs.z_max + (_OVER_CAP if problem._in_range else _FAR_OVER_CAP), len(intervals)
+    )
+    prices = space.costs.price_for(np.maximum(z, 0)[:, None], intervals)[np.arange(len(item)), item]
     # Under z = 0 the price falls on, down to none at all.
     return prices * np.clip(1 + 2 * z, 0, 1)
-
-
-def _routes(space: Space, k: Ints, time: Floats) -> tuple[Floats, Floats]:
-    """Each row's estimated route, and the span of T for which that and the limits hold."""
-    if not space.fleet:
-        return space.router.mean_costs(k, estimate=True), np.array(space.leeway.span(k))
-    patterns = [Pattern(row) for row in k]
-    points = {id(point.k): point for point in space.points(patterns, time[:, None], 0.0)}
-    found = [points.get(id(pattern.k)) for pattern in patterns]
-    spans = [point.span if point else (own, own) for point, own in zip(found, time.tolist(), strict=True)]
-    return np.array([point.route if point else 0.0 for point in found]), np.array(spans).T
 
 
 def _stochastic(
@@ -152,9 +142,9 @@ def _stochastic(
         items = priced_items(space, prices[row], rounds=_BRACKET_ROUNDS)
         better, time[row] = problem._moves.proposal(items, nearby, k[row], time[row])
         k[row] = better.clip(encoding.low[:n_items], encoding.high[:n_items])
-    route, span = _routes(space, k, time)
+    route, span = space.trips.estimate(k, time)
     time = best_times(space, k, route, prices, time, SEARCH_PRECISION, span)
     time = time.clip(encoding.low[-1], encoding.high[-1])[:, None]
     return np.hstack(
-        [k, space.safety_factors(k * time, prices[:, None]), time] if genes.shape[1] > n_items + 1 else [k, time]
+        [k, space.costs.safety_factors(k * time, prices[:, None]), time] if genes.shape[1] > n_items + 1 else [k, time]
     )

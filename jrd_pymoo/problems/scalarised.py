@@ -204,7 +204,7 @@ class WeightedSum(Scalarised):
         genes = self._encoding.read(x)
         k, time = genes[:, :-1], genes[:, -1:]
         z, (least, most) = (
-            self.problem._space.safety_factors(k * time, self.limits.shortage_price(self.weights)),
+            self.problem._space.costs.safety_factors(k * time, self.limits.shortage_price(self.weights)),
             self.problem._bounds[:, k.shape[1] : -1],
         )
         return np.hstack([k, z.clip(least, most), time])

@@ -20,10 +20,12 @@ from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.mending import mended
+from ..solvers.stochastic.assembly import FEW_MULTIPLIERS, default_multipliers, paper_multipliers, space_of
 from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.search.moves import LocalSearch
 from ..solvers.stochastic.search.sweep import RangeSearch
-from ..solvers.stochastic.space import FEW_MULTIPLIERS, K_MAX, Space, default_multipliers, paper_multipliers
+from ..solvers.stochastic.space import K_MAX, Space
+from ..solvers.stochastic.vehicles.search import search_for
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
 from .variation import Functions
@@ -120,9 +122,12 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
             checks.number("max_cost", max_cost, positive=True)
         checks.one_of("tours", tours, ("routed", "quick"))
         space = self._space
-        ranging = RangeSearch(space, Clock())
+        ranging = RangeSearch(search_for(space, Clock()))
         ends = ranging.first_ends()
-        points = [*ends, *(ranging.search.look_at(ranging.search.typical_price(z)) for z in (0.3, 1.0, space.z_max))]
+        points = [
+            *ends,
+            *(ranging.search.look_at(ranging.search.typical_price(z)) for z in (0.3, 1.0, space.costs.z_max)),
+        ]
         genes = np.array([self.encode(space.plan(point)) for point in points])
         self.limits: Limits = range_limits(ends)
         if self._variation:
@@ -153,7 +158,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         )
         ends = np.array(
             [
-                self._probed(cheapest, most, np.linspace(0, space.z_max, _PROBED_LEVELS), read),
+                self._probed(cheapest, most, np.linspace(0, space.costs.z_max, _PROBED_LEVELS), read),
                 self._probed(at_cap, most, np.empty(0), read),
             ]
         )
@@ -180,12 +185,12 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
             classes = min(periods.count_classes(allowed), 2.0 ** min(self.instance.n_items, 100))
         if classes > periods.MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
-        return Space(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]), self._rules)
+        return space_of(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]), self._rules)
 
     def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
         k, z, time = self._split(genes)
         mended_k, time = mended(self._space.leeway, k + 0.0, time, high[: k.shape[1]], (low[-1], high[-1]))
-        return np.c_[mended_k, np.maximum(z, self._space.least_z(mended_k * time[:, None])), time]
+        return np.c_[mended_k, np.maximum(z, self._space.costs.least_z(mended_k * time[:, None])), time]
 
     @property
     def _n_whole(self) -> int:

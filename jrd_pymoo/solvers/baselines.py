@@ -14,7 +14,7 @@ from .fuzzy.items import ItemSolver
 from .leeway import Leeway
 from .solve import solve
 from .stochastic.baselines import Groups, MoreTrips
-from .stochastic.space import GREATEST_Z_MAX
+from .stochastic.costs import GREATEST_Z_MAX
 
 
 def _more_trips(plan: StochasticPlan, policy: str, group: Ints) -> MoreTrips | None:

@@ -12,8 +12,8 @@ from .clock import Clock
 from .front import MAX_CELLS, N_POINTS
 from .fuzzy.front import FuzzyFront
 from .leeway import Leeway
+from .stochastic.assembly import default_multipliers, space_of
 from .stochastic.front import StochasticFront
-from .stochastic.space import Space, default_multipliers
 
 MAX_POINTS = 2000
 
@@ -108,7 +108,9 @@ def solve(
         else:
             router = router_of(instance, Routing(seed))
             allowed = default_multipliers(instance, router) if allowed is None else allowed
-            space = Space(instance, router, allowed, cycles, Z_MAX if z_max is None else z_max, staggers=bool(stagger))
-            front = StochasticFront(space, n_points, clock)
+            space = space_of(
+                instance, router, allowed, cycles, Z_MAX if z_max is None else z_max, staggers=bool(stagger)
+            )
+            front = StochasticFront(space, n_points, clock, bool(stagger))
         clock.stop()
     return front

@@ -12,12 +12,12 @@ from ...models.stochastic import StochasticInstance
 from ..choices import CycleTimes, divisors_of
 from ..clock import Clock
 from ..leeway import BARRED
+from .assembly import space_of
 from .bound.stops import OwnIntervals
 from .items import PricedItems
 from .limited_items import priced_items
 from .multiples import Multiples
-from .search.tuning import price_within
-from .space import HORIZON, Space
+from .space import HORIZON
 
 _TOLERANCE = 3e-4
 _POLISH_STEPS = 12
@@ -63,7 +63,7 @@ class Groups:
         # A price on every visit makes each group a stop.
         router = Router(group, np.ones(len(order_costs)), Routing())
         self._order_costs = order_costs[router.suppliers]
-        self._space = Space(instance, router, np.array([1]), CycleTimes(), z_max)
+        self._space = space_of(instance, router, np.array([1]), CycleTimes(), z_max)
         allowed = np.array(divisors_of(HORIZON)) if more_trips else None
         self._always, self._multiples = always, Multiples(np.array([1]) if always else allowed)
         self._more_trips = more_trips
@@ -76,8 +76,8 @@ class Groups:
         return (self._order_costs + self._more_trips(k, intervals)) / rhythms
 
     def _objectives(self, intervals: Floats, rhythms: Floats, price: float) -> tuple[float, float]:
-        instance, z = self._space.instance, self._space.safety_factors(intervals, price)
-        cost = self._ordering(intervals, rhythms).sum() + np.sum(stochastic.item_costs(instance, intervals, z))
+        instance, z = self._space.instance, self._space.costs.safety_factors(intervals, price)
+        cost = self._ordering(intervals, rhythms).sum() + self._space.costs.total(intervals, z)
         return float(cost), float(
             stochastic.weighted(instance, stochastic.item_shortages(instance, intervals, z)).sum()
         )
@@ -130,8 +130,7 @@ class Groups:
         )
         rhythms = np.maximum(
             rhythms,
-            np.sqrt(self._order_costs / space.over_stops(np.add, space.instance.holding_cost * space.instance.demand))
-            * (near is None),
+            np.sqrt(self._order_costs / space.over_stops(np.add, space.costs.holding)) * (near is None),
         )
         rhythms = np.minimum(rhythms, longest)
         for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, _MOST_ZOOMS)) + (near is None)):
@@ -146,13 +145,13 @@ class Groups:
 
     def _best_at(self, price: float, near: Floats | None) -> _Policy:
         space, stop = self._space, self._space.router.stop
-        if space.is_limited or self._more_trips:
+        if space.leeway.rules or self._more_trips:
             return self._limited_at(price, near)
         items = PricedItems(space, price)
         rhythms = OwnIntervals(items, self._order_costs, _TOLERANCE, Clock(), near, self._multiples).interval
         k = items.best(np.arange(len(stop)), rhythms[stop], self._multiples).k
         for _ in range(_POLISH_STEPS):
-            falling, rising = (space.over_stops(np.add, part) for part in space.balance(k * rhythms[stop], price))
+            falling, rising = (space.over_stops(np.add, part) for part in space.costs.balance(k * rhythms[stop], price))
             rhythms = rhythms * np.maximum(np.sqrt((self._order_costs / rhythms + falling) / rising), 0.5)
         return _Policy(price, k * rhythms[stop], rhythms, *self._objectives(k * rhythms[stop], rhythms, price))
 
@@ -161,7 +160,7 @@ class Groups:
         short = ample = self._best_at(0.0, None)
         if short.shortage <= shortage or np.isinf(short.cost):
             return short.cost
-        price = float(np.median(self._space.price_for(1.0, short.intervals)))
+        price = float(np.median(self._space.costs.price_for(1.0, short.intervals)))
         for _ in range(_MAX_PRICES):
             policy = self._best_at(price, ample.rhythms)
             short, ample = (short, policy) if policy.shortage <= shortage else (policy, ample)
@@ -184,7 +183,7 @@ class Groups:
         intervals = np.maximum(np.round(intervals / rhythms[stop]), 1) * rhythms[stop]
         if not self._keeps_limits(intervals) or (self._more_trips and not self._always and 0 < share < 1):
             return np.inf
-        price = price_within(
-            self._space, intervals[None], np.array([shortage]), np.array([False]), np.array([ample.price])
+        price = self._space.costs.price_within(
+            intervals[None], np.array([shortage]), np.array([False]), np.array([ample.price])
         )
         return self._objectives(intervals, rhythms, price[0])[0] if np.isfinite(price[0]) else np.inf

@@ -21,15 +21,18 @@ from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
 from ..conflicts import ConflictError
 from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules, pick_by
+from .assembly import space_of
 from .bound.enumeration import can_enumerate
 from .bound.proof import Proof, hull_prices
-from .search.sweep import Ends, RangeSearch, Sweep, best_at_price, distinct, routed
+from .points import Point
+from .search.sweep import Ends, RangeSearch, Sweep, best_at_price, distinct
 from .search.targets import DENT, TargetSearch
 from .search.tracing import Tracer, corners_of_jumps, fitted_near, objectives_of
 from .search.tuning import FULL_PRECISION, at_prices
-from .space import Point, Space
+from .space import Space
 from .vehicles.refitting import Leveller, outdone, refitted
 from .vehicles.search import Guide, search_for
+from .vehicles.trips import needs_own_search
 
 # More plans are listed, up to this many, while the gap is above its aim and much of it lies between them.
 _MAX_POINTS = 8 * N_POINTS
@@ -63,17 +66,22 @@ def _last_price(objectives: Floats, sweep: Sweep) -> float:
     return float(last)
 
 
-def _simpler_front(space: Space, n_points: int | None, clock: Clock) -> "StochasticFront | None":
+def _like(space: Space, instance: StochasticInstance, staggers: bool = False) -> Space:
+    """The same choices for another instance."""
+    router = router_of(instance, space.router.routing)
+    return space_of(instance, router, space.multipliers, space.cycles, space.costs.z_max, staggers=staggers)
+
+
+def _simpler_front(space: Space, staggers: bool, n_points: int | None, clock: Clock) -> "StochasticFront | None":
     """The front without staggering, or else without the capacity. None if there is neither, or it has no plan."""
-    if not space.staggers and not space.fleet:
+    if not staggers and space.instance.vehicle_capacity is None:
         return None
-    instance = space.instance if space.staggers else without_field(space.instance, "vehicle_capacity")
-    simpler = Space(instance, router_of(instance, space.router.routing), space.multipliers, space.cycles, space.z_max)
+    simpler = _like(space, space.instance if staggers else without_field(space.instance, "vehicle_capacity"))
     try:
-        with clock.part(_SIMPLER_TIME if space.has_vehicles else 1.0):
+        with clock.part(_SIMPLER_TIME if needs_own_search(space.trips) else 1.0):
             return StochasticFront(simpler, n_points, clock)
     except ConflictError as error:
-        if not space.limits_peak:
+        if not staggers or space.instance.max_order_value is None:
             raise
         try:
             search_for(space, clock).look_at(0.0)
@@ -101,21 +109,22 @@ class StochasticFront(Front[StochasticPlan]):
     _proof: Proof
     _criteria = ("max_shortage", "fill_rate", "shortage_price")
 
-    def __init__(self, space: Space, n_points: int | None, clock: Clock) -> None:
-        self._space, self._clock = space, clock
-        self._simpler = _simpler_front(space, n_points, clock)
-        together = self._simpler if space.staggers else None
+    def __init__(self, space: Space, n_points: int | None, clock: Clock, staggers: bool = False) -> None:
+        self._space, self._clock, self._staggers = space, clock, staggers
+        self._simpler = _simpler_front(space, staggers, n_points, clock)
+        together = self._simpler if staggers else None
         # Where staggering cannot lower a cost, the plans are those without it, with their loads levelled.
-        if together and not space.has_vehicles and not (space.has_own_leaves and can_enumerate(together._space)):
+        is_listed = together and space.trips.by_pattern and can_enumerate(together._space)
+        if together and not needs_own_search(space.trips) and not is_listed:
             self._proof, self.limits, last_price = together._proof, together.limits, together.price_range[1]
             plans = list(together.plans)
         else:
-            ranging = RangeSearch(space, clock, self._guide())
+            ranging = RangeSearch(search_for(space, clock, self._guide()))
             sweep = ranging.sweep()
             self._proof, self.limits = sweep.proof, range_limits(sweep.ends)
             plans = outdone(together.plans, space, sweep) if together else self._traced(ranging, sweep, n_points)
             last_price = _last_price(np.array([plan.objectives for plan in plans]), sweep)
-        super().__init__(list(map(Leveller(space).listed, plans)))
+        super().__init__(list(map(Leveller(space, staggers).listed, plans)))
         self.multipliers: tuple[int, ...] = tuple(space.multipliers.tolist())
         self.price_range, self.gap = (0.0, last_price), self._proof.gap(self.F, last_price)
         self._cut_short = clock.cut_short
@@ -153,7 +162,7 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _notes(self) -> tuple[str, ...]:
         notes = [CUT_SHORT] if self._cut_short else []
-        if not (self._space.fleet or self._space.router).exact:
+        if not self._space.trips.exact:
             notes.append("With this many suppliers the tours come from a heuristic; the gap allows for that.")
         if (most := self.multipliers[-1]) > _LONG_LIST and self.cheapest().k.max() == most:
             notes.append(f"Some items are at the greatest multiplier, {most}; larger multipliers may be cheaper.")
@@ -163,10 +172,10 @@ class StochasticFront(Front[StochasticPlan]):
         own = {"multipliers": self.multipliers, "price_range": self.price_range, "limits": self.limits}
         options: Fields = {
             "cycle_times": vars(self._space.cycles),
-            "z_max": self._space.z_max,
+            "z_max": self._space.costs.z_max,
             "cut_short": self._cut_short,
         }
-        options |= {"stagger": self._space.staggers, "simpler": self._simpler}
+        options |= {"stagger": self._staggers, "simpler": self._simpler}
         options["limits_kept"] = [rule.field for rule in self._space.leeway.rules]
         return super().__getstate__() | own | options | {"proof": self._proof._asdict()}
 
@@ -176,15 +185,8 @@ class StochasticFront(Front[StochasticPlan]):
         )
         router, cycles = router_for(self.plans[0]), CycleTimes.from_fields(fields["cycle_times"])
         z_max = cast(float, fields["z_max"])
-        self._space = Space(
-            self.instance,
-            router,
-            np.array(self.multipliers),
-            cycles,
-            z_max,
-            kept_rules(fields),
-            bool(fields.get("stagger")),
-        )
+        self._staggers, rules = bool(fields.get("stagger")), kept_rules(fields)
+        self._space = space_of(self.instance, router, np.array(self.multipliers), cycles, z_max, rules, self._staggers)
         self._simpler = cast(StochasticFront | None, fields.get("simpler"))
         self._clock = later_clock(bool(fields["cut_short"]))
         proof = cast(dict[str, Floats], fields["proof"])
@@ -201,7 +203,7 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _targets(self) -> TargetSearch:
         """A new search for each question, so that no answer depends on what was asked before."""
-        return TargetSearch(self._space, self._proof, later_clock(self._cut_short), guide=self._guide())
+        return TargetSearch(search_for(self._space, later_clock(self._cut_short), self._guide()), self._proof)
 
     def _is_settled(self, point: Point) -> bool:
         """Whether a search for this point's shortage could not add to what the table of prices shows."""
@@ -221,17 +223,8 @@ class StochasticFront(Front[StochasticPlan]):
 
     def _cheapest_like(self, plan: StochasticPlan, instance: Instance) -> float:
         assert isinstance(instance, StochasticInstance)
-        old = self._space
-        space = Space(
-            instance,
-            router_of(instance, old.router.routing),
-            old.multipliers,
-            old.cycles,
-            old.z_max,
-            None,
-            old.staggers,
-        )
-        front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another())
+        space = _like(self._space, instance, self._staggers)
+        front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another(), self._staggers)
         # Longer intervals serve better at the same z, so a limit can take a plan past the other front's end.
         if plan.shortage >= front.plans[-1].shortage:
             return front._pick(Criterion("max_shortage", plan.shortage, warn=False)).cost
@@ -239,7 +232,7 @@ class StochasticFront(Front[StochasticPlan]):
         return found.cost if found else plan.cost
 
     def _pick(self, criterion: Criterion) -> StochasticPlan:
-        return Leveller(self._space).picked(self._best_answer(criterion))
+        return Leveller(self._space, self._staggers).picked(self._best_answer(criterion))
 
     def _best_answer(self, criterion: Criterion) -> StochasticPlan:
         """With a capacity or staggering, the best of this search's answer and of those from the simpler model's."""
@@ -251,7 +244,7 @@ class StochasticFront(Front[StochasticPlan]):
             criterion = Criterion("max_shortage", self._knee().shortage, warn=False)
         found, errors = list[StochasticPlan](), list[ValueError]()
         space = self._space
-        if searches := space.has_vehicles or (space.has_own_leaves and space.is_tiny):
+        if searches := needs_own_search(space.trips) or (space.trips.by_pattern and space.trips.listable):
             try:
                 found.append(self._own_pick(criterion))
             except ValueError as error:
@@ -271,7 +264,7 @@ class StochasticFront(Front[StochasticPlan]):
         """Its pick as a plan of this model, and a plan with the same k whose T and phases know of the vehicles."""
         assert self._simpler
         space, picked = self._space, pick_by(self._simpler, criterion)
-        if not space.has_vehicles:
+        if not needs_own_search(space.trips):
             return [picked]
         by_cost = criterion.name == "max_cost"
         limit = criterion.value if by_cost else picked.shortage
@@ -306,10 +299,13 @@ class StochasticFront(Front[StochasticPlan]):
         best = min(at_prices(space, seeds, price, FULL_PRECISION), key=lambda point: point.value(price))
         known = self._proof.bounds if can_enumerate(space) else self._proof.found
         margin = _AIM_OF_FEW_ITEMS if can_enumerate(space) else DENT
-        can_search = not space.fleet or (space.fleet.exact and space.instance.n_items <= _SEARCHED_ITEMS)
+        can_search = not self.instance.vehicle_capacity or (
+            space.trips.exact and space.instance.n_items <= _SEARCHED_ITEMS
+        )
         if can_search and best.value(price) > np.interp(price, self._proof.prices, known) * (1 + margin):
-            found = best_at_price(search_for(space, clock, seeds, self._proof.shares_near(price), self._guide()), price)
-            tuned = at_prices(space, routed(space, [found], clock), price, FULL_PRECISION)
+            search = search_for(space, clock, self._guide()).seeded(seeds, self._proof.shares_near(price))
+            found = best_at_price(search, price)
+            tuned = at_prices(space, space.trips.routed(space, [found], clock), price, FULL_PRECISION)
             best = min(best, *tuned, key=lambda point: point.value(price))
         return self._plan(min(self._points[listed], best, key=lambda point: point.value(price)))
 
@@ -358,7 +354,9 @@ class StochasticFront(Front[StochasticPlan]):
                 else f"a shortage of {amount(limit)}"
             )
             least = (
-                "only the safety stock that min_fill_rate needs" if self._space.has_floors else "no safety stock at all"
+                "only the safety stock that min_fill_rate needs"
+                if self.instance.min_fill_rate.any()
+                else "no safety stock at all"
             )
             warnings.warn(
                 f"The plan serves more than was asked: with {least} its fill rate is already "

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints, blocks, expand, group_argmin, starts_of
-from ...models import stochastic
-from .bound.chords import SHORTEST, dip
+from .bound.chords import SHORTEST, Chords, dip
 from .multiples import Multiples
 from .space import Space
 
@@ -37,73 +36,54 @@ class PricedItems:
     have one good interval with safety stock and a longer one without, and then they lie apart.
     """
 
+    # What carries their values from some times to all.
+    chords = Chords
+
     def __init__(self, space: Space, price: float, rounds: int = BRACKET_ROUNDS, value_price: float = 0.0) -> None:
         """`value_price` is charged on the value of each item's order, and `credit` is what the limit is then worth."""
         self.space, self.price, self.value_price = space, price, value_price
         self.credit = value_price and value_price * space.leeway.max_value
         size, leeway = space.instance.n_items, space.leeway
         items = np.tile(np.arange(size), 2)
-        ends = np.clip(np.concatenate(self._wide_bracket()), leeway.shortest[items], leeway.longest[items])
+        low, high = space.costs.bracket(price, value_price * leeway.value_rate)
+        ends = np.maximum(np.r_[low, np.maximum(high, space.costs.kink * (1 + _PAST_THE_KINK))], SHORTEST)
+        ends = np.clip(ends, leeway.shortest[items], leeway.longest[items])
         for block in blocks(np.ones_like(items), BLOCK):
             self._close_in(ends[block], items[block], np.arange(2 * size)[block] < size, rounds)
         self.low, self.high = np.split(ends, 2)
         # At a kink the two ends pass each other by a hair.
         self.low, self.high = np.minimum(self.low, self.high), np.maximum(self.low, self.high)
 
-    @cached_property
-    def _bare_interval(self) -> Floats:
-        """From this interval on, an item meets its least fill rate with no safety stock."""
-        return stochastic.interval_for_floor(self.space.instance, 0.0) * self.space.has_floors
-
-    def _wide_bracket(self) -> tuple[Floats, Floats]:
-        """Intervals below which the falling terms of `Space.balance` surely outweigh the rising ones, and above."""
-        instance, space = self.space.instance, self.space
-        minor, cycle = instance.minor_cost, instance.holding_cost * instance.demand
-        cycle, price = cycle + 2 * self.value_price * space.leeway.value_rate, stochastic.weighted(instance, self.price)
-        safety = np.maximum(instance.holding_cost * space.z_max * instance.demand_std, SHORTEST)
-        least_short = price * instance.demand_std * stochastic.normal_loss(space.z_max) / 2
-        low = np.maximum(
-            np.minimum(np.sqrt(minor / cycle), (minor / safety) ** (2 / 3)),
-            np.minimum((least_short / cycle) ** (2 / 3), least_short / safety),
-        )
-        most_short = price * stochastic.normal_loss(0.0)
-        high = np.maximum(
-            2 * np.sqrt((minor + most_short * stochastic.spread(instance, 0.0)) / cycle),
-            (4 * most_short * instance.demand_std / cycle) ** (2 / 3),
-        )
-        high = np.maximum(high, self._bare_interval * (1 + _PAST_THE_KINK))
-        return np.maximum(low, SHORTEST), np.maximum(high, SHORTEST)
-
     def _close_in(self, intervals: Floats, items: Ints, upward: Bools, rounds: int) -> None:
         """Move each interval, in place, towards the nearest local minimum. No step passes it."""
         rows = np.arange(len(items))
         for _ in range(rounds):
-            falling, rising = self.space.balance(intervals[rows], self.price, items[rows])
+            falling, rising = self.space.costs.balance(intervals[rows], self.price, items[rows])
             if self.value_price:
                 rising += self._charge(intervals[rows], items[rows])
             change = np.maximum(np.sqrt(falling / rising), SHORTEST / intervals[rows])
-            if self.space.is_limited:
+            if self.space.leeway.rules:
                 change = self._allowed_step(intervals[rows], change, items[rows], upward[rows])
             intervals[rows] *= change
             if not len(rows := rows[np.abs(change - 1) > _BRACKET_PRECISION]):
                 break
 
     def _allowed_step(self, intervals: Floats, change: Floats, items: Ints, upward: Bools) -> Floats:
-        """Each end keeps its direction and its item's range, and halts just past the kink at the bare interval."""
-        leeway, bare = self.space.leeway, self._bare_interval[items]
-        most = np.minimum(leeway.longest[items], np.where(intervals < bare, bare * (1 + _PAST_THE_KINK), np.inf))
-        least = np.maximum(leeway.shortest[items], np.where(intervals > bare, bare * (1 - _PAST_THE_KINK), 0))
+        """Each end keeps its direction and its item's range, and halts just past its kink."""
+        leeway, kink = self.space.leeway, self.space.costs.kink[items]
+        most = np.minimum(leeway.longest[items], np.where(intervals < kink, kink * (1 + _PAST_THE_KINK), np.inf))
+        least = np.maximum(leeway.shortest[items], np.where(intervals > kink, kink * (1 - _PAST_THE_KINK), 0))
         return np.clip(change, np.where(upward, 1, least / intervals), np.where(upward, most / intervals, 1))
 
     def _charge(self, interval: Floats, items: Ints) -> Floats:
         return self.value_price * self.space.leeway.value_rate[items] * interval
 
     def values(self, interval: Floats, items: Ints) -> Floats:
-        values = self.space.item_values(interval, self.price, items)
+        values = self.space.costs.values(interval, self.price, items)
         return values + self._charge(interval, items) if self.value_price else values
 
     def values_at_ends(self, ends: Floats, items: Ints) -> Floats:
-        values = self.space.values_at_ends(ends, self.price, items)
+        values = self.space.costs.values_at_ends(ends, self.price, items)
         return values + self._charge(ends, items) if self.value_price else values
 
     def lowest_from(self, start: Floats, items: Ints) -> tuple[Floats, Floats]:
@@ -118,7 +98,7 @@ class PricedItems:
             values = self.values(intervals, items[row])
             best = group_argmin(values, steps[block] + 1)
             ideal[block], least[block] = intervals[best], values[best]
-            if self.space.has_floors:
+            if not self.space.costs.is_smooth:
                 ends = np.array([intervals[step < steps[row]], intervals[step > 0]])
                 values = self.values_at_ends(ends, items[row[step > 0]]).min(axis=0)
                 least[block] = np.minimum.reduceat(values, starts_of(steps[block]))

@@ -8,19 +8,27 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand, starts_of
 from ..leeway import BARRED, NOISE
+from .bound.chords import CellChords
 from .items import BRACKET_ROUNDS, MAX_CANDIDATES, Choice, PricedItems
 from .multiples import Multiples
 from .space import Space
 
 # Once a cell is so wide that an item's best k moves by more steps than this, its least value is as good a bound.
 _MOST_DRIFT = 1.5
+# With more items than this, one price on the order value serves all cycle times.
+_MANY_ITEMS = 400
 
 
 def priced_items(space: Space, price: float, value_price: float = 0.0, rounds: int = BRACKET_ROUNDS) -> PricedItems:
-    return (LimitedItems if space.has_jumps else PricedItems)(space, price, rounds, value_price)
+    """The bound needs cells of its own for choices that come and go, or for a price on the order value in each."""
+    is_rough = space.instance.n_items <= _MANY_ITEMS or space.cycles.discrete
+    has_jumps = space.leeway.limits_items or (space.leeway.limits_value and is_rough)
+    return (LimitedItems if has_jumps else PricedItems)(space, price, rounds, value_price)
 
 
 class LimitedItems(PricedItems):
+    chords = CellChords
+
     def _option_values(self, items: Ints, times: Floats, k: Floats) -> Floats:
         intervals = k * times
         if times.ndim == 1:

@@ -11,16 +11,16 @@ import jrd_pymoo as jrd
 from jrd_pymoo.models.stochastic import router_of
 from jrd_pymoo.solvers.choices import CycleTimes
 from jrd_pymoo.solvers.clock import Clock
+from jrd_pymoo.solvers.stochastic import assembly
 from jrd_pymoo.solvers.stochastic.bound import scan as bound
 from jrd_pymoo.solvers.stochastic.bound import shares, stops
 from jrd_pymoo.solvers.stochastic.bound.subtours import SubtourProgram
 from jrd_pymoo.solvers.stochastic.items import PricedItems
-from jrd_pymoo.solvers.stochastic.space import Space
 from tests import truth
 
 
 def space_of(instance, multipliers):
-    return Space(instance, router_of(instance), np.array(multipliers), CycleTimes(), 3)
+    return assembly.space_of(instance, router_of(instance), np.array(multipliers), CycleTimes(), 3)
 
 
 @given(st.integers(0, 1000), st.floats(-2, 3), st.floats(-3, 0), st.sampled_from([range(1, 101), [2, 3, 4, 12, 50]]))

@@ -8,7 +8,8 @@ from scipy.stats import norm
 
 import jrd_pymoo as jrd
 from jrd_pymoo.solvers.stochastic.bound import enumeration
-from jrd_pymoo.solvers.stochastic.search.sweep import Point, _prices_between
+from jrd_pymoo.solvers.stochastic.points import Point
+from jrd_pymoo.solvers.stochastic.search.sweep import _prices_between
 from tests import truth
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")

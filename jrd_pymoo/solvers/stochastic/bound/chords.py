@@ -86,6 +86,10 @@ class Chords:
         along = fuzzy.cost(self._ordering[cell], self._holding[cell], time) - self._credit
         return np.maximum(along, self.floor[curve] + self._fixed[curve] / time)
 
+    def at_knots(self, curve: Ints | int, low: Floats, high: Floats) -> Floats:
+        """The bound wherever one can be added: at single times, given twice, and for `CellChords` over cells too."""
+        return self.at(curve, low)
+
     def over(self, curve: Ints | int, low: Floats, high: Floats) -> Floats:
         """A bound over each span of time, from the bounds at its ends."""
         high = np.maximum(high, low * (1 + 1e-12))
@@ -126,7 +130,8 @@ class Chords:
 class CellChords(Chords):
     """For values that jump, as they do at limits. A knot's value holds there alone, and each cell has its own line."""
 
-    def __init__(self, floor: Floats, fixed: Floats, per_period: Floats, holding: Floats) -> None:
+    def __init__(self, floor: Floats, fixed: Floats, per_period: Floats, holding: Floats, credit: float = 0.0) -> None:
+        """Each cell's own line is net of the credit, so only the floor knows of it."""
         super().__init__(floor, fixed, per_period, holding)
         self._is_new = np.ones(len(self.time), dtype=bool)
 
@@ -185,3 +190,5 @@ class CellChords(Chords):
             between = np.minimum.reduceat(whole, np.c_[first[is_wide] + 1, last[is_wide]][order].ravel())[::2]
             bounds[is_wide] = np.minimum(bounds[is_wide], between[np.argsort(order)])
         return np.where((low == high) & (self.time[last] == low), np.maximum(self.value[last], bounds), bounds)
+
+    at_knots = over

@@ -15,7 +15,6 @@ from ....models.routing import periods
 from ...clock import Clock
 from ...leeway import BARRED, NOISE
 from ..space import MAX_ROUTED_MULTIPLIERS, Space
-from ..vehicles.least_routes import LeastRoutes
 from .chords import dip
 
 MAX_ITEMS = 8
@@ -59,9 +58,7 @@ class Listing(NamedTuple):
 
 def can_enumerate(space: Space) -> bool:
     n_items, multipliers = space.instance.n_items, space.multipliers
-    if space.has_own_leaves and not space.is_tiny:
-        return False
-    if n_items > MAX_ITEMS or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
+    if n_items > MAX_ITEMS or not space.trips.listable or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
         return False
     return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
 
@@ -69,7 +66,7 @@ def can_enumerate(space: Space) -> bool:
 def allowed_ends(space: Space, roots: Roots, root: Ints, k: Ints) -> tuple[Floats, Bools]:
     """For rows of k, the ends of the part of its root's cell that the limits allow, and whether there is any."""
     ends = np.array([roots.low[root], roots.high[root]])
-    if not space.is_limited:
+    if not space.leeway.rules:
         return ends, np.ones(len(root), dtype=bool)
     low, high = space.leeway.span(k)
     is_allowed = (low <= high) & (low <= ends[1] * (1 + 1e-12)) & (ends[0] <= high * (1 + 1e-12))
@@ -78,7 +75,7 @@ def allowed_ends(space: Space, roots: Roots, root: Ints, k: Ints) -> tuple[Float
 
 def bounds_between(space: Space, k: Ints, route: Floats, ends: Floats, prices: Floats) -> Floats:
     """A bound on each row's value at any T between its two ends; axes: price, row."""
-    values = space.values_at_ends((ends[..., None] * k)[:, None], prices[..., None]).sum(axis=-1)
+    values = space.costs.values_at_ends((ends[..., None] * k)[:, None], prices[..., None]).sum(axis=-1)
     values += ((space.instance.major_cost + route) / ends)[:, None]
     return values.min(axis=0) * dip(ends[1] / ends[0])
 
@@ -87,14 +84,14 @@ class Enumeration:
     """Items get their k one after another, each at its *level*.
 
     A set of items falls due together in 1 / lcm of the periods, so by inclusion and exclusion the mean route of many
-    rows of k is one product of matrices.
+    rows of k is one product of matrices. Where trips have `route_bounds`, those price each whole k instead.
     """
 
     def __init__(self, space: Space, clock: Clock) -> None:
         self._space, self._clock = space, clock
         instance, router = space.instance, space.router
-        weight = instance.holding_cost * instance.demand
-        by_speed = np.lexsort((-weight, fuzzy.cheapest_cycle(instance.minor_cost + 1e-9, weight)))
+        weight = space.costs.holding
+        by_speed = np.lexsort((-weight, fuzzy.cheapest_cycle(space.costs.per_order + 1e-9, weight)))
         # Each stop's fastest item settles most of the route, and the weightiest stops have the fewest good rhythms.
         leaders = by_speed[np.unique(router.stop[by_speed], return_index=True)[1]]
         leaders = leaders[np.argsort(-space.over_stops(np.add, weight), kind="stable")]
@@ -103,7 +100,7 @@ class Enumeration:
         due = np.arange(1 << instance.n_items)[:, None] >> np.arange(instance.n_items) & 1 > 0
         visited = router.visited(due, self._stops)
         self._route_terms = []
-        self._least_routes = LeastRoutes(space) if space.has_own_leaves else None
+        self.route_bounds = space.trips.route_bounds()
         for level in range(instance.n_items):
             waiting = self._stops[level + 1 : router.n_stops]
             trips = router.trip_costs(visited) - visited[:, waiting] @ router.stopover_cost[waiting]
@@ -139,8 +136,8 @@ class Enumeration:
         """One item's values; axes: column, root, multiplier."""
         space, leeway = self._space, self._space.leeway
         ends = np.array([roots.low, roots.high])[:, None, :, None] * space.multipliers
-        values = space.values_at_ends(ends, roots.prices.T[..., None], item)
-        if space.is_limited:
+        values = space.costs.values_at_ends(ends, roots.prices.T[..., None], item)
+        if space.leeway.rules:
             values += roots.value_price[:, None] * leeway.value_rate[item] * ends
             least, most, _ = leeway.window(roots.low[:, None], roots.high[:, None], item)
             least_values = leeway.value_rate * leeway.least_intervals(roots.low, roots.high)
@@ -186,7 +183,7 @@ class Enumeration:
             by_route = with_stopovers[level][:, root] + route[prefix] / times[:, root]
             options = own[..., None] + table[level][:, root]
             # The routes of a prefix are for one vehicle and a common start; otherwise only the shares hold.
-            trips = by_shares if space.has_own_leaves else np.maximum(by_shares, by_route[..., None])
+            trips = by_shares if self.route_bounds else np.maximum(by_shares, by_route[..., None])
             rough = bounds(options + trips, root[:, None])
             kept = most_promising(rough.ravel(), np.repeat(root, len(multipliers)), _MAX_ROUTED_BRANCHES)
             branch, option = np.divmod(kept, len(multipliers))
@@ -199,27 +196,25 @@ class Enumeration:
             lcms = np.hstack([lcms[parent], np.lcm(lcms[parent], latest[:, None])])
             route = (1 / lcms) @ self._route_terms[level]
             routed = bounds(own + with_stopovers[level][:, root] + route[prefix] / times[:, root], root)
-            bound = np.maximum(-np.inf if space.has_own_leaves else routed, rough.ravel()[kept])
-            if space.is_limited:
+            bound = np.maximum(-np.inf if self.route_bounds else routed, rough.ravel()[kept])
+            if space.leeway.rules:
                 bound[self._is_barred(k, level, prefix, roots.low[root], roots.high[root])] = np.inf
             kept = most_promising(bound, root, width)
             root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
         listing = Listing(root, k[prefix][:, np.argsort(self._order)], bound, others, route[prefix], [None] * len(root))
-        return self._sharpened(roots, listing) if len(root) and (space.is_limited or space.has_own_leaves) else listing
+        return self._sharpened(roots, listing) if len(root) and (space.leeway.rules or self.route_bounds) else listing
 
     def _sharpened(self, roots: Roots, listing: Listing) -> Listing:
         """Each whole k bounded anew, with no prices on limits, over the part of its cell that they allow."""
         space, (root, k, bound, others, route, phase) = self._space, listing
         ends, is_allowed = allowed_ends(space, roots, root, k)
-        if self._least_routes:
+        if self.route_bounds:
             _, same = np.unique(k, axis=0, return_inverse=True)
             groups = np.split(np.argsort(same.ravel(), kind="stable"), np.cumsum(np.bincount(same.ravel()))[:-1])
             route = np.zeros(len(root))
             for rows in sorted(groups, key=lambda rows: (bound[rows] / roots.ceiling[root[rows]]).min()):
                 times, which = np.unique(ends[0, rows], return_inverse=True)
-                found = (
-                    [(0.0, None)] * len(times) if self._clock.expired() else self._least_routes.at(k[rows[0]], times)
-                )
+                found = [(0.0, None)] * len(times) if self._clock.expired() else self.route_bounds(k[rows[0]], times)
                 for row, at in zip(rows.tolist(), which.tolist(), strict=True):
                     route[row], phase[row] = found[at]
         own_bounds = bounds_between(space, k, route, ends, roots.prices[root].T) - roots.credits[root].T

@@ -7,12 +7,11 @@ then separates by stop, and chords carry the bound from some T to all.
 import numpy as np
 
 from ....basics.arrays import Floats, Ints, blocks
-from ....models import stochastic
 from ...clock import Clock
 from ...leeway import BARRED
 from ..items import PricedItems
 from ..space import MAX_ROUTED_MULTIPLIERS
-from .chords import LONGEST, SHORTEST, CellChords, Chords, middles
+from .chords import LONGEST, SHORTEST, CellChords, middles
 from .stops import COUNTED_MULTIPLIERS, OwnIntervals, in_one_pass, priced_together, rhythm_bounds
 
 _TABLE_CELLS = 300_000
@@ -20,7 +19,7 @@ _TABLE_CELLS = 300_000
 _WINDOW, _FEW_OPTIONS = 12, 3000
 # The stops' own intervals mostly serve to rule rhythms out, for which a rough bound is enough.
 _ROUGH_TOLERANCE = 1e-3
-# With least fill rates for more items than this, large stops keep their rough bounds.
+# With kinks in the costs of more items than this, large stops keep their rough bounds.
 _MOST_FLOORS = 2000
 _MAX_ROUNDS = 60
 _CLEARLY_WORSE = 1.01
@@ -40,7 +39,7 @@ class _Relaxation:
         own_tolerance = max(_ROUGH_TOLERANCE, tolerance) if items.space.instance.major_cost else tolerance
         self.own = OwnIntervals(items, shares, own_tolerance, clock, near)
         self._in_one_pass = in_one_pass(items.space)
-        self._stays_rough = self._in_one_pass & (items.space.has_floors and len(items.low) > _MOST_FLOORS)
+        self._stays_rough = self._in_one_pass & (not items.space.costs.is_smooth and len(items.low) > _MOST_FLOORS)
         n_multipliers = len(items.space.multipliers)
         few = n_multipliers <= MAX_ROUTED_MULTIPLIERS and n_multipliers * len(shares) <= _FEW_OPTIONS
         window = COUNTED_MULTIPLIERS + 1 if self._in_one_pass.any() else _WINDOW
@@ -87,10 +86,7 @@ class _Relaxation:
         low, high = times if is_cell else (times, times)
         options, untried = self._options(low, high)
         stops = np.arange(len(options))[:, None, None]
-        if space.has_jumps:
-            rough = self.own.chords.over(stops, low[:, None] * options, high[:, None] * options)
-        else:
-            rough = self.own.chords.at(stops, times[:, None] * options)
+        rough = self.own.chords.at_knots(stops, low[:, None] * options, high[:, None] * options)
         # For stops in one pass, the last option stands for all greater rhythms too.
         rough[self._in_one_pass, :, -1] = np.minimum(rough[..., -1], untried)[self._in_one_pass]
         untried[self._in_one_pass] = np.inf
@@ -115,7 +111,7 @@ class _Relaxation:
             table[:, stop, knot, option] = np.where(is_better, found, rough[stop, knot, option])
             least = np.where(first, table, np.inf).min(axis=-1, keepdims=True)
             wanted = ~first & (table < least * (1 - self._tolerance / 4)).any(axis=0)
-        values = np.where(space.leeway.rules_out(low, high), BARRED, totals()) if space.has_jumps else totals()
+        values = np.where(self._items.chords is CellChords and space.leeway.rules_out(low, high), BARRED, totals())
         return values.reshape(times.shape), np.take_along_axis(options, table[0].argmin(-1)[..., None], 2)[..., 0].T
 
 
@@ -140,16 +136,10 @@ class Scan:
         self.own_intervals, self.haul = near, haul
         self.items, self._tolerance, self._clock = items, tolerance, clock
         instance, multipliers = items.space.instance, items.space.multipliers
-        # With a capacity, chords hold for the charges and not for the true trips.
-        per_order = instance.minor_cost.sum() if items.space.fleet else stochastic.least_order_cost(instance)
-        per_period = instance.major_cost + per_order / multipliers[-1]
-        holding = multipliers[0] * (instance.holding_cost @ instance.demand)
-        start = np.array([[-items.credit], [instance.major_cost], [per_period], [holding]])
-        self.chords = (
-            CellChords(*start)
-            if items.space.has_jumps
-            else Chords(start[0], start[1], start[2], start[3], items.credit - haul)
-        )
+        per_period = instance.major_cost + items.space.trips.least_order_cost() / multipliers[-1]
+        holding = multipliers[0] * items.space.costs.holding.sum()
+        floor, fixed, least, rising = np.array([[-items.credit], [instance.major_cost], [per_period], [holding]])
+        self.chords = items.chords(floor, fixed, least, rising, items.credit - haul)
         self.rhythms: dict[float, Ints] = {}
         self._relaxations: list[_Relaxation] = []
         self.add_shares(shares, np.inf)
@@ -176,7 +166,7 @@ class Scan:
     def _evaluate(self, times: Floats, ceiling: float, relaxations: list[_Relaxation], again: bool = False) -> None:
         for relaxation in relaxations if len(times) else ():
             values, rhythms = relaxation.at(times, ceiling)
-            known = self.chords.over(0, times, times) if self.items.space.has_jumps else self.chords.at(0, times)
+            known = self.chords.at_knots(0, times, times)
             for time, row, higher in zip(times.tolist(), rhythms, values >= known, strict=True):
                 if higher or time not in self.rhythms:
                     self.rhythms[time] = row

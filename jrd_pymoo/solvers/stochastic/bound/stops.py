@@ -16,7 +16,7 @@ from ...clock import Clock
 from ..items import BLOCK, PricedItems
 from ..multiples import Multiples
 from ..space import Space
-from .chords import SHORTEST, CellChords, Chords, middles
+from .chords import SHORTEST, CellChords, middles
 
 # Items slower than this many rhythms are let off the visits that they would add.
 _SLOWEST_CLASS = 32
@@ -160,12 +160,10 @@ class OwnIntervals:
         nested_in: Multiples | None = None,
     ) -> None:
         self._items, self._shares, self._nested_in = items, shares, nested_in
-        space, instance = items.space, items.space.instance
-        holding = space.over_stops(np.add, instance.holding_cost * instance.demand)
-        self.chords = chords = (CellChords if space.has_jumps else Chords)(
-            space.over_stops(np.add, items.least), shares, shares, holding
-        )
-        together = fuzzy.cheapest_cycle(shares + space.over_stops(np.add, instance.minor_cost), holding)
+        space = items.space
+        holding = space.over_stops(np.add, space.costs.holding)
+        self.chords = chords = items.chords(space.over_stops(np.add, items.least), shares, shares, holding)
+        together = fuzzy.cheapest_cycle(shares + space.over_stops(np.add, space.costs.per_order), holding)
         first = [together, space.over_stops(np.minimum, items.ideal)] if near is None else near * _FIRST_KNOTS[:, None]
         stops, intervals = np.tile(np.arange(len(shares)), len(first)), np.maximum(np.ravel(first), np.sqrt(SHORTEST))
         for _ in range(_MAX_ROUNDS):

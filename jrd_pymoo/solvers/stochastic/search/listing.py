@@ -6,7 +6,8 @@ from ....basics.arrays import Floats, Ints, expand
 from ..bound.chords import LONGEST, SHORTEST
 from ..bound.enumeration import CELL_RATIO, Enumeration, Listing, Roots
 from ..bound.scan import Scan
-from ..space import Pattern, Point, Space
+from ..points import Pattern, Point
+from ..space import Space
 from .moves import LocalSearch
 from .prices import PriceSearch
 from .tuning import FULL_PRECISION, at_prices
@@ -29,7 +30,7 @@ def cells_between(space: Space, edges: Floats, ratio: float) -> tuple[Floats, Fl
     if cycles.step is not None and edges[-1] / cycles.step <= _MAX_CELLS:
         times = np.arange(1, np.ceil(edges[-1] / cycles.step) + 2) * cycles.step
         return times, np.r_[times[:-1], LONGEST]
-    if space.has_own_leaves:
+    if space.trips.by_pattern:
         # One grid for all calls, so that routes are found once.
         steps = np.log(edges[[0, -1]]) / np.log(ratio)
         times = ratio ** np.arange(np.floor(steps[0]), np.ceil(steps[1]) + 1)
@@ -44,15 +45,17 @@ def best_listed(moves: LocalSearch, space: Space, roots: Roots, listing: Listing
     """Untuned points for the `most` distinct k with the lowest bounds among some rows of a listing."""
     rows = rows[np.argsort(listing.bound[rows], kind="stable")]
     points: dict[tuple[bytes, float], Point] = {}
-    for row in rows.tolist()[: _ROWS_A_RIVAL * most if space.has_own_leaves else None]:
+    for row in rows.tolist()[: _ROWS_A_RIVAL * most if space.trips.by_pattern else None]:
         root = listing.root[row]
         time = float(space.cycles.around(roots.low[root])[1])
         # One k can have two good T far apart, and where T is restricted each is a plan of its own.
         key = listing.k[row].tobytes(), root if space.cycles.discrete else round(2 * np.log(time))
-        if key not in points and not space.has_own_leaves:
-            points[key] = moves.untuned(listing.k[row], time, roots.prices[root, 0])
-        elif space.has_own_leaves and listing.route[row] + (not space.router.routed):
-            found = space.points([Pattern(listing.k[row], listing.phase[row])], np.array([time]), roots.prices[root, 0])
+        if not space.trips.by_pattern:
+            points[key] = points.get(key) or moves.untuned(listing.k[row], time, roots.prices[root, 0])
+        elif listing.route[row] + (not space.router.routed):
+            found = space.trips.points(
+                [Pattern(listing.k[row], listing.phase[row])], np.array([time]), roots.prices[root, 0]
+            )
             points |= {(point.key[0], round(point.route, 9)): point for point in found[:1]}
         if len(points) == most:
             break
@@ -76,7 +79,7 @@ def _cell_bounds(search: PriceSearch, prices: Floats, low: Floats, high: Floats)
 def list_at(search: PriceSearch, enumeration: Enumeration, points: list[Point]) -> tuple[list[Point], Floats]:
     """For the best points known at some prices, the best that listing finds there, and a bound at each price."""
     space = search.space
-    if space.has_own_leaves and len(points) > _PRICES_AT_A_TIME:
+    if space.trips.by_pattern and len(points) > _PRICES_AT_A_TIME:
         starts = range(0, len(points), _PRICES_AT_A_TIME)
         parts = [list_at(search, enumeration, points[start : start + _PRICES_AT_A_TIME]) for start in starts]
         return [point for found, _ in parts for point in found], np.concatenate([bounds for _, bounds in parts])

@@ -16,7 +16,8 @@ from ...conflicts import first_cycle
 from ...leeway import BARRED
 from ..bound.stops import nested_values
 from ..items import PricedItems
-from ..space import K_MAX, Point, Space
+from ..points import Pattern, Point
+from ..space import K_MAX, Space
 from .order_value import within_value
 from .tuning import at_prices
 
@@ -154,16 +155,16 @@ class LocalSearch:
         """A point for `tuning` to start from, with an estimated route."""
         k, cycle_time = self.space.without_common_factor(k, cycle_time)
         route = self.space.router.mean_costs(k[None], estimate=True)[0]
-        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self.space.span(k))
+        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self.space.trips.span(Pattern(k)))
 
     def everything_together(self, price: float) -> Point:
         """A first point, with every k as small as the limits allow."""
         instance, rhythm = self.space.instance, self.space.multipliers[0]
         point = self.untuned(np.full(instance.n_items, rhythm), 1.0, price)
-        fixed = instance.major_cost + instance.minor_cost.sum() / rhythm + point.route
-        time = float(fuzzy.cheapest_cycle(fixed, rhythm * instance.holding_cost @ instance.demand))
+        fixed = instance.major_cost + self.space.costs.per_order.sum() / rhythm + point.route
+        time = float(fuzzy.cheapest_cycle(fixed, rhythm * self.space.costs.holding.sum()))
         point = point._replace(cycle_time=time)
-        if self.space.is_limited:
+        if self.space.leeway.rules:
             time = first_cycle(self.space.leeway, time)
             point = self.untuned(self.space.leeway.least_choices(time)[0].astype(np.int64), time, price)
         return at_prices(self.space, [point], price, SEARCH_PRECISION)[0]
@@ -171,14 +172,14 @@ class LocalSearch:
     def proposal(self, items: PricedItems, time: float, k: Ints, usual_time: float) -> tuple[Ints, float]:
         """Multipliers for about this T, from the rhythms of given ones, and the T from which to tune them."""
         rhythms = self.space.router.least_multipliers(k)
-        if not self.space.is_limited:
+        if not self.space.leeway.rules:
             return self.assign(items, time, rhythms), usual_time
         return self.choices_at(items, time, rhythms)[-1]
 
     def choices_at(self, items: PricedItems, time: float, rhythms: Ints) -> list[tuple[Ints, float]]:
         """Good multipliers, with the T near this one that the limits leave for them."""
         space = self.space
-        if space.is_limited:
+        if space.leeway.rules:
             time = space.leeway.cycle_near(time) or time
         k = self.assign(items, time, rhythms)
         fitted = within_value(space, k, time, items.price) if space.leeway.limits_value else None

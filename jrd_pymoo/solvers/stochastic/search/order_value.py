@@ -4,7 +4,8 @@ import numpy as np
 
 from ....basics.arrays import Floats, Ints
 from ...knapsack import options_around, within_limit
-from ..space import Point, Space
+from ..points import Point
+from ..space import Space
 
 
 def _fitted(
@@ -15,7 +16,7 @@ def _fitted(
     options = space.multiples.nearest(step, np.clip(options_around(k, step), least, most))
     options = np.vstack([k, np.where((options < least) | (options > most), k, options)])
     intervals = options * time
-    values = space.item_values(intervals, price) + visit_costs / intervals
+    values = space.costs.values(intervals, price) + visit_costs / intervals
     found = within_limit(values, intervals * leeway.value_rate, leeway.max_value)
     return found and (np.take_along_axis(options, found[0][None], 0)[0], found[1])
 
@@ -44,6 +45,6 @@ def value_price_of(space: Space, point: Point, shares: Floats) -> float:
     time, leeway = point.cycle_time, space.leeway
     if space.cycles.discrete or leeway.limits_items:
         return value_price_at(space, point.k, time, point.price, shares) or 0.0
-    falling, rising = space.balance(point.k * time, point.price)
+    falling, rising = space.costs.balance(point.k * time, point.price)
     gain = (space.instance.major_cost + point.route) / time + falling.sum() - rising.sum()
     return max(float(gain), 0.0) / leeway.max_value * (time >= point.span[1])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -9,13 +10,15 @@ from ....basics.arrays import Floats, Ints
 from ....models import stochastic
 from ....models.routing import MilkRun
 from ...clock import Clock
+from ..bound.chords import CellChords
 from ..bound.enumeration import Enumeration
 from ..bound.scan import Scan
 from ..bound.shares import TourShares
 from ..bound.stops import EVERY_MULTIPLE, OwnIntervals
 from ..items import PricedItems
 from ..limited_items import priced_items
-from ..space import Point, Space
+from ..points import Point
+from ..space import Space
 from .moves import SEARCH_PRECISION, LocalSearch
 from .order_value import value_price_at, value_price_of
 from .tuning import at_prices
@@ -38,23 +41,33 @@ _ROUND_UP_FROM = 0.6
 
 
 class PriceSearch:
-    """Holds the best point found, and a scan that bounds all others, at each price looked at so far.
+    """Holds the best point found, and a scan that bounds all others, at each price looked at so far."""
 
-    Parameters
-    ----------
-    seeds, shares
-        Points and shares from an earlier search, to start from.
-    """
+    # Whether more prices can find and prove the plans in a dent.
+    explores_dents = True
 
-    def __init__(self, space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None) -> None:
-        self.space, self.clock, self.moves = space, clock, LocalSearch(space)
+    def __init__(self, space: Space, clock: Clock) -> None:
+        self.space, self.clock = space, clock
         self.tolerance = float(np.interp(space.instance.n_items, _SIZES, _TOLERANCES))
         self._bound_tolerance = self.tolerance
         if space.leeway.limits_items:
             self._bound_tolerance = float(np.interp(space.instance.n_items, _LIMITED_SIZES, _LIMITED_TOLERANCES))
-        self._seeds, self._shares = list(seeds), space.router.stopover_cost if shares is None else shares
+        self._seeds, self._shares = list[Point](), space.router.stopover_cost
         self.best: dict[float, Point] = {}
         self.scans: dict[float, Scan] = {}
+
+    def seeded(self, seeds: Sequence[Point], shares: Floats) -> Self:
+        """Start from the points and the shares of an earlier search."""
+        self._seeds, self._shares = list(seeds), shares
+        return self
+
+    @cached_property
+    def moves(self) -> LocalSearch:
+        return LocalSearch(self.space)
+
+    def among_neighbours(self, shortage: float, ceiling: float, start: Point) -> Point | None:
+        """A point under the ceiling that a local search finds within a limit on shortage, where prices would not."""
+        return None
 
     @property
     def prices(self) -> list[float]:
@@ -106,7 +119,7 @@ class PriceSearch:
     def _reprice(self, price: float) -> None:
         """Give the cycle times at which the bound is weakest their own price on the order value."""
         scan, moves = self.scans[price], self.moves
-        for _ in range(_MAX_REFITS if self.space.has_jumps else 0):
+        for _ in range(_MAX_REFITS if isinstance(scan.chords, CellChords) else 0):
             if self.gap_at(price) < 2 * self._bound_tolerance or self.clock.expired():
                 break
             best, time = self.best[price], scan.weakest_time
@@ -249,7 +262,7 @@ class PriceSearch:
     def typical_price(self, z: float) -> float:
         """The price at which the item in the middle, by its weight in the shortage, takes this z."""
         cheapest, instance = self.best[self.prices[0]], self.space.instance
-        prices = self.space.price_for(z, cheapest.k * cheapest.cycle_time)
+        prices = self.space.costs.price_for(z, cheapest.k * cheapest.cycle_time)
         exposure = stochastic.weighted(instance, instance.demand_std + instance.demand * instance.lead_time_std)
         weights = exposure if exposure.any() else None
         return float(np.quantile(prices, 0.5, weights=weights, method="inverted_cdf"))

@@ -7,13 +7,11 @@ import numpy as np
 
 from ....basics.arrays import Floats, reuse_memory
 from ....models import stochastic
-from ....models.routing import MilkRun
-from ...clock import Clock
 from ...front import ROUNDING
 from ..bound.enumeration import can_enumerate
 from ..bound.proof import Proof
-from ..space import Point, Space
-from ..vehicles.search import Guide, search_for
+from ..points import Point
+from ..trips import ROUTING_TIME
 from .listing import LISTING_TOLERANCE, list_at
 from .moves import SEARCH_PRECISION
 from .prices import PriceSearch
@@ -28,16 +26,14 @@ _MAX_PRICES = (220, 56, 56, 36, 36, 24)
 _PART_OF_GAP, _MAX_SAG = 0.1, 4e-3
 # Under limits on items each price takes longer, so a sag of this part of the gap is left.
 _PART_OF_LIMITED_GAP = 0.4
-# A point gets heuristic trips of its own only if an earlier point's cost it more than this share.
-_SHARED_TRIPS_LOSS = 7e-4
 # Listing adds its own prices, so it needs few to start from.
 _SAG_BEFORE_LISTING = 3e-3
 # After each stage the loosest prices get a closer look: at most this many, while that closes this part of the gap.
 # More than two are only for a gap this wide.
 _CLOSER_LOOKS, _WORTHWHILE_LOOK, _WIDE_GAP = 4, 0.05, 0.01
 _LISTING_ROUNDS = 3
-# The shares of a time limit until which the ends are refined, prices are searched, and tours are routed.
-_ENDS_TIME, _SEARCH_TIME, _ROUTING_TIME = 0.35, 0.7, 0.85
+# The shares of a time limit until which the ends are refined, and prices are searched.
+_ENDS_TIME, _SEARCH_TIME = 0.35, 0.7
 
 
 class Ends(NamedTuple):
@@ -58,41 +54,6 @@ class Sweep(NamedTuple):
 def distinct(points: list[Point]) -> list[Point]:
     """One point for each pattern and, roughly, T."""
     return list({(point.key, point.span[1]): point for point in points}.values())
-
-
-def _on_vehicles(space: Space, points: list[Point], clock: Clock) -> list[Point]:
-    """Heuristic trips take long and hold for one T, so only some points get their own, and each takes the best."""
-    chosen, done = list[Point](), list[Point]()
-
-    def best_at(price: float, among: list[Point]) -> Point:
-        return min(at_prices(space, among, price, SEARCH_PRECISION), key=lambda point: point.value(price))
-
-    for point in points:
-        pinned = point._replace(span=(point.cycle_time, point.cycle_time))
-        if chosen:
-            loss = best_at(point.price, chosen).value(point.price) / best_at(point.price, [pinned]).value(point.price)
-            if loss < 1 + _SHARED_TRIPS_LOSS or clock.expired(_ROUTING_TIME):
-                continue
-        chosen.append(pinned)
-        done.append(pinned._replace(route=space.plan(point).route_cost))
-    return [best_at(point.price, done) for point in points]
-
-
-def routed(space: Space, points: list[Point], clock: Clock) -> list[Point]:
-    """The points with true routes in place of estimated ones. Past the time limit, only the first is routed."""
-    router, done = space.router, list[Point]()
-    if space.fleet:
-        return points if space.fleet.exact else _on_vehicles(space, points, clock)
-    if router.exact or not isinstance(router, MilkRun):
-        return points
-    for point in points:
-        for visited in router.sets_in_use(*point.pattern):
-            if done and clock.expired(_ROUTING_TIME):
-                return done
-            router.tour_of(visited)
-        route = space.plan(point).route_cost if space.staggers else float(router.mean_costs(point.k[None])[0])
-        done.append(point._replace(route=route, cost=point.cost + (route - point.route) / point.cycle_time))
-    return done
 
 
 def best_at_price(search: PriceSearch, price: float, refit: bool = True) -> Point:
@@ -127,16 +88,16 @@ def _prices_between(left: Point, right: Point, allowed: float) -> Floats:
 class RangeSearch:
     """The search over the useful range. Making one finds the range's ends."""
 
-    def __init__(self, space: Space, clock: Clock, guide: Guide | None = None) -> None:
+    def __init__(self, search: PriceSearch) -> None:
+        self.search, space, clock = search, search.space, search.clock
         self._space, self._clock = space, clock
         reuse_memory()
-        self.search = search = search_for(space, clock, guide=guide)
         with clock.until(_SEARCH_TIME):
             search.look_at(0.0)
         with clock.until(_ENDS_TIME):
             self._capped = best_at_price(search, 0.0)
             if not clock.expired():
-                capped = search_for(space.at_cap(), clock, [self._capped], search.scans[0.0].shares)
+                capped = type(search)(space.at_cap(), clock).seeded([self._capped], search.scans[0.0].shares)
                 self._capped = best_at_price(capped, 0.0, refit=False)
         self._looked_closer = {0.0}
         self._capped = at_prices(space.at_cap(), [self._capped], 0.0, SEARCH_PRECISION)[0]
@@ -144,20 +105,15 @@ class RangeSearch:
 
     def _ends(self, points: list[Point]) -> Ends:
         """The best ends that the multipliers of routed points give. The first two are the ends so far."""
-        ends = [
-            points[0],
-            at_prices(self._space.at_cap(), points[:2][-1:], 0.0, SEARCH_PRECISION)[0]
-            if len(points) == 1 or self._space.fleet
-            else points[1],
-        ]
+        ends = [points[0], *at_prices(self._space.at_cap(), points[:2][-1:], 0.0, SEARCH_PRECISION)]
         for end, space in enumerate((self._space, self._space.at_cap())):
             for rivals, precision in ((distinct(points), SEARCH_PRECISION), ([], FULL_PRECISION)):
-                if not self._clock.expired(_ROUTING_TIME):
+                if not self._clock.expired(ROUTING_TIME):
                     ends[end] = min(
                         at_prices(space, rivals or [ends[end]], 0.0, precision), key=lambda point: point.cost
                     )
         cheapest, at_cap = ends
-        price = self._space.price_for(self._space.z_max, at_cap.k * at_cap.cycle_time).max() * (1 + 1e-9)
+        price = self._space.costs.price_for(self._space.costs.z_max, at_cap.k * at_cap.cycle_time).max() * (1 + 1e-9)
         return Ends(cheapest, at_cap._replace(price=float(price)))
 
     def least_cost(self) -> float:
@@ -168,7 +124,7 @@ class RangeSearch:
         return float(list_at(search, search.enumeration, [search.best[0.0]])[1][0])
 
     def first_ends(self) -> Ends:
-        return self._ends(routed(self._space, [self.search.best[0.0], self._capped], self._clock))
+        return self._ends(self._space.trips.routed(self._space, [self.search.best[0.0], self._capped], self._clock))
 
     def _in_range(self, points: list[Point]) -> list[tuple[Point, Point]]:
         return [(left, right) for left, right in pairwise(points) if left.cost < self._capped.cost]
@@ -186,7 +142,7 @@ class RangeSearch:
     def _cover(self) -> None:
         """Rise to the price that ends the useful range, then fill in where the bound between prices sags most."""
         search = self.search
-        price = search.typical_price(min(0.5, self._space.z_max))
+        price = search.typical_price(min(0.5, self._space.costs.z_max))
         for _ in range(_MAX_RISES):
             if self._clock.expired() or search.look_at(price).cost >= self._capped.cost * (1 - 1e-9):
                 break
@@ -250,7 +206,7 @@ class RangeSearch:
                 self._list(best, bounds)
         self._clock.reach(80)
         first, *others = (best[price] for price in sorted(best))
-        points = routed(space, [first, self._capped, *others], self._clock)
+        points = space.trips.routed(space, [first, self._capped, *others], self._clock)
         return Sweep(self._ends(points), points[2:], self._proof(best, bounds))
 
     def _proof(self, best: dict[float, Point], bounds: dict[float, float]) -> Proof:

@@ -9,23 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ....basics.arrays import Bools, Floats, Ints
-from ....models import stochastic
-from ...clock import Clock
 from ...front import ROUNDING
 from ...numerics import bisect
 from ..bound.chords import LONGEST, SHORTEST, dip
 from ..bound.enumeration import CELL_RATIO, Listing, Roots, allowed_ends, bounds_between, can_enumerate
 from ..bound.proof import Proof
 from ..bound.scan import Scan
-from ..limited_items import priced_items
-from ..space import MAX_ROUTED_MULTIPLIERS, Point, Space
-from ..vehicles.moves import VehicleMoves
-from ..vehicles.search import Guide, search_for
+from ..points import Point
+from ..space import MAX_ROUTED_MULTIPLIERS, Space
 from .listing import LISTING_TOLERANCE, best_listed, cells_between, charges_of
-from .moves import SEARCH_PRECISION
 from .prices import PriceSearch
-from .sweep import distinct, routed
-from .tuning import FULL_PRECISION, at_prices, best_within
+from .sweep import distinct
+from .tuning import FULL_PRECISION, best_within
 
 # A plan that is dearer than the prices suggest by more than this share lies in a dent.
 DENT = 4e-4
@@ -58,42 +53,22 @@ class Answer(NamedTuple):
 class TargetSearch:
     """Its questions share their scans, so each one makes the next quicker."""
 
-    def __init__(
-        self, space: Space, proof: Proof, clock: Clock, search: PriceSearch | None = None, guide: Guide | None = None
-    ) -> None:
+    def __init__(self, search: PriceSearch, proof: Proof) -> None:
         """With the `search` of a solve that is under way, it is for the many questions of listing a front."""
-        self._space, self._proof, self._clock = space, proof, clock
-        self._search, self._guide, self._is_quick = search, guide, search is not None
+        self._search, self._proof, self._is_quick = search, proof, bool(search.scans)
 
     def cheapest(self, shortage: float, ceiling: float, start: Point) -> Answer:
         """Search under the cost `ceiling`, from a point that is about as good."""
-        bound = self._proof.least_cost(shortage)
-        if bound >= ceiling * (1 - 3 * LISTING_TOLERANCE) or self._clock.expired():
+        search, bound = self._search, self._proof.least_cost(shortage)
+        if bound >= ceiling * (1 - 3 * LISTING_TOLERANCE) or search.clock.expired():
             return Answer(None, bound)
-        nearby = _among_neighbours(self._space, shortage, ceiling, start) if self._space.has_vehicles else None
-        if self._space.has_vehicles and (self._is_quick or not can_enumerate(self._space)):
+        nearby = search.among_neighbours(shortage, ceiling, start)
+        if not search.explores_dents and (self._is_quick or not can_enumerate(search.space)):
             return Answer(nearby, bound)
-        if self._search is None:
-            shares = self._proof.shares_near(start.price)
-            self._search = search_for(self._space, self._clock, [start], shares, self._guide)
-        answer = _Question(self._search, shortage, nearby.cost if nearby else ceiling, nearby or start).answer()
+        if not search.scans:
+            search.seeded([start], self._proof.shares_near(start.price))
+        answer = _Question(search, shortage, nearby.cost if nearby else ceiling, nearby or start).answer()
         return Answer(answer.point or nearby, max(bound, answer.bound))
-
-
-def _among_neighbours(space: Space, shortage: float, ceiling: float, start: Point) -> Point | None:
-    """With vehicles, a local search under the limit itself. Heuristic trips would take too long to find for it."""
-    moves, best = VehicleMoves(space), None
-    for _ in range(_MAX_ROUNDS if space.is_tiny else 0):
-        near = moves.neighbours(priced_items(space, start.price), start)
-        near += moves.spread([start.pattern], start.cycle_time, start.price)
-        # A plan costs at least its value at any price, less that price times the shortage.
-        tuned = at_prices(space, near, start.price, SEARCH_PRECISION)
-        rivals = [point for point in tuned if point.value(start.price) - start.price * shortage < ceiling]
-        found = best_within(space, rivals, shortage, False, FULL_PRECISION)
-        if found is None or found.cost >= ceiling * (1 - 1e-9):
-            break
-        start, best, ceiling = found, found, found.cost
-    return best
 
 
 class _Question:
@@ -102,7 +77,7 @@ class _Question:
         self._best: Point | None = None
         self._is_large = self._space.instance.n_items > _MANY_ITEMS
         # At no price nothing tells one z from another, so take the price at which safety stock is about to pay.
-        price = start.price or float(self._space.price_for(0.0, start.k * start.cycle_time).min())
+        price = start.price or float(self._space.costs.price_for(0.0, start.k * start.cycle_time).min())
         self._start = start._replace(price=price)
         # Listing has prices of its own, and needs the scans only to rule cells out.
         reach = np.log(_NEAR_ENOUGH) if can_enumerate(self._space) else 0.0
@@ -118,9 +93,13 @@ class _Question:
             return
         precision = fitting_precision(self._space)
         best = best_within(self._space, distinct(points), self._shortage, False, precision)
-        if best and not self._space.router.exact:
+        if best and not self._space.trips.exact:
             best = best_within(
-                self._space, routed(self._space, [best], self._search.clock), self._shortage, False, precision
+                self._space,
+                self._space.trips.routed(self._space, [best], self._search.clock),
+                self._shortage,
+                False,
+                precision,
             )
         if best and best.cost < self._ceiling:
             self._best, self._ceiling = best, best.cost
@@ -220,11 +199,10 @@ class _Question:
 
         def wants_more(log_price: Floats) -> Bools:
             price = np.exp(log_price)
-            z = space.safety_factors(listing.k * times[..., None], price[:, None])
-            cost, shortage = stochastic.objectives(space.instance, listing.k, z, times, route)
+            cost, shortage = space.costs.objectives(listing.k, times, route, price)
             values = cost + price * shortage
             bound = values.min(axis=0) * dip(times[1] / times[0])
-            if space.has_floors:
+            if not space.costs.is_smooth:
                 bound = bounds_between(space, listing.k, route, times, price[None])[0]
             np.maximum(best, bound - price * self._shortage, out=best)
             return np.where(values[0] < values[1], shortage[0], shortage[1]) > self._shortage
@@ -263,7 +241,7 @@ class _Question:
         self._lay_cells()
         least = self._enumerate() if listable else self._bounds().max(axis=0)
         suggested = min(search.best[price].value(price), self._start.value(price)) - price * self._shortage
-        if max(suggested, least.min()) < self._ceiling * (1 - DENT / 4) and not self._space.has_vehicles:
+        if max(suggested, least.min()) < self._ceiling * (1 - DENT / 4) and search.explores_dents:
             self._explore_dent()
             least = np.maximum(least, self._enumerate() if listable else self._bounds().max(axis=0))
         return Answer(self._best, float(least.min()) * (1 - ROUNDING))

@@ -10,7 +10,8 @@ from ...numerics import non_dominated, unit_square
 from ..bound.enumeration import MAX_ITEMS, can_enumerate
 from ..bound.proof import hull_prices
 from ..items import BLOCK
-from ..space import Point, Space
+from ..points import Point
+from ..space import Space
 from .prices import PriceSearch
 from .sweep import Sweep, distinct
 from .targets import DENT, TargetSearch, fitting_precision
@@ -93,7 +94,7 @@ class Tracer:
         self._origins = [*sweep.ends, *sweep.points]
         self._is_small = space.instance.n_items <= _FEW_ITEMS
         self._precision = float(np.interp(space.instance.n_items, (MAX_ITEMS, _FEW_ITEMS), _PRECISIONS))
-        self._targets = TargetSearch(space, sweep.proof, clock, search)
+        self._targets = TargetSearch(search, sweep.proof)
         self._dent_rounds = _DENT_ROUNDS if self._is_small else 0
 
     def _last(self) -> Point:

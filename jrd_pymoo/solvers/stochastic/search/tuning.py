@@ -6,31 +6,24 @@ Everything here works on rows, each with its own multipliers. T moves to the nea
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import ndtr
 
 from ....basics.arrays import Bools, Floats, Ints, blocks
-from ....models import stochastic
 from ...clock import Clock
+from ..costs import SPARE
 from ..items import BLOCK
-from ..space import Point, Space
+from ..points import Point
+from ..space import Space
 
 FULL_PRECISION = 1e-9
 _MAX_STEPS = 80
-# A limit is met with this much to spare, so that it still holds when a plan's sums are redone in another order.
-_SPARE = 1e-12
 # How far the logarithm of T first moves where a bound on z hides the slope, and how each step grows until it turns.
 _BLIND_STEP, _GROWTH = 0.01, 2.5
 _LONGEST_STEP = 1.0
 
 
-def _objectives(space: Space, k: Ints, route: Floats, price: Floats, time: Floats) -> tuple[Floats, Floats]:
-    z = space.safety_factors(k * time[:, None], price[:, None])
-    return stochastic.objectives(space.instance, k, z, time, route)
-
-
 def _pull(space: Space, k: Ints, route: Floats, price: Floats, time: Floats) -> Floats:
     """A step in the logarithm of T that lowers cost + price * shortage."""
-    falling, rising = space.balance(k * time[:, None], price[:, None])
+    falling, rising = space.costs.balance(k * time[:, None], price[:, None])
     return np.log(((space.instance.major_cost + route) / time + falling.sum(axis=1)) / rising.sum(axis=1)) / 2
 
 
@@ -43,7 +36,7 @@ def best_times(
     for _ in range(_MAX_STEPS):
         pull, before = _pull(space, k[rows], route[rows], price[rows], time[rows]), time[rows]
         after = np.clip(before * np.exp(pull), shortest[rows], longest[rows])
-        if space.has_floors:
+        if not space.costs.is_smooth:
             # A step can pass a kink, and then halving takes over.
             low[rows], high[rows] = np.where(pull > 0, before, low[rows]), np.where(pull > 0, high[rows], before)
             is_astray = (low[rows] > 0) & (high[rows] < np.inf)
@@ -54,7 +47,7 @@ def best_times(
     if not space.cycles.discrete:
         return time
     sides = np.clip(space.cycles.around(time), shortest, longest)
-    values = [cost + price * shortage for cost, shortage in (_objectives(space, k, route, price, t) for t in sides)]
+    values = [cost + price * shortage for cost, shortage in (space.costs.objectives(k, t, route, price) for t in sides)]
     return np.where(values[0] <= values[1], sides[0], sides[1])
 
 
@@ -88,46 +81,8 @@ def at_prices(space: Space, points: Sequence[Point], prices: float | Floats, pre
     for block in _blocks(space, points):
         (k, route, start, span), price = _stacked(points[block]), np.broadcast_to(prices, len(points))[block]
         time = best_times(space, k, route, price, start, precision, span)
-        tuned += _moved(points[block], time, price, *_objectives(space, k, route, price, time))
+        tuned += _moved(points[block], time, price, *space.costs.objectives(k, time, route, price))
     return tuned
-
-
-def price_within(space: Space, interval: Floats, limit: Floats, by_cost: Bools, guess: Floats) -> Floats:
-    """The price at which each row's safety stock costs `limit`, or at which it has that shortage.
-
-    It is 0 or infinite where even the least or the greatest safety factors leave it on one side of the limit.
-    """
-    instance = space.instance
-    spread = stochastic.spread(instance, interval)
-    stock_costs, exposure = instance.holding_cost * spread, stochastic.weighted(instance, spread / interval)
-    least_z = space.least_z(interval)
-    least, most = (
-        np.where(by_cost, (z * stock_costs).sum(1) - limit, limit - (stochastic.normal_loss(z) * exposure).sum(1))
-        for z in (least_z, space.z_max)
-    )
-    least_z = np.broadcast_to(least_z, interval.shape)
-    price = np.where(least >= 0, 0.0, np.inf)
-    rows = np.flatnonzero((least < 0) & (most > 0))
-    low = np.log(space.price_for(space.z_min, interval[rows]).min(axis=1))
-    high = np.log(space.price_for(space.z_max, interval[rows]).max(axis=1))
-    log_price = np.clip(np.log(np.clip(guess[rows], 1e-300, 1e300)), low, high)
-    # Newton's method on the logarithms, within a bracket that halving falls back on.
-    for _ in range(_MAX_STEPS):
-        if not len(rows):
-            break
-        price[rows] = np.exp(log_price)
-        z = np.maximum(space.priced_z(interval[rows], price[rows, None]), least_z[rows])
-        cost, shortage = (stock_costs[rows] * z).sum(axis=1), (exposure[rows] * stochastic.normal_loss(z)).sum(axis=1)
-        excess = np.where(by_cost[rows], cost / limit[rows] - 1, np.log(limit[rows] / shortage))
-        moving = (z > least_z[rows]) & (z < space.z_max)
-        dearer = (stock_costs[rows] * moving * ndtr(-z) * np.sqrt(2 * np.pi) * np.exp(z * z / 2)).sum(axis=1)
-        slope = dearer / np.where(by_cost[rows], limit[rows], price[rows] * shortage)
-        low, high = np.where(excess < 0, log_price, low), np.where(excess < 0, high, log_price)
-        newton = log_price - excess / np.maximum(slope, 1e-100)
-        log_price = np.where((newton > low) & (newton < high), newton, (low + high) / 2)
-        going = (np.abs(excess) > _SPARE / 2) & (high - low > 1e-14)
-        rows, low, high, log_price = rows[going], low[going], high[going], log_price[going]
-    return price
 
 
 class _LimitedRows:
@@ -146,14 +101,15 @@ class _LimitedRows:
         space, k, route = self._space, self._k[rows], self._route[rows]
         limit, by_cost = self._limit[rows], self._by_cost[rows]
         interval = k * time[:, None]
-        minor, cycle, _ = stochastic.item_costs(space.instance, interval, 0.0)
-        bare_cost = (minor + cycle).sum(axis=1) + (space.instance.major_cost + route) / time
-        price = price_within(space, interval, limit * (1 - _SPARE) - by_cost * bare_cost, by_cost, self._price[rows])
+        bare_cost = space.costs.total(interval, 0.0) + (space.instance.major_cost + route) / time
+        price = space.costs.price_within(
+            interval, limit * (1 - SPARE) - by_cost * bare_cost, by_cost, self._price[rows]
+        )
         capped = np.isinf(price)
-        price[capped] = space.price_for(space.z_max, interval[capped]).max(axis=1) * (1 + _SPARE)
+        price[capped] = space.costs.price_for(space.costs.z_max, interval[capped]).max(axis=1) * (1 + SPARE)
         self._price[rows] = np.where(price > 0, price, self._price[rows])
         if keep:
-            cost, shortage = _objectives(space, k, route, price, time)
+            cost, shortage = space.costs.objectives(k, time, route, price)
             best_cost, best_shortage = self.best[2:, rows]
             better = np.where(
                 by_cost, (cost <= limit) & (shortage < best_shortage), (shortage <= limit) & (cost < best_cost)

@@ -12,7 +12,8 @@ from ....basics.arrays import Floats, Ints, expand, group_argmin
 from ....models import stochastic
 from ....models.routing.sharing import OVERLOAD
 from ....models.routing.timetable import timetable
-from ..space import Pattern, Space
+from ..points import Pattern
+from ..space import Space
 
 # A last vehicle is charged as its load to each of these powers in turn. The first reward emptying it bit by bit.
 _POWERS = (0.6, 0.3, 0.0)
@@ -59,7 +60,7 @@ def filled(space: Space, pattern: Pattern, allowed: Ints, time: float, price: fl
     trip_costs = (trip_costs.mean(keepdims=True) if router.shared else trip_costs) / time
     item, new_k, new_phase = _options(space, pattern, allowed)
     least, most, _ = space.leeway.window(time, time, item)
-    losses = space.item_values(new_k * time, price, item) - space.item_values(k * time, price)[item]
+    losses = space.costs.values(new_k * time, price, item) - space.costs.values(k * time, price)[item]
     # An option is of use only if it can save more in trips than it loses.
     is_useful = (least <= new_k) & (new_k <= most) & (losses < trip_costs[group[item]] / k[item])
     count = _MOST_CELLS // min(math.lcm(*np.unique(k).tolist()), 1000 if pattern.phase is not None else len(allowed))

@@ -6,6 +6,7 @@ cell of T bounds them over the whole cell.
 
 import itertools
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,8 +14,10 @@ from ....basics.arrays import Floats, Ints
 from ....models.routing import MilkRun
 from ....models.routing.fleet import split
 from ....models.routing.sharing import best_sharing
-from ....models.routing.timetable import peak
-from ..space import Pattern, Space
+from ..points import Pattern
+
+if TYPE_CHECKING:
+    from .trips import PhasedTrips
 
 _MOST_PHASES = 64
 # Work counts the patterns that are priced, each as so many rows of loads, and those rows.
@@ -29,10 +32,10 @@ def _phases(k: Ints) -> list[range]:
 
 
 class LeastRoutes:
-    def __init__(self, space: Space) -> None:
-        self._space, self._work = space, 0.0
+    def __init__(self, trips: "PhasedTrips") -> None:
+        self._trips, self._work = trips, 0.0
         self._known: dict[bytes, dict[float, tuple[float, Ints | None]]] = {}
-        router = space.router
+        router = trips.router
         self._alone = router.lone_trip_costs()
         if isinstance(router, MilkRun):
             self._set_costs = router.set_costs.copy()
@@ -42,25 +45,23 @@ class LeastRoutes:
             self._alone = self._set_costs[1 << np.arange(router.n_stops)]
 
     def _routes(self, pattern: Pattern, times: Floats) -> Floats:
-        space, (k, phase) = self._space, pattern
-        if not space.fleet:
-            routes = np.full(len(times), space.router.staggered_cost(k, 0 * k if phase is None else phase))
+        trips, (k, phase) = self._trips, pattern
+        if not trips.fleet:
+            routes = np.full(len(times), trips.router.staggered_cost(k, 0 * k if phase is None else phase))
         else:
-            shares, loads = space.loads_at_unit_cycle(pattern)
+            shares, loads = trips.loads(pattern)
             full, rests = split((times[:, None, None] * loads).reshape(-1, loads.shape[1]))
-            shared = (
-                best_sharing(self._set_costs, rests, False).cost if space.router.shared else (rests > 0) @ self._alone
-            )
+            is_shared = trips.router.shared
+            shared = best_sharing(self._set_costs, rests, False).cost if is_shared else (rests > 0) @ self._alone
             routes = (full @ self._alone + shared).reshape(len(times), -1) @ shares
             self._work += len(rests)
         self._work += _ROWS_A_PATTERN
-        if space.limits_peak:
-            most = (space.instance.max_order_value or np.inf) * (1 + 1e-12)
-            routes[times * peak(k, phase, space.leeway.value_rate * k) > most] = np.inf
+        if trips.max_peak:
+            routes[times * trips.peak_value(pattern) > trips.max_peak * (1 + 1e-12)] = np.inf
         return routes
 
     def _learn(self, k: Ints, times: Floats) -> None:
-        options = _phases(k) if self._space.staggers else []
+        options = _phases(k) if self._trips.staggers else []
         if self._work > _MOST_WORK or math.prod(map(len, options)) > _MOST_PHASES:
             return
         phases = [np.array(phase) if any(phase) else None for phase in itertools.product(*options)]

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
@@ -21,11 +22,14 @@ from ....models.routing.sharing import OVERLOAD
 from ...leeway import BARRED
 from ..bound.stops import nested_values
 from ..items import PricedItems
+from ..points import Pattern, Point
 from ..search.moves import SEARCH_PRECISION, LocalSearch
 from ..search.tuning import at_prices
-from ..space import Pattern, Point, Space
+from ..space import Space
+from ..trips import Trips
 from .filling import filled
 from .phases import BY_STOP, levelled, stop_shifts
+from .trips import phased
 
 # T is tried on one grid of this ratio, so many steps to either side: for a new pattern, and for a neighbour.
 _GRID_RATIO, _WIDE_STEPS, _NEAR_STEPS = 1.045, 7, 4
@@ -42,19 +46,25 @@ _FIRST_RHYTHMS, _CONTAINERS = 4, np.array([0.7, 0.9, 1.9])
 class VehicleMoves(LocalSearch):
     def __init__(self, space: Space) -> None:
         super().__init__(space)
+        self._trips = phased(space)
         self._plain_moves: dict[int, LocalSearch] = {}
 
     def _on_horizon(self, horizon: int) -> LocalSearch:
+        """Moves for one vehicle and one start, with the multipliers that divide a horizon. All divide zero."""
         if horizon not in self._plain_moves:
-            self._plain_moves[horizon] = LocalSearch(self.space.on_horizon(horizon))
+            space, plain = self.space, Trips(self.space.instance, self.space.router, self.space.leeway)
+            dividing = space.multipliers[horizon % space.multipliers == 0]
+            self._plain_moves[horizon] = LocalSearch(replace(space, multipliers=dividing, trips=plain))
         return self._plain_moves[horizon]
 
     @cached_property
     def _horizons(self) -> list[int]:
         space, allowed = self.space, self.space.multipliers.tolist()
-        if self.space.is_tiny or (not space.staggers and periods.count_classes(space.multipliers) <= _MOST_CLASSES):
+        if self._trips.is_tiny or (
+            not self._trips.staggers and periods.count_classes(space.multipliers) <= _MOST_CLASSES
+        ):
             return [0]
-        usual = _STAGGERED_HORIZONS if space.staggers else _HORIZONS
+        usual = _STAGGERED_HORIZONS if self._trips.staggers else _HORIZONS
         own = allowed[0]
         for k in allowed:
             own = math.lcm(own, k) if math.lcm(own, k) <= usual[-1] else own
@@ -75,10 +85,10 @@ class VehicleMoves(LocalSearch):
     def patterns(self, k: Ints) -> list[Pattern]:
         """These multipliers with good phases, if there may be any."""
         space, instance, router = self.space, self.space.instance, self.space.router
-        if not space.staggers or not space.can_stagger(k):
+        if not self._trips.can_stagger(k):
             return [Pattern(k)]
         kinds = [(stochastic.in_vehicles(instance, instance.demand), BY_STOP if router.shared else 1.0)]
-        kinds = kinds * (space.fleet is not None) + [(space.leeway.value_rate, 0.0)] * space.limits_peak
+        kinds = kinds * (self._trips.fleet is not None) + [(space.leeway.value_rate, 0.0)] * bool(self._trips.max_peak)
         found: dict[tuple[float, bytes], Pattern] = {}
         for rate, by_stop in kinds:
             for shifts in (0 * router.suppliers, stop_shifts(router, k, rate * k)):
@@ -92,7 +102,9 @@ class VehicleMoves(LocalSearch):
 
     def spread(self, patterns: Sequence[Pattern], time: float, price: float, steps: int = _WIDE_STEPS) -> list[Point]:
         """Untuned points for the steps of each pattern's route around a T."""
-        points = self.space.points(patterns, np.r_[time, self._grid(time, steps)] if steps else np.array([time]), price)
+        points = self._trips.points(
+            patterns, np.r_[time, self._grid(time, steps)] if steps else np.array([time]), price
+        )
         return list(
             {(id(point.k), id(point.phase), round(point.route, 9), point.span[1]): point for point in points}.values()
         )
@@ -116,7 +128,7 @@ class VehicleMoves(LocalSearch):
         moves, restricted = self._plain_for(items, time)
         everything = np.arange(len(items.low))
         k = restricted.best(everything, np.full(len(everything), time), moves.space.multiples).k.astype(np.int64)
-        if not space.limits_peak or not space.can_stagger(k):
+        if not self._trips.max_peak or not self._trips.can_stagger(k):
             return []
         phase = levelled(router, k, space.leeway.value_rate * k, 0 * router.suppliers, 0.0, more_visits=True)
         return self.best_of(self.spread([Pattern(k, phase)], time, items.price), items.price)
@@ -126,7 +138,7 @@ class VehicleMoves(LocalSearch):
         for time, rhythms in starts:
             moves, restricted = self._plain_for(items, time)
             choices = moves.choices_at(restricted, time, moves.nearest_rhythms(rhythms + 0.0))
-            if self.space.fleet and not self.space.router.shared:
+            if self._trips.fleet and not self.space.router.shared:
                 choices.append((self._by_the_container(restricted, choices[0][1]), choices[0][1]))
             for k, own_time in choices:
                 k, own_time = self.space.without_common_factor(k, own_time)
@@ -159,17 +171,16 @@ class VehicleMoves(LocalSearch):
 
     def _moves_around(self, items: PricedItems, point: Point) -> tuple[LocalSearch, PricedItems, Point]:
         """The horizon on which to change a point, and the point with phases if it may have any."""
-        space = self.space
         moves, restricted = self._plain_for(items, point.cycle_time)
-        if space.staggers and space.can_stagger(point.k):
+        if self._trips.can_stagger(point.k):
             point = point._replace(phase=0 * point.k if point.phase is None else point.phase)
-            moves = moves if space.is_tiny else self._on_horizon(math.lcm(*np.unique(point.k).tolist()))
+            moves = moves if self._trips.is_tiny else self._on_horizon(math.lcm(*np.unique(point.k).tolist()))
         return moves, restricted, point
 
     def fuller(self, items: PricedItems, point: Point, ratios: Sequence[float]) -> list[Point]:
         """The best point that filling the vehicles gives, at these multiples of a point's T."""
         space, points = self.space, list[Point]()
-        if not space.fleet or space.is_tiny:
+        if not self._trips.fleet or self._trips.is_tiny:
             return []
         moves, _, point = self._moves_around(items, point)
         for time in np.unique(space.cycles.around(point.cycle_time * np.array(ratios))[0]).tolist():
@@ -188,17 +199,21 @@ class VehicleMoves(LocalSearch):
     def _item_moves(self, point: Point, moves: LocalSearch, most: int) -> Iterator[Pattern]:
         """Another k or phase for one item, first for those that shift most load for what they lose."""
         space, allowed = self.space, moves.space.multipliers
-        reach = np.arange(-2, 3) if self.space.is_tiny else np.arange(-1, 2)
+        reach = np.arange(-2, 3) if self._trips.is_tiny else np.arange(-1, 2)
         options = allowed[np.clip(np.searchsorted(allowed, point.k) + reach[:, None], 0, len(allowed) - 1)]
-        values = space.item_values(np.vstack([options, point.k]) * point.cycle_time, point.price)
+        values = space.costs.values(np.vstack([options, point.k]) * point.cycle_time, point.price)
         losses = np.maximum(values[:-1] - values[-1], 0) + SEARCH_PRECISION * values[-1].mean()
-        rate = stochastic.in_vehicles(space.instance, space.instance.demand) if space.fleet else space.leeway.value_rate
+        rate = (
+            stochastic.in_vehicles(space.instance, space.instance.demand)
+            if self._trips.fleet
+            else space.leeway.value_rate
+        )
         promise = np.where((options == point.k) & (point.phase is None or point.k == 1), -1, rate * point.k / losses)
         rhythm = space.router.least_multipliers(point.k)[space.router.stop]
         for place in np.argsort(-promise.ravel(), kind="stable")[: min(most, (promise >= 0).sum())].tolist():
             item, k = place % len(rate), int(options.flat[place])
             now = 0 if point.phase is None else int(point.phase[item])
-            step = 1 if self.space.is_tiny or k % rhythm[item] else int(rhythm[item])
+            step = 1 if self._trips.is_tiny or k % rhythm[item] else int(rhythm[item])
             phases = [0] if point.phase is None else range(now % step, k, step)
             for phase in phases[:: -(-len(phases) // _MOST_PHASES)]:
                 if (k, phase) != (point.k[item], now):
@@ -215,7 +230,7 @@ class VehicleMoves(LocalSearch):
         for step in (-1, 1):
             others = allowed[np.clip(np.searchsorted(allowed, rhythms) + step, 0, len(allowed) - 1)]
             best = items.best(everything, times, moves.space.multiples, others[router.stop])
-            losses = np.bincount(router.stop, best.value - space.item_values(point.k * times, point.price))
+            losses = np.bincount(router.stop, best.value - space.costs.values(point.k * times, point.price))
             # No change of rhythm saves more than the stop's own trips cost.
             may_gain = (others != rhythms) & (losses < router.lone_trip_costs() / (rhythms * point.cycle_time))
             for stop in np.flatnonzero(may_gain & (losses < BARRED))[np.argsort(losses[may_gain], kind="stable")]:
@@ -232,8 +247,12 @@ class VehicleMoves(LocalSearch):
         space, size = self.space, len(point.k)
         moves, restricted, point = self._moves_around(items, point)
         most = int(
-            np.clip(min(_SWEEP_WORK / space.routing_work(point), _SWEEP_ITEMS / size), _FEWEST_MOVES, _MOST_MOVES)
+            np.clip(
+                min(_SWEEP_WORK / self._trips.routing_work(point.pattern), _SWEEP_ITEMS / size),
+                _FEWEST_MOVES,
+                _MOST_MOVES,
+            )
         )
         patterns = [*islice(self._stop_moves(point, moves, restricted), most // 2)] if space.router.routed else []
-        patterns += islice(self._item_moves(point, moves, most), None if self.space.is_tiny else most - len(patterns))
-        return self.spread(patterns, point.cycle_time, point.price, _NEAR_STEPS * self.space.is_tiny)
+        patterns += islice(self._item_moves(point, moves, most), None if self._trips.is_tiny else most - len(patterns))
+        return self.spread(patterns, point.cycle_time, point.price, _NEAR_STEPS * self._trips.is_tiny)

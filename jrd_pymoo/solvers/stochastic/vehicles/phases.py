@@ -77,11 +77,12 @@ def short_phases(space: Space, k: Ints, horizon: int) -> Ints:
 def level_phases(space: Space, k: Ints) -> Ints:
     """Where vehicles have no capacity: phases that level the load, or the value if that is limited, at no cost."""
     instance, router = space.instance, space.router
-    loads = (space.leeway.value_rate if space.limits_peak else instance.unit_size * instance.demand) * k
+    limits_peak = instance.max_order_value is not None
+    loads = (space.leeway.value_rate if limits_peak else instance.unit_size * instance.demand) * k
     # Stops that share a vehicle would share less of it if they took turns.
     shifts = 0 * router.suppliers if router.shared else stop_shifts(router, k, loads)
     phase = levelled(router, k, loads, shifts, 0.0)
-    if not space.limits_peak:
+    if not limits_peak:
         return phase
     # The greatest order must be found among few kinds of period.
     is_free = np.bincount(router.stop, (HORIZON % k != 0) & (shifts[router.stop] > 0))[router.stop] == 0

@@ -10,12 +10,13 @@ from ....models.routing.periods import TooManyClassesError
 from ....models.stochastic_plan import StochasticPlan, routed_plan, router_for
 from ...clock import later_clock
 from ...numerics import non_dominated
+from ..points import Point
 from ..search.moves import SEARCH_PRECISION
-from ..search.sweep import Sweep, routed
+from ..search.sweep import Sweep
 from ..search.targets import fitting_precision
 from ..search.tracing import edge_of, fitted_near
 from ..search.tuning import best_within
-from ..space import Point, Space
+from ..space import Space
 from .moves import VehicleMoves
 from .phases import level_phases, short_phases
 
@@ -41,20 +42,21 @@ def refitted(space: Space, start: Point, limit: float, by_cost: bool) -> list[St
     points = moves.spread(moves.patterns(start.k), start.cycle_time, start.price)
     best = best_within(space, moves.best_of(points, start.price, _RIVALS), limit, by_cost, precision) if limit else None
     # Heuristic trips cost other than their estimate, so the limit is fitted again once they are found.
-    best = best and best_within(space, routed(space, [best], later_clock(False)), limit, by_cost, precision)
+    best = best and best_within(space, space.trips.routed(space, [best], later_clock(False)), limit, by_cost, precision)
     return [space.plan(best)] if best else []
 
 
 class Leveller:
     """Gives phases to the plans that a staggered search has left without, where that costs nothing."""
 
-    def __init__(self, space: Space) -> None:
-        self._space = space
+    def __init__(self, space: Space, staggers: bool) -> None:
+        self._space, self._staggers = space, staggers
+        self._has_capacity = space.instance.vehicle_capacity is not None
         self._known: dict[bytes, Ints] = {}
 
     def listed(self, plan: StochasticPlan) -> StochasticPlan:
         """With a capacity, phases need new trips, which would take too long for every plan of a front."""
-        if not self._space.staggers or self._space.fleet or plan.phase.any():
+        if not self._staggers or self._has_capacity or plan.phase.any():
             return plan
         key = plan.k.tobytes()
         if key not in self._known:
@@ -62,7 +64,7 @@ class Leveller:
         return _with_phases(plan, self._known[key])
 
     def picked(self, plan: StochasticPlan) -> StochasticPlan:
-        if not self._space.staggers or not self._space.fleet or plan.phase.any():
+        if not self._staggers or not self._has_capacity or plan.phase.any():
             return self.listed(plan)
         for horizon in _SHORT_HORIZONS:
             with suppress(TooManyClassesError):

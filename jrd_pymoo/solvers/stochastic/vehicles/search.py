@@ -1,6 +1,7 @@
 """The search at one price after another, where vehicles fill up or orders are staggered."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,14 @@ from ...conflicts import ConflictError
 from ..bound.scan import Scan
 from ..items import PricedItems
 from ..limited_items import priced_items
+from ..points import Point
+from ..search.moves import SEARCH_PRECISION
 from ..search.prices import PriceSearch
-from ..space import Point, Space
+from ..search.tuning import FULL_PRECISION, at_prices, best_within
+from ..space import Space
 from .hauls import Charges, best_charges
 from .moves import VehicleMoves
+from .trips import needs_own_search, phased
 
 # The bound is a few percent under the plans, so neither needs much precision.
 _TOLERANCE = 1e-3
@@ -25,6 +30,8 @@ _QUICK_RATIOS, _CLOSE_RATIOS = (0.98, 1.02), (0.85, 0.9, 0.94, 0.97, 1, 1.03, 1.
 # A first staggered plan is sought at cycles that shrink by this ratio, so many times.
 _SHRINKING, _FIRST_TRIES = 0.8, 30
 _SAME_CHARGES = 0.02
+# Sweeps under a limit on shortage.
+_LIMITED_SWEEPS = 12
 
 
 class Guide(NamedTuple):
@@ -34,25 +41,38 @@ class Guide(NamedTuple):
     tour_shares: Callable[[float], Floats]
 
 
-def search_for(
-    space: Space, clock: Clock, seeds: Sequence[Point] = (), shares: Floats | None = None, guide: Guide | None = None
-) -> PriceSearch:
-    if not space.has_vehicles:
-        return PriceSearch(space, clock, seeds, shares)
-    return VehicleSearch(space, clock, seeds, shares, guide)
+def search_for(space: Space, clock: Clock, guide: Guide | None = None) -> PriceSearch:
+    return VehicleSearch(space, clock, guide) if needs_own_search(space.trips) else PriceSearch(space, clock)
 
 
 class VehicleSearch(PriceSearch):
-    moves: VehicleMoves
+    explores_dents = False
 
-    def __init__(
-        self, space: Space, clock: Clock, seeds: Sequence[Point], shares: Floats | None, guide: Guide | None
-    ) -> None:
-        super().__init__(space, clock, seeds, shares)
-        self.moves, self._guide = VehicleMoves(space), guide or Guide((), lambda _: space.router.stopover_cost)
-        self.tolerance = max(self.tolerance, _TOLERANCE * (not space.is_tiny))
+    def __init__(self, space: Space, clock: Clock, guide: Guide | None = None) -> None:
+        super().__init__(space, clock)
+        self._trips, self._guide = phased(space), guide or Guide((), lambda _: space.router.stopover_cost)
+        self.tolerance = max(self.tolerance, _TOLERANCE * (not self._trips.is_tiny))
         self._bound_tolerance = max(self._bound_tolerance, self.tolerance)
         self._swept: dict[tuple[bytes, int], list[Point]] = {}
+
+    @cached_property
+    def moves(self) -> VehicleMoves:
+        return VehicleMoves(self.space)
+
+    def among_neighbours(self, shortage: float, ceiling: float, start: Point) -> Point | None:
+        """Only for a few items, as heuristic trips would take too long to find."""
+        space, moves, best = self.space, self.moves, None
+        for _ in range(_LIMITED_SWEEPS if self._trips.is_tiny else 0):
+            near = moves.neighbours(priced_items(space, start.price), start)
+            near += moves.spread([start.pattern], start.cycle_time, start.price)
+            # A plan costs at least its value at any price, less that price times the shortage.
+            tuned = at_prices(space, near, start.price, SEARCH_PRECISION)
+            rivals = [point for point in tuned if point.value(start.price) - start.price * shortage < ceiling]
+            found = best_within(space, rivals, shortage, False, FULL_PRECISION)
+            if found is None or found.cost >= ceiling * (1 - 1e-9):
+                break
+            start, best, ceiling = found, found, found.cost
+        return best
 
     def _from_guide(self, price: float) -> list[Point]:
         """The guide's best point at this price: as it is, and with its T and any phases chosen anew."""
@@ -82,14 +102,14 @@ class VehicleSearch(PriceSearch):
         return scan
 
     def _refit(self, price: float) -> None:
-        if not self.space.fleet:
+        if not self._trips.fleet:
             return super()._refit(price)
         for _ in range(2):
             self._recharge(price)
 
     def _recharge(self, price: float) -> None:
         """Other charges need a scan of their own, as chords would not hold between the two."""
-        if not self.space.fleet or (self.clock.expired() and len(self.scans) > 1):
+        if not self._trips.fleet or (self.clock.expired() and len(self.scans) > 1):
             return
         scan = self.scans[price]
         charges = best_charges(scan, self._guide.tour_shares(price), self.best[price].cycle_time)
@@ -102,14 +122,14 @@ class VehicleSearch(PriceSearch):
 
     def _neighbours(self, items: PricedItems, point: Point) -> list[Point]:
         """With few items all neighbours are tried, so those found at one price serve at every other."""
-        if not self.space.is_tiny:
+        if not self._trips.is_tiny:
             return self.moves.neighbours(items, point)
         if point.key not in self._swept:
             self._swept[point.key] = self.moves.neighbours(items, point)
         return self._swept[point.key]
 
     def _sweep(self, price: float, count: int) -> None:
-        for _ in range(_MOST_SWEEPS if self.space.is_tiny else count):
+        for _ in range(_MOST_SWEEPS if self._trips.is_tiny else count):
             best, items = self.best[price], self.scans[price].items
             if self.clock.expired():
                 break
