@@ -5,7 +5,7 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, Numbers
+from ..basics.arrays import Bools, Floats, Ints
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import states
@@ -14,6 +14,7 @@ from ..models.rules import rules_of
 from ..models.stochastic import fleet_of, in_vehicles
 from ..models.stochastic_plan import StochasticPlan, router_for
 from ..ordering.quantities import DUST, Quantities
+from ..ordering.stockroom import Stockroom
 from .demand import Demand
 
 # On each path: the money spent, and each item's units short and units demanded.
@@ -24,66 +25,14 @@ _LATEST_ARRIVAL, _MOST_ORDERS = 5, 3
 _ROUTED_CELLS, _MOST_AHEAD = 1_000_000, 50
 
 
-class _Shelf:
-    """Stock that meets demand. What cannot be served waits for the next arrival."""
-
-    def __init__(self, stock: Floats, demand: Demand) -> None:
-        self.net, self._demand = stock, demand
-        self.reset()
-
-    def reset(self) -> None:
-        self.held, self.short, self.demanded = (np.zeros(self.net.shape) for _ in range(3))
-
-    def serve(self, start: Numbers, end: Numbers, steps: int = 1) -> None:
-        length = (end - start) / steps
-        for step in range(steps):
-            units = self._demand(start + step * length, start + (step + 1) * length)
-            after = self.net - units
-            self.held += length * (np.maximum(self.net, 0) + np.maximum(after, 0)) / 2
-            self.short += np.maximum(-after, 0) - np.maximum(-self.net, 0)
-            self.demanded += units
-            self.net = after
-
-
 def longest_lead(plan: StochasticPlan) -> int:
     """The most whole basic periods that an order can be on its way."""
     instance = plan.instance
     return int(((instance.lead_time + _LATEST_ARRIVAL * instance.lead_time_std) // plan.cycle_time).max())
 
 
-class _Pipeline:
-    """What is on its way: for each of the latest periods, its orders and when they arrive."""
-
-    def __init__(self, plan: StochasticPlan, paths: int, rng: np.random.Generator) -> None:
-        self._instance, self._cycle, self._rng = plan.instance, plan.cycle_time, rng
-        self._units = np.zeros((longest_lead(plan) + 1, paths, plan.instance.n_items))
-        self._arrivals = np.full(self._units.shape, np.inf) if states(plan.instance, "lead_time_std") else None
-        self.on_order = np.zeros(self._units.shape[1:])
-
-    def advance(self, period: int, orders: Floats) -> list[tuple[Floats, Floats]]:
-        """Place a period's orders. Gives what arrives in it, in turn, and how long after the period's start."""
-        slots, lead_time = len(self._units), self._instance.lead_time
-        self._units[period % slots] = orders
-        arriving: list[tuple[Floats, Floats]]
-        if self._arrivals is None:
-            lag, rest = np.divmod(lead_time, self._cycle)
-            arriving = [(self._units[(period - lag.astype(np.int64)) % slots, :, np.arange(len(lag))].T, rest)]
-        else:
-            lateness = np.minimum(self._rng.standard_normal(orders.shape), _LATEST_ARRIVAL)
-            lead_time = np.maximum(lead_time + lateness * self._instance.lead_time_std, 0)
-            self._arrivals[period % slots] = np.where(orders > 0, lead_time, np.inf)
-            arriving = self._take_arrivals(self._arrivals)
-            self._arrivals -= self._cycle
-        self.on_order += orders - sum(units for units, _ in arriving)
-        return arriving
-
-    def _take_arrivals(self, times: Floats) -> list[tuple[Floats, Floats]]:
-        arriving = []
-        while (first := times.min(axis=0)).min() < self._cycle:
-            is_next = (times == first) & (times < self._cycle)
-            arriving.append(((self._units * is_next).sum(axis=0), np.clip(first, 0, self._cycle)))
-            times[is_next] = np.inf
-        return arriving
+def _from(demand: Demand, start: float) -> Demand:
+    return lambda first, last: demand(start + first, start + last)
 
 
 def limits_orders(plan: StochasticPlan) -> bool:
@@ -108,20 +57,20 @@ def _periods(
 ) -> Iterator[tuple[Tally, list[tuple[Bools, Floats]]]]:
     """Each period's tally without its trips, and its orders."""
     instance, cycle, levels = plan.instance, plan.cycle_time, plan.order_up_to
-    shelf, pipeline = _Shelf(np.tile(levels, (len(first_periods), 1)), demand), _Pipeline(plan, len(first_periods), rng)
+    room, has_delays = Stockroom(np.tile(levels, (len(first_periods), 1))), states(instance, "lead_time_std")
     sizes = Quantities(instance, DUST * plan.order_quantity) if limits_orders(plan) else None
     for period in count():
-        due, now = (first_periods[:, None] + period) % plan.k == plan.phase, period * cycle
-        orders = _orders_sent(plan, sizes, due, due * np.maximum(levels - shelf.net - pipeline.on_order, 0))
-        shelf.reset()
-        served: Numbers = 0.0
-        for arrivals, rest in pipeline.advance(period, np.sum([quantity for _, quantity in orders], axis=0)):
-            shelf.serve(now + served, now + rest, STOCHASTIC_STEPS)
-            shelf.net, served = shelf.net + arrivals, rest
-        shelf.serve(now + served, now + cycle, STOCHASTIC_STEPS)
+        due, lead_time = (first_periods[:, None] + period) % plan.k == plan.phase, instance.lead_time
+        orders = _orders_sent(plan, sizes, due, due * np.maximum(levels - room.position, 0))
+        if has_delays:
+            lateness = np.minimum(rng.standard_normal(due.shape), _LATEST_ARRIVAL)
+            lead_time = np.maximum(lead_time + lateness * instance.lead_time_std, 0)
+        lag, moment = np.divmod(lead_time, cycle)
+        room.order(np.sum([quantity for _, quantity in orders], axis=0), period + lag.astype(np.int64), moment)
+        flow = room.run(period, cycle, _from(demand, period * cycle), STOCHASTIC_STEPS, cycle if has_delays else moment)
         spent = instance.major_cost * (1 + sum(lines.any(axis=1) for lines, _ in orders[1:]))
-        spent = spent + sum(lines @ instance.minor_cost for lines, _ in orders) + shelf.held @ instance.holding_cost
-        yield (spent, shelf.short, shelf.demanded), orders
+        spent = spent + sum(lines @ instance.minor_cost for lines, _ in orders) + flow.held @ instance.holding_cost
+        yield (spent, flow.short, flow.demanded), orders
 
 
 def replay_stochastic(
@@ -153,21 +102,18 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
     tick = first_periods[:, None] % plan.k * steps
     sent = -(-tick * plan.f // ticks)
     warehouse = np.where(tick > 0, plan.f - sent, 0) * load
-    shelf = _Shelf(sent * load - instance.demand * tick * cycle / steps, demand)
+    retailer, length = Stockroom(sent * load - instance.demand * tick * cycle / steps), cycle / steps
     for period in count():
-        due = tick == 0
+        due, totals = tick == 0, np.zeros((3, *tick.shape))
         warehouse, sent = warehouse + due * plan.order_quantity, sent * ~due
         spent = instance.major_cost.signed_distance + due @ costs.minor_cost
-        shelf.reset()
-        for step in range(steps):
-            start, length = (period + step / steps) * cycle, cycle / steps
+        for step in range(period * steps, (period + 1) * steps):
             leaves = sent * ticks < (tick + 1) * plan.f
             wait = np.where(leaves, sent * ticks / plan.f - tick, 1) * length
-            shelf.serve(start, start + wait)
-            shelf.net = shelf.net + leaves * load
-            shelf.serve(start + wait, start + length)
+            retailer.order(leaves * load, step, wait)
+            totals += retailer.run(step, length, _from(demand, step * length), 1, length)
             stored = warehouse * length - leaves * load * (length - wait)
             spent = spent + stored @ costs.holding_cost + leaves @ costs.delivery_cost
             warehouse, sent, tick = warehouse - leaves * load, sent + leaves, (tick + 1) % ticks
-        short = np.where(np.abs(shelf.short) > 1e-7 * load, shelf.short, 0)
-        yield spent + shelf.held @ costs.retailer_holding_cost, short, shelf.demanded
+        short, demanded, held = totals
+        yield spent + held @ costs.retailer_holding_cost, np.where(np.abs(short) > 1e-7 * load, short, 0), demanded

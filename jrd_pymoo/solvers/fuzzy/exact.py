@@ -1,4 +1,4 @@
-"""The search where only the major cost is uncertain and items share no limit: every answer comes from one envelope."""
+"""The fast path, where only the major cost is uncertain and items share no limit: one envelope answers all, exactly."""
 
 import heapq
 from functools import cached_property
@@ -9,11 +9,11 @@ from ...basics.arrays import Floats
 from ...models import fuzzy
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
-from ..clock import Clock
 from ..numerics import gap_between
 from .envelope import Envelope, Optimum
 from .items import ItemSolver
 from .objectives import BudgetObjectives
+from .pool import Level
 from .search import LISTING_TIME, FuzzySearch
 
 # A stretch of the front is halved down to this share of the credibilities, or for this many tries a plan.
@@ -49,7 +49,7 @@ class ExactSearch(FuzzySearch):
     def front(self, n_points: int) -> list[FuzzyPlan]:
         self.gap = _gap(self._start)
         self._clock.reach(40)
-        optima = [self._start] if self.instance.budget is None else self._trace(n_points, self._clock)
+        optima = [self._start] if self.instance.budget is None else self._trace(n_points)
         return [self._plan(optimum) for optimum in optima]
 
     def least_cost_for(self, credibility: float) -> float:
@@ -58,14 +58,10 @@ class ExactSearch(FuzzySearch):
         needed = float(self._major.quantile(credibility))
         return max(self._start.bound, self._envelope.minimise(self._objectives.cheapest_affording(needed)).bound)
 
-    def least_budgets(self, credibilities: Floats) -> Floats:
-        # Levels that need the same major cost, as all do when it is crisp, share one search.
-        major_costs, shared = np.unique(self._major.quantile(credibilities), return_inverse=True)
+    def _least_costs(self, levels: list[Level]) -> Floats:
+        # Levels with the same major cost, as all have when it is crisp, share one search.
+        major_costs, shared = np.unique([level.major_cost for level in levels], return_inverse=True)
         return np.array([self._envelope.least_cost(major_cost).value for major_cost in major_costs.tolist()])[shared]
-
-    def cost_limits(self) -> tuple[float, float]:
-        lowest, highest = (self._envelope.least_cost(cost).value for cost in (self._major.low, self._major.high))
-        return lowest, highest
 
     def with_credibility(self, credibility: float) -> list[FuzzyPlan]:
         return [self._plan(self._cheapest_with(credibility, self._end))]
@@ -112,7 +108,7 @@ class ExactSearch(FuzzySearch):
         self.gap = max(self.gap, _gap(found))
         return found
 
-    def _trace(self, n_points: int, clock: Clock) -> list[Optimum]:
+    def _trace(self, n_points: int) -> list[Optimum]:
         """Plans along the front, by halving its widest gap in turn."""
         safest = self._envelope.minimise(self._objectives.safest)
         self.gap = max(self.gap, self._budget_gap(safest))
@@ -133,7 +129,7 @@ class ExactSearch(FuzzySearch):
 
         add_gap(0, 1, top)
         for _ in range(_TRIES_A_PLAN * n_points):
-            if not gaps or len(found) >= n_points or clock.expired(LISTING_TIME):
+            if not gaps or len(found) >= n_points or self._clock.expired(LISTING_TIME):
                 break
             _, floor, ceiling, left, right = heapq.heappop(gaps)
             level = (floor + ceiling) / 2
@@ -143,7 +139,7 @@ class ExactSearch(FuzzySearch):
                 add_gap(len(found) - 1, right, ceiling)
                 right = len(found) - 1
             add_gap(left, right, level)
-            clock.reach(40 + 50 * len(found) / n_points)
+            self._clock.reach(40 + 50 * len(found) / n_points)
         return found
 
     def _budget_gap(self, safest: Optimum) -> float:

@@ -19,7 +19,6 @@ from ..front import Criterion, Front, kept_rules
 from ..leeway import WIDENING, Leeway
 from .envelope import ROUNDING
 from .exact import ExactSearch
-from .priced import PricedSearch
 from .search import FuzzySearch
 
 _UNATTAINED = (
@@ -34,7 +33,7 @@ _PRICED = "With an order value to keep or several uncertain costs, the proof is 
 
 
 def _search_for(instance: FuzzyInstance, leeway: Leeway, clock: Clock) -> FuzzySearch:
-    return (PricedSearch if has_triangles(instance) or leeway.limits_value else ExactSearch)(instance, leeway, clock)
+    return (FuzzySearch if has_triangles(instance) or leeway.limits_value else ExactSearch)(instance, leeway, clock)
 
 
 class FuzzyFront(Front[FuzzyPlan]):
@@ -55,7 +54,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         elif self.gap and is_endless:
             self.notes = (_UNATTAINED,)
         elif self.gap:
-            self.notes = (_PRICED if isinstance(self._search, PricedSearch) else _OUT_OF_WORK,)
+            self.notes = (_OUT_OF_WORK if isinstance(self._search, ExactSearch) else _PRICED,)
         if self.plans[-1].credibility == 0:
             self.notes += ("No plan can stay within the budget; this is the cheapest.",)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.solvers.fuzzy import cells, priced
+from jrd_pymoo.solvers.fuzzy import cells, search
 from tests import truth_limits as truth
 
 MULTIPLIERS = [1, 2, 3, 5]
@@ -44,7 +44,7 @@ def test_every_mix_of_limits(seed):
 @pytest.mark.parametrize("seed", [20, 45, 63])
 def test_bounds_hold_without_listing(seed, monkeypatch):
     monkeypatch.setattr(cells, "_LISTED_ITEMS", 0)
-    monkeypatch.setattr(priced, "_FEW_ITEMS", 0)
+    monkeypatch.setattr(search, "_FEW_ITEMS", 0)
     check_against_brute_force(seed, most_gap=0.2, closeness=0.02)
 
 
