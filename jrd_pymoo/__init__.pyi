@@ -35,7 +35,6 @@ from .problems.scalarised import WeightedSum as WeightedSum
 from .problems.stochastic import StochasticJRD as StochasticJRD
 from .readers.plan_file import load_plan as load_plan
 from .readers.plan_file import save_plan as save_plan
-from .readers.policy import read_policy as read_policy
 from .report.backtests import write_backtest as write_backtest
 from .report.folder import write_report as write_report
 from .report.orders import write_orders as write_orders
@@ -56,6 +55,7 @@ from .tables.faults import InputError as InputError
 from .workflows.backtest import backtest as backtest
 from .workflows.instances import read_instance as read_instance
 from .workflows.orders import propose_orders as propose_orders
+from .workflows.policy import read_policy as read_policy
 from .workflows.simulate import simulate as simulate
 
 __version__: str

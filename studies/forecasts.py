@@ -11,8 +11,8 @@ from jrd_pymoo.demand.forecast import Forecaster
 from jrd_pymoo.demand.outlook import steady_outlook
 from jrd_pymoo.demand.timeline import timeline_of
 from jrd_pymoo.models.instance import with_stopped_items
+from jrd_pymoo.readers.options import finder_for
 from jrd_pymoo.readers.sales.history import read_sales
-from jrd_pymoo.tables.options import ReadingOptions
 
 from .histories import CREDITS, DATA_HELP, KINDS, Case, made_up, public
 from .pages import Page
@@ -48,7 +48,7 @@ def peers(year: int) -> dict[str, Method]:
 
 def compare(case: Case) -> dict[str, tuple[float, float]]:
     """Each method's error, and its seconds for a thousand forecasts."""
-    history = read_sales(case.history, with_stopped_items(case.instance).names, ReadingOptions())
+    history = read_sales(finder_for({}), case.history, with_stopped_items(case.instance).names)
     (year, horizon), sales, size = PERIODS[history.grain], timeline_of(history), len(history.names)
     edges = sales.edges[:: 7 if history.grain == "day" else 1]
     units = np.maximum([sales.between(*period) for period in zip(edges[:-1], edges[1:], strict=True)], 0)  # noqa: RUF007

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 import jrd_pymoo as jrd
+from jrd_pymoo.basics.workdays import Workdays
 from jrd_pymoo.demand.timeline import day_number, timeline_of
 from jrd_pymoo.ordering.terms import Terms
-from jrd_pymoo.ordering.workdays import Workdays
 from jrd_pymoo.plotting.backtests import backtest_figure
+from jrd_pymoo.readers.options import finder_for
 from jrd_pymoo.readers.sales.history import read_sales
 from jrd_pymoo.simulation.daily import cost_of, run_policy
-from jrd_pymoo.tables.options import ReadingOptions
 
 from .histories import CREDITS, DATA_HELP, FIRST_DAY, KINDS, Case, made_up, public
 from .measuring import Rows, measure, timed
@@ -27,7 +27,7 @@ HEADER = ["history", "promised", "served", "fixed plan served", "cost", "hindsig
 def hindsight_cost(case: Case, result: jrd.Backtest) -> float:
     """Of the fixed plan with every z raised until it serves as much. It may order parts of units."""
     plan, counted = result.plan, range(day_number(result.counted_from), day_number(result.end) + 1)
-    sales = timeline_of(read_sales(case.history, plan.instance.names, ReadingOptions()))
+    sales = timeline_of(read_sales(finder_for({}), case.history, plan.instance.names))
     terms = Terms(plan, day_number(result.start), Workdays())
     levels = plan.order_up_to + RAISES[:, None] * terms.deviation * np.sqrt(terms.interval + terms.lead_days)
 
@@ -67,7 +67,7 @@ def speed(scale: float) -> Rows:
         stock = {"item": plan.instance.names, "on_hand": (plan.order_up_to / 2).round(), "on_order": [0] * n_items}
         dates = {"date": str(FIRST_DAY + 364), "start": case.start}
         times.append(timed(partial(jrd.propose_orders, plan, stock, history=case.history, **dates))[0])
-        reading = timed(partial(read_sales, case.history, plan.instance.names, ReadingOptions()))[0]
+        reading = timed(partial(read_sales, finder_for({}), case.history, plan.instance.names))[0]
         work = f"{n_items:,} items, {len(case.history['item']):,} rows"
         growth = f"; {times[1] / times[0]:.1f} x a tenth of the items" if times[1:] else ""
         yield f"one day's orders, {work}", f"{times[-1]:.1f} s", f"{times[-1] / reading:.1f} x reading the rows{growth}"

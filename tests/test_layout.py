@@ -9,7 +9,8 @@ PACKAGE = Path(__file__).parents[1] / "jrd_pymoo"
 LAYERS = [
     {"pickles"},
     {"basics"},
-    {"tables", "models", "examples"},
+    {"tables"},
+    {"models", "examples"},
     {"demand"},
     {"solvers"},
     {"ordering", "simulation"},

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence, Sized
+from itertools import pairwise
 from numbers import Real
 
 import numpy as np
@@ -36,7 +37,7 @@ def suspect(values: Floats, positive: bool = False, signed: bool = False) -> Int
 
 
 def number(field: str, value: object, *, positive: bool = False, signed: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real):
         raise ValueError(f"{field} is {shorten(repr(value))}: give one number")
     if cure := complaint(float(value), positive, signed):
         raise ValueError(f"{field} is {value}: {cure}")
@@ -86,6 +87,16 @@ def common_length(fields: Mapping[str, object], kind: str, most: int) -> int:
     return size
 
 
+def in_one_order(fields: Mapping[str, object]) -> None:
+    """Values are matched by position, which is wrong for pandas columns with the same labels in another order."""
+    indexes = [
+        (field, value.index) for field, value in fields.items() if hasattr(value, "iloc") and hasattr(value, "index")
+    ]
+    for (first, labels), (field, others) in pairwise(indexes):
+        if not labels.equals(others) and set(labels) == set(others):
+            raise ValueError(f"{field} has the index of {first} in another order: take both from one data frame")
+
+
 def labels(field: str, names: Names, size: int, kind: str) -> tuple[str, ...]:
     if names is None:
         return tuple(f"{kind} {i + 1}" for i in range(size))
@@ -102,15 +113,28 @@ def place(field: str, index: int, names: Sequence[str]) -> str:
     return f"{field}[{index}] ('{shorten(names[index])}')"
 
 
-def column(field: str, value: object, names: Sequence[str], *, positive: bool = False, signed: bool = False) -> Floats:
-    """One checked number for each name, from a sequence or from one number for all."""
+def column(
+    field: str,
+    value: object,
+    names: Sequence[str],
+    *,
+    positive: bool = False,
+    signed: bool = False,
+    unlimited: bool = False,
+) -> Floats:
+    """One checked number for each name, from a sequence or one for all. With `unlimited`, zero is infinity."""
     try:
         values = np.array(value, dtype=float)
+        if np.asarray(value).dtype.kind in "mM":
+            raise TypeError("as numbers, times would be in nanoseconds or the like")
     except (TypeError, ValueError, OverflowError):
         if isinstance(value, Collection) and not isinstance(value, str) and len(value) == len(names):
             for index, cell in enumerate(value):
                 number(place(field, index, names), cell, signed=signed)
         raise ValueError(f"{field} is {shorten(repr(value))}: give a number or a list of numbers") from None
+    if unlimited:
+        values = column(field, np.where(values == np.inf, 0, values), names)
+        return np.where(values > 0, values, np.inf)
     if values.ndim == 0:
         single = None if value is None else float(values)
         return np.full(len(names), number(field, single, positive=positive, signed=signed))

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -16,26 +17,46 @@ def refuse_inputs(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
             raise ValueError(f"{target} is one of the inputs and would be overwritten: choose another folder")
 
 
+def _beside(target: Path, scratch: list[Path]) -> Path:
+    scratch.append(target.with_name(f".{uuid.uuid4().hex}.part"))
+    return scratch[-1]
+
+
 def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = ()) -> list[Path]:
-    """Write every file beside its place first, and move them in only when all are complete."""
+    """All or none: each file is written beside its place, and if one cannot be moved in, the old ones are put back."""
     refuse_inputs(contents, inputs)
     for target in contents:
         if target.is_dir():
             raise ValueError(f"{target} is a folder, where a file should go: move it or choose another place")
-    drafts: dict[Path, Path] = {}
+    scratch, drafts, replaced = list[Path](), dict[Path, Path](), dict[Path, Path | None]()
     try:
         for target, content in contents.items():
             target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = target.with_name(f".{uuid.uuid4().hex}.part")
+            drafts[target] = _beside(target, scratch)
             with drafts[target].open("xb") as file:
                 file.write(content.encode() if isinstance(content, str) else content)
                 file.flush()
                 os.fsync(file.fileno())
         for target, draft in drafts.items():
-            draft.replace(target)
+            try:
+                old = Path(shutil.copy2(target, _beside(target, scratch))) if target.exists() else None
+                draft.replace(target)
+            except PermissionError:
+                cure = "close it in Excel or wherever it is open, or check its permissions"
+                raise PermissionError(f"{target} cannot be replaced, so nothing was written: {cure}") from None
+            replaced[target] = old
+    except BaseException as error:
+        for done, old in replaced.items():
+            if old:
+                old.replace(done)
+            else:
+                done.unlink()
+        if isinstance(error, OSError) and error.filename and Path(error.filename) in scratch:
+            error.filename, error.filename2 = str(target), None
+        raise
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        for path in scratch:
+            path.unlink(missing_ok=True)
     return list(contents)
 
 

@@ -12,7 +12,6 @@ from ..models.plan import Plan
 from ..readers import plan_file
 from ..solvers.front import Front
 from ..solvers.fuzzy.front import FuzzyFront
-from ..workflows.instances import histories_read
 from . import inputs
 from .ordering import run_backtest as run_backtest
 from .ordering import run_orders as run_orders
@@ -55,8 +54,8 @@ def _front(options: Namespace, instance: inputs.EitherInstance) -> Front[Plan]:
 
 
 def run_solve(options: Namespace) -> None:
+    from ..basics.workdays import Workdays, checked_date
     from ..ordering.calendar import order_calendar
-    from ..ordering.workdays import Workdays, checked_date
     from ..report.outcome import Outcome, describe_choice
 
     start, closed = checked_date("start", options.start), Workdays(options.closed).closed
@@ -66,8 +65,8 @@ def run_solve(options: Namespace) -> None:
         inputs.check_out(options, FILES)
     for name in () if options.out else inputs.given(options, ("start", "horizon", "closed")):
         print(f"Note: {flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
-    with inputs.notices() as notices, histories_read() as histories:
-        instance = inputs.instance_from(options)
+    with inputs.notices() as notices:
+        instance, history = inputs.instance_from(options)
     criteria, found_budget = inputs.given(options, _CRITERIA), ""
     if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
         budget = cast(FuzzyFront, inputs.solved(options, instance)).budget_for(options.credibility)
@@ -84,7 +83,7 @@ def run_solve(options: Namespace) -> None:
         describe_choice(front, criteria) + found_budget,
         [*map(str, (*remarks, *notices))],
         cleaning_log(notices),
-        next(iter(histories), None),
+        history,
     )
     text = "\n".join([outcome.summary(), *map(str, remarks)])
     extra: dict[str, object] = {}
@@ -102,7 +101,7 @@ def run_evaluate(options: Namespace) -> None:
 
     of_policy = inputs.take_policy_columns(options)
     with inputs.notices():
-        instance = inputs.instance_from(options)
+        instance, _ = inputs.instance_from(options)
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
         plan = inputs.policy_from(options, source, instance, of_policy)
@@ -142,7 +141,7 @@ def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
     instances = {name: inputs.example(name, options) for name in options.example or ()}
     if options.items or options.history:
         with inputs.notices():
-            instance = inputs.from_files(options)
+            instance, _ = inputs.from_files(options)
             instances[(options.items or options.history[0]).stem] = instance
     problems: dict[str, GivenProblem] = dict(instances)
     for name, instance in instances.items() if options.weights else ():

@@ -6,44 +6,37 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
+
+import numpy as np
 
 from ..basics.files import refuse_inputs
 from ..basics.notices import InputNotice
 from ..basics.text import printable
 from ..basics.units import DAYS
+from ..demand.history import History
 from ..examples import load_example
+from ..models.fields import OPTIONS
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
 from ..readers import plan_file
-from ..readers.optional import OPTIONS, with_options
-from ..readers.policy import read_policy
+from ..readers.instance import InstanceReader
+from ..readers.optional import SPREADS, with_options
+from ..readers.options import InstanceOptions, TableOptions, finder_for
+from ..readers.policy import POLICY
 from ..readers.sales.history import is_sales
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 from ..solvers.stochastic.front import StochasticFront
-from ..tables.finder import Finder
-from ..tables.options import ColumnNames, ReadingOptions
-from ..tables.spellings import POLICY
-from ..workflows.instances import read_instance
+from ..tables.options import ColumnNames
+from ..workflows.policy import read_policy
 from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
-_FOR_ALL = (
-    "minor_cost",
-    "holding_cost",
-    "holding_rate",
-    "lead_time",
-    "min_order_value",
-    "prefer_supplier",
-    "life_cycle",
-)
-_FOR_FILES = ("suppliers", "distances", "history", "model", "time_unit", "lead_time_unit", "history_period", *_FOR_ALL)
-SPELLING = ("encoding", "decimal", "date_order", "columns", "skip_cleaning")
-
-
+SPELLING = tuple(TableOptions.__annotations__)
+_FOR_EXAMPLES = (*_NUMBERS, *OPTIONS, *SPREADS, *SPELLING)
 EitherInstance = FuzzyInstance | StochasticInstance
 Result = TypeVar("Result")
 
@@ -78,7 +71,8 @@ def show(options: Namespace, text: object, content: Callable[[], dict[str, objec
 
 def example(name: str, options: Namespace) -> EitherInstance:
     instance, changes = load_example(name), given(options, _NUMBERS)
-    for stray in (*given(options, _FOR_FILES), *(field for field in changes if not hasattr(instance, field))):
+    for_files = (name for name in InstanceOptions.__annotations__ if name not in _FOR_EXAMPLES)
+    for stray in (*given(options, for_files), *(field for field in changes if not hasattr(instance, field))):
         raise ValueError(f"{flag(stray)} does not apply to --example {name}: leave it out")
     return with_options(instance.replace(**changes), vars(options))
 
@@ -89,22 +83,27 @@ def settle_files(options: Namespace) -> None:
     if (
         options.items is None
         and len(history) > 1
-        and not is_sales(Finder(ReadingOptions(options.encoding, columns=options.columns)), history[-1])
+        and not is_sales(finder_for({"encoding": options.encoding, "columns": options.columns}), history[-1])
     ):
         options.items = history.pop()
 
 
-def from_files(options: Namespace) -> EitherInstance:
+def from_files(options: Namespace) -> tuple[EitherInstance, History | None]:
+    """Also the sales of its items, so that they need not be read twice."""
     settle_files(options)
-    return call(read_instance, options.items, **given(options, (*_NUMBERS, *_FOR_FILES, *OPTIONS, *SPELLING)))
+    settings = cast(InstanceOptions, given(options, InstanceOptions.__annotations__))
+    reader = InstanceReader(finder_for(settings), options.items, settings)
+    instance, history = reader.read(), reader.history
+    planned = set(instance.names)
+    return instance, history and history.of_items(np.flatnonzero([name in planned for name in history.names]))
 
 
-def instance_from(options: Namespace) -> EitherInstance:
+def instance_from(options: Namespace) -> tuple[EitherInstance, History | None]:
     if not (options.items or options.history or options.example) or (options.items and options.example):
         raise ValueError(
             "give either an items file, a sales history or --example; jrd template writes files to start from"
         )
-    return from_files(options) if options.example is None else example(options.example, options)
+    return from_files(options) if options.example is None else (example(options.example, options), None)
 
 
 def saved_plan(options: Namespace) -> FuzzyPlan | StochasticPlan:

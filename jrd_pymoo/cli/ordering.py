@@ -1,20 +1,14 @@
 """The subcommands that start from a saved plan and real stock or sales."""
 
-import json
 from argparse import Namespace
 from collections.abc import Mapping
 from pathlib import Path
 
 from ..basics.files import write_files
+from ..readers.plan_file import load_calendar
 from . import inputs
 
 _SHARED = ("history", "fill_rate", "forecast", "closed", "start", *inputs.SPELLING)
-
-
-def _calendar_of(path: Path, *names: str) -> dict[str, object]:
-    """What `jrd solve --out` was told of the calendar."""
-    calendar = json.loads(path.read_bytes()).get("calendar")
-    return {name: calendar[name] for name in names if name in calendar} if isinstance(calendar, dict) else {}
 
 
 def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
@@ -28,7 +22,7 @@ def run_orders(options: Namespace) -> None:
 
     plan = inputs.saved_plan(options)
     inputs.check_out(options, ORDER_FILES)
-    settings = _calendar_of(options.plan, "start", "closed") | inputs.given(options, (*_SHARED, "date"))
+    settings = load_calendar(options.plan) | inputs.given(options, (*_SHARED, "date"))
     with inputs.notices() as notices:
         orders = inputs.call(propose_orders, plan, options.stock, **settings)
     remarks = [*map(str, notices)]
@@ -45,7 +39,7 @@ def run_backtest(options: Namespace) -> None:
     plan = inputs.saved_plan(options)
     inputs.check_out(options, BACKTEST_FILES)
     of_policy = inputs.take_policy_columns(options)
-    settings = _calendar_of(options.plan, "closed") | inputs.given(options, _SHARED)
+    settings = {"closed": load_calendar(options.plan).get("closed")} | inputs.given(options, _SHARED)
     with inputs.notices() as notices:
         policy = options.policy and inputs.policy_from(options, options.policy, plan.instance, of_policy)
         result = inputs.call(backtest, plan, **settings, policy=policy, progress=not options.quiet)

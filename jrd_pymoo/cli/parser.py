@@ -1,10 +1,12 @@
 """The command's flags."""
 
 from argparse import ArgumentParser
+from collections.abc import Callable
 from pathlib import Path
 
 from .. import __version__
 from ..algorithms.catalogue import NAMES, canonical_name
+from ..models.fields import OPTIONS
 from . import values
 
 _CLOSED_HELP = "days without orders or arrivals, such as sat,sun,2027-12-24..2027-12-31"
@@ -37,7 +39,6 @@ def _for_all(parser: ArgumentParser) -> None:
     add("--holding-rate", type=values.share, metavar="SHARE", help="of an item's price or cost, a year, such as 25%%")
     add("--holding-cost", type=float, metavar="COST", help="to keep one unit for a time unit")
     add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
-    add("--min-order-value", type=float, metavar="MONEY", help="the least that a supplier takes an order for")
     add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
     add(
         "--life-cycle",
@@ -47,27 +48,23 @@ def _for_all(parser: ArgumentParser) -> None:
     )
 
 
-def _limits(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("limits and uncertainty, for items that have none of their own").add_argument
-    add("--pack-size", type=float, metavar="UNITS", help="orders are whole multiples of it")
-    add("--min-order-quantity", type=float, metavar="UNITS", help="the least that one order of an item may be")
-    add("--max-order-quantity", type=float, metavar="UNITS", help="the most that it may be")
-    add("--shelf-life", metavar="TIME", help="the longest time between two orders of an item, such as 60d")
-    add("--max-order-value", type=float, metavar="MONEY", help="the most that one joint order may be worth")
-    add("--min-fill-rate", type=values.share, metavar="SHARE", help="that every single item must reach")
-    add("--shortage-weight", choices=("price",), help="count shortage in money, and not in units")
-    add("--lead-time-std", metavar="TIME", help="by how much lead times vary, such as 3d")
-    add("--max-delivery-quantity", type=float, metavar="UNITS", help="the most in one delivery (fuzzy model)")
+def _optional_fields(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("limits, uncertainty and vehicles, where the tables give none").add_argument
+    kinds: dict[str, tuple[Callable[[str], object], str]]
+    kinds = {"time": (str, " Such as 14d."), "share": (values.share, " Such as 95%%.")}
+    for name, field in OPTIONS.items():
+        if name == "shortage_weight":
+            add(values.flag(name), choices=("price",), help="Count shortage in money, and not in units.")
+        else:
+            read, example = kinds.get(field.kind, (float, ""))
+            add(values.flag(name), type=read, metavar=field.kind.upper(), help=str(field).replace("%", "%%") + example)
     for cost in ("minor", "holding", "delivery"):
-        text = f"by which {cost} costs may be lower or higher, such as 20%% (fuzzy model)"
+        text = f"By which {cost} costs may be lower or higher, in the fuzzy model. Such as 20%%."
         add(f"--{cost}-spread", type=values.share, metavar="SHARE", help=text)
 
 
-def _vehicles(parser: ArgumentParser) -> None:
-    add = parser.add_argument_group("vehicles or containers").add_argument
-    add("--vehicle-capacity", type=float, metavar="SIZE", help="what one holds, in the unit of the column unit_size")
-    add("--vehicle-cost", type=float, metavar="COST", help="for each trip, beside its distance and its stops")
-    add("--unit-size", type=float, metavar="SIZE", help="the room that a unit takes, without a column (default: 1)")
+def _history(add: Callable[..., object], purpose: str, required: bool = False) -> None:
+    add("--history", type=Path, nargs="+", action="extend", required=required, metavar="FILE", help=purpose)
 
 
 def _input(parser: ArgumentParser, several: bool = False) -> None:
@@ -96,21 +93,13 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
     )
     add("--distances", type=Path, metavar="FILE", help="a labelled distance matrix")
     add("--cost-per-distance", type=float, metavar="COST", help="money per unit of distance")
-    add(
-        "--history",
-        type=Path,
-        metavar="FILE",
-        nargs="+",
-        action="extend",
-        help="sales to estimate demand from, in one file or several",
-    )
+    _history(add, "sales to estimate demand from, in one file or several")
     add("--history-period", metavar="UNIT", help="day, week or month, over which to measure the deviation")
     add("--time-unit", metavar="UNIT", help="of results, and of columns that name none (default: year)")
     add("--lead-time-unit", metavar="UNIT", help="days or weeks, if the column does not say")
     add("--model", choices=("fuzzy", "stochastic"), help="for a table with columns of both")
     _for_all(parser)
-    _limits(parser)
-    _vehicles(parser)
+    _optional_fields(parser)
     _spelling(parser)
 
 
@@ -188,14 +177,7 @@ def _evaluate(parser: ArgumentParser) -> None:
 def _simulate(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", type=Path, nargs="?", help="a plan.json, or the folder that holds it")
-    add(
-        "--history",
-        type=Path,
-        nargs="+",
-        action="extend",
-        metavar="FILE",
-        help="replay these sales in place of random demand",
-    )
+    _history(add, "replay these sales in place of random demand")
     add(
         "--distribution",
         choices=("normal", "gamma"),
@@ -211,7 +193,7 @@ def _simulate(parser: ArgumentParser) -> None:
 def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
     add = parser.add_argument
     add("plan", type=Path, nargs="?", help="a plan.json, or the folder that holds it")
-    add("--history", type=Path, nargs="+", action="extend", required=needs_history, metavar="FILE", help="your sales")
+    _history(add, "your sales", needs_history)
     add("--fill-rate", type=values.share, metavar="SHARE", help="to serve from stock (default: the plan's)")
     add("--forecast", type=Path, metavar="FILE", help="your own forecasts: item, date and forecast")
     add("--closed", action="append", metavar="DAYS", help=f"{_CLOSED_HELP} (default: the plan's)")

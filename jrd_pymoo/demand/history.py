@@ -1,6 +1,7 @@
 """Sales history, and the demand that it suggests."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..basics.units import DAYS
 # An item without sales in more than this share of the periods is too intermittent for a normal model.
 INTERMITTENT = 0.25
 _MIN_WEEKS = 8
+_DAY, _MONTH, _ORDINAL_OF_1970 = np.timedelta64(1, "D"), np.timedelta64(1, "M"), date(1970, 1, 1).toordinal()
 # With fewer whole periods than this, a new item's deviation is at least that of the usual item, or of this share.
 _FEW_PERIODS, _FALLBACK_VARIATION = 4, 0.5
 _MONTHS = {"month": 1, "quarter": 3}
@@ -30,25 +32,24 @@ class DemandEstimate(NamedTuple):
 
 
 class PeriodSales(NamedTuple):
-    """The net sales of each item in each whole period in which it has rows, and for each row its entry here, or -1."""
+    """The net sales of each item in each whole period in which it has rows, in that order."""
 
     item: Ints
     period: Ints
     sales: Floats
-    entry: Ints
 
 
 def grain_of(days: Ints) -> tuple[str, np.datetime64, Ints]:
     """From `date.toordinal` days: the period that a row stands for, the first one's start, and each row's."""
     first = days.min()
-    distinct = np.datetime64("0001-01-01") + np.flatnonzero(np.bincount(days - first)) + (first - 1)
+    distinct = (np.flatnonzero(np.bincount(days - first)) + first - _ORDINAL_OF_1970).astype("datetime64[D]")
     months = distinct.astype("datetime64[M]")
-    month_ends = (distinct + 1).astype("datetime64[M]") > months
+    month_ends = (distinct + _DAY).astype("datetime64[M]") > months
     if len(distinct) > 1 and (np.ptp(distinct - months) == np.timedelta64(0, "D") or month_ends.all()):
-        month = (np.arange(distinct[0], distinct[-1] + 1).astype("datetime64[M]") - months[0]).astype(np.int64)
+        month = (np.arange(distinct[0], distinct[-1] + _DAY, _DAY).astype("datetime64[M]") - months[0]).astype(np.int64)
         grain = "month" if ((months - months[0]).astype(np.int64) % 3).any() else "quarter"
         # A date at the end of a month stands for the period that ends there.
-        start = months[0] - (_MONTHS[grain] - 1) * month_ends.all()
+        start = months[0] - (_MONTHS[grain] - 1) * int(month_ends.all()) * _MONTH
         return grain, start.astype("datetime64[D]"), month[days - first] // _MONTHS[grain]
     is_daily = ((distinct - distinct[0]).astype(np.int64) % 7).any() or len(distinct) == 1
     return ("day", distinct[0], days - first) if is_daily else ("week", distinct[0], (days - first) // 7)
@@ -56,8 +57,8 @@ def grain_of(days: Ints) -> tuple[str, np.datetime64, Ints]:
 
 def starts_of_periods(grain: str, start: np.datetime64, periods: Ints) -> Dates:
     if grain in _MONTHS:
-        return (start.astype("datetime64[M]") + periods * _MONTHS[grain]).astype("datetime64[D]")
-    return start + periods * int(DAYS[grain])
+        return (start.astype("datetime64[M]") + periods * _MONTHS[grain] * _MONTH).astype("datetime64[D]")
+    return start + periods * int(DAYS[grain]) * _DAY
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,17 +107,18 @@ class History:
 
     def by_period(self, length: int, first: Ints) -> PeriodSales:
         """Sums over runs of `length` periods, each item's from the first run that starts at or after its `first`."""
-        count, run = self.n_periods // length, self.period // length
-        whole = (run < count) & (run * length >= first[self.item])
-        keys = self.item[whole] * count + run[whole]
-        entry = np.full(len(run), -1)
-        if len(self.names) * count <= 4 * len(keys):
-            used = np.bincount(keys, minlength=len(self.names) * count) > 0
-            cells, entry[whole] = np.flatnonzero(used), (np.cumsum(used) - 1)[keys]
+        count = self.n_periods // length
+        keys, n_cells = self.period // length, len(self.names) * count
+        is_outside = (keys >= count) | (keys < (-(-first // length))[self.item] if first.any() else False)
+        keys += self.item * count
+        keys[is_outside] = n_cells
+        if n_cells <= 4 * len(keys):
+            cells = np.flatnonzero(np.bincount(keys)[:n_cells])
+            sales = np.bincount(keys, self.quantity)[cells]
         else:
-            cells, entry[whole] = np.unique(keys, return_inverse=True)
-        sales = np.bincount(entry[whole], self.quantity[whole], len(cells)).astype(float)
-        return PeriodSales(cells // count, cells % count, sales, entry)
+            cells, entry = np.unique(keys, return_inverse=True)
+            cells, sales = cells[cells < n_cells], np.bincount(entry, self.quantity)[cells < n_cells]
+        return PeriodSales(*np.divmod(cells, count), sales.astype(float, copy=False))
 
     def estimate(self, period: str | None, first: Ints) -> DemandEstimate:
         """The mean from all sales, and the deviation between whole periods; one without sales counts as zero.
@@ -126,7 +128,7 @@ class History:
         period, length = self.measured_by(period)
         size, days = len(self.names), length * DAYS[self.grain]
         counts = self.n_periods // length + -first // length
-        item, _, sales, _ = self.by_period(length, first)
+        item, _, sales = self.by_period(length, first)
         average = np.bincount(item, sales, size) / np.maximum(counts, 1)
         unlisted = counts - np.bincount(item, minlength=size)
         squares = np.bincount(item, (sales - average[item]) ** 2, size) + unlisted * average**2
@@ -143,13 +145,20 @@ class History:
     def dominant_rows(self, period: str | None, first: Ints) -> Ints:
         """Rows of which each alone makes most of its item's variance, and is far above the item's other periods."""
         length, size = self.measured_by(period)[1], len(self.names)
-        item, _, sales, entry = self.by_period(length, first)
+        item, run, sales = self.by_period(length, first)
         counts = np.maximum(self.n_periods // length + -first // length, 1)
         totals, squares = np.bincount(item, sales, size), np.bincount(item, sales**2, size)
         selling = np.bincount(item, sales > 0, size)
-        usual = np.maximum(totals[self.item] - self.quantity, 0) / np.maximum(selling[self.item] - 1, 1)
-        rows = np.flatnonzero((entry >= 0) & (np.abs(self.quantity) > _DOMINANT_RATIO * usual))
-        own, quantity, period_sales = self.item[rows], self.quantity[rows], sales[entry[rows]]
+        # No row under this size can be so far above the others.
+        least = _DOMINANT_RATIO * totals / (np.maximum(selling - 1, 1) + _DOMINANT_RATIO + 1)
+        rows = np.flatnonzero(np.abs(self.quantity) > least[self.item])
+        own, own_run = self.item[rows], self.period[rows] // length
+        usual = np.maximum(totals[own] - self.quantity[rows], 0) / np.maximum(selling[own] - 1, 1)
+        is_whole = (own_run < self.n_periods // length) & (own_run * length >= first[own])
+        rows = rows[is_whole & (np.abs(self.quantity[rows]) > _DOMINANT_RATIO * usual)]
+        own, quantity = self.item[rows], self.quantity[rows]
+        entry = np.searchsorted(item * self.n_periods + run, own * self.n_periods + self.period[rows] // length)
+        period_sales = sales[entry]
         with_row = squares[own] - totals[own] ** 2 / counts[own]
         without = (
             squares[own]

@@ -33,7 +33,7 @@ def _chance_within(selling: Ints, span: Ints, whole: Ints | int) -> Floats:
 
 def life_cycles(history: History) -> LifeCycles:
     size, count, days = len(history.names), history.n_periods, DAYS[history.grain]
-    item, period, sales, _ = history.by_period(1, np.zeros(size, dtype=np.int64))
+    item, period, sales = history.by_period(1, np.zeros(size, dtype=np.int64))
     item, period = item[sales > 0], period[sales > 0]
     selling = np.bincount(item, minlength=size)
     first, last, pause = np.full(size, count - 1), np.zeros(size, dtype=np.int64), np.zeros(size, dtype=np.int64)

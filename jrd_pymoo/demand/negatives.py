@@ -54,7 +54,7 @@ class _ItemRows:
 
 def sort_out(item: Ints, day: Ints, quantity: Floats, match_before: float, set_aside: bool) -> Negatives:
     """Pair the reversals from before a day with their sales. With `set_aside`, find write-offs among the rest."""
-    concerned = np.flatnonzero(np.bincount(item, quantity < 0)[item] > 0) if len(item) else item
+    concerned = np.flatnonzero(np.isin(item, item[quantity < 0], kind="table"))
     # Within a day, sales come before what takes them back.
     keys = (item[concerned] * (day.max(initial=0) + 1) + day[concerned]) * 2 + (quantity[concerned] < 0)
     order = concerned[np.argsort(keys, kind="stable")]

@@ -1,18 +1,21 @@
-"""The optional fields of instances. Checks, readers, flags and saved plans all follow from this one table."""
+"""The optional fields of instances, a row each.
 
-from collections.abc import Sequence
-from typing import Literal, NamedTuple
+Constructors, checks, readers, flags, the template and saved plans all follow from these rows, and editors show them.
+`Values` is what a caller may give for the items. The command's parser imports this file, so it does without numpy.
+"""
 
-import numpy as np
+from math import inf
+from typing import Annotated, Generic, Literal, NamedTuple, TypedDict, TypeVar
 
-from ..basics import checks
-from ..basics.arrays import Floats
+Values = TypeVar("Values")
 
 
 class Field(NamedTuple):
     """
     Attributes
     ----------
+    meaning
+        For a planner, in the template and in the help.
     unset
         The value at which the field changes nothing. Where it is infinite, zero stands for it too.
     kind
@@ -23,69 +26,76 @@ class Field(NamedTuple):
         The version of plan.json that brought it.
     """
 
+    meaning: str
     unset: float | None
-    kind: Literal["amount", "time", "rate", "share"] = "amount"
+    kind: Literal["units", "money", "size", "time", "rate", "share"] = "units"
     by: Literal["item", "supplier", "all"] = "item"
     since: int = 3
 
+    def __str__(self) -> str:
+        return self.meaning
 
-OF_BOTH_MODELS = {
-    "pack_size": Field(0, since=2),
-    "min_order_quantity": Field(0, since=2),
-    "max_order_quantity": Field(np.inf),
-    "shelf_life": Field(np.inf, "time"),
-    "unit_price": Field(0, since=2),
-    "min_order_value": Field(0, by="supplier", since=2),
-    "max_order_value": Field(None, by="all"),
-}
+    @property
+    def is_positive(self) -> bool:
+        """Whether zero is refused: a factor of zero, free holding or no room at all would leave no plan best."""
+        return self.unset == 1 or self.kind == "rate" or (self.by == "all" and self.unset is None)
+
+
+# Each of these options is also a flag, and an argument of `read_instance`, which holds for all items.
+class SharedOptions(TypedDict, Generic[Values], total=False):
+    pack_size: Annotated[Values, Field("Orders are whole multiples of this many units.", 0, since=2)]
+    min_order_quantity: Annotated[Values, Field("The fewest units that can be ordered.", 0, since=2)]
+    max_order_quantity: Annotated[Values, Field("The most units that can be ordered at once.", inf)]
+    shelf_life: Annotated[Values, Field("The longest time between two orders of an item.", inf, "time")]
+    min_order_value: Annotated[Values, Field("The least value of an order to a supplier.", 0, "money", "supplier", 2)]
+    max_order_value: Annotated[float | None, Field("The most that one joint order may be worth.", None, "money", "all")]
+
+
+class FuzzyOptions(SharedOptions[Values], total=False):
+    max_delivery_quantity: Annotated[Values, Field("The most units in one delivery to the retailer.", inf)]
+
+
+class StochasticOptions(SharedOptions[Values], total=False):
+    shortage_weight: Annotated[Values, Field("What a unit short counts for, such as its price; otherwise 1.", 1)]
+    min_fill_rate: Annotated[Values, Field("The share of its own demand that each item must serve.", 0, "share")]
+    lead_time_std: Annotated[Values, Field("The standard deviation of the lead time.", 0, "time")]
+    unit_size: Annotated[Values, Field("The room that one unit takes, as a volume, a weight or pallets.", 1, "size")]
+    vehicle_capacity: Annotated[float | None, Field("What a vehicle holds, in unit_size's unit.", None, "size", "all")]
+    vehicle_cost: Annotated[float | None, Field("Paid for each trip, beside distance and stops.", 0, "money", "all")]
+
+
+class _Priced(TypedDict, Generic[Values], total=False):
+    unit_price: Annotated[
+        Values, Field("What one unit costs. Limits on an order's value need it.", 0, "money", since=2)
+    ]
+
+
 # Each of these can be the middle of a triangle, whose other corners end in these suffixes.
 UNCERTAIN_COSTS = ("minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost")
 SIDES = ("_low", "_high")
-OF_FUZZY_MODEL = {
-    "max_delivery_quantity": Field(np.inf),
-    **{
-        cost + side: Field(None, "rate" if "holding" in cost else "amount")
-        for cost in UNCERTAIN_COSTS
-        for side in SIDES
-    },
-}
-OF_STOCHASTIC_MODEL = {
-    "shortage_weight": Field(1),
-    "min_fill_rate": Field(0, "share"),
-    "lead_time_std": Field(0, "time"),
-    "unit_size": Field(1),
-    "vehicle_capacity": Field(None, by="all"),
-    "vehicle_cost": Field(0, by="all"),
-}
-OPTIONAL = OF_BOTH_MODELS | OF_FUZZY_MODEL | OF_STOCHASTIC_MODEL
+_LOW, _HIGH = "The least that this cost may turn out to be.", "The most that this cost may turn out to be."
+
+
+class FuzzyFields(FuzzyOptions[Values], _Priced[Values], total=False):
+    minor_cost_low: Annotated[Values, Field(_LOW, None, "money")]
+    minor_cost_high: Annotated[Values, Field(_HIGH, None, "money")]
+    holding_cost_low: Annotated[Values, Field(_LOW, None, "rate")]
+    holding_cost_high: Annotated[Values, Field(_HIGH, None, "rate")]
+    delivery_cost_low: Annotated[Values, Field(_LOW, None, "money")]
+    delivery_cost_high: Annotated[Values, Field(_HIGH, None, "money")]
+    retailer_holding_cost_low: Annotated[Values, Field(_LOW, None, "rate")]
+    retailer_holding_cost_high: Annotated[Values, Field(_HIGH, None, "rate")]
+
+
+class StochasticFields(StochasticOptions[Values], _Priced[Values], total=False):
+    pass
+
+
+def _rows(table: type) -> dict[str, Field]:
+    return {name: row.__metadata__[0] for name, row in table.__annotations__.items()}
+
+
+OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL = _rows(FuzzyFields), _rows(StochasticFields)
+OPTIONAL, OPTIONS = OF_FUZZY_MODEL | OF_STOCHASTIC_MODEL, _rows(FuzzyOptions) | _rows(StochasticOptions)
+UNSET = {name: field.unset for name, field in OPTIONAL.items()}
 SHARE_CURE = "give a share under 1, such as 0.95"
-
-
-def is_positive(name: str) -> bool:
-    """Whether zero is refused: a factor of zero, or free holding, would leave no plan best."""
-    return OPTIONAL[name].unset == 1 or OPTIONAL[name].kind == "rate"
-
-
-def _without_infinity(value: object) -> object:
-    try:
-        values = np.array(value, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        return value
-    return np.where(values == np.inf, 0, values)
-
-
-def checked(name: str, value: object, names: Sequence[str]) -> Floats | float | None:
-    """A field as an instance holds it. `names` are those of the items or the suppliers, and None is unset."""
-    field = OPTIONAL[name]
-    if field.by == "all":
-        is_unset = value is None or (field.unset is None and isinstance(value, float) and value == np.inf)
-        return field.unset if is_unset else checks.number(name, value, positive=field.unset is None)
-    if value is None:
-        return None if field.unset is None else np.full(len(names), float(field.unset))
-    if field.unset == np.inf:
-        values = checks.column(name, _without_infinity(value), names)
-        return np.where(values > 0, values, np.inf)
-    values = checks.column(name, value, names, positive=is_positive(name))
-    for index in np.flatnonzero((values >= 1) & (field.kind == "share"))[:1]:
-        raise ValueError(f"{checks.place(name, index, names)} is {values[index]:g}: {SHARE_CURE}")
-    return values

@@ -1,15 +1,16 @@
 """The fuzzy model of Zeng, Wang, Xu and Fu (2014): its data and its formulas."""
 
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
 from ..basics.arrays import ALL, Bools, Floats, Numbers, Selection
+from ..basics.keywords import written_out
 from ..basics.units import unit_name
-from .fields import OF_BOTH_MODELS, OF_FUZZY_MODEL, SIDES, UNCERTAIN_COSTS
+from .fields import OF_FUZZY_MODEL, SIDES, UNCERTAIN_COSTS, UNSET, FuzzyFields
 from .fuzzy_number import SIGNED_DISTANCE, FuzzyNumber
 from .instance import Instance, states
 
@@ -29,7 +30,7 @@ class Costs(NamedTuple):
 class FuzzyInstance(Instance):
     """A warehouse with steady demand, deliveries to retailers and a fuzzy major cost.
 
-    Per-item fields take a sequence, or one number for all items.
+    Per-item fields take a sequence, or one number for all items. docs/limits.md explains the optional ones.
 
     Parameters
     ----------
@@ -49,18 +50,6 @@ class FuzzyInstance(Instance):
         The items' names.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
-    pack_size, min_order_quantity, max_order_quantity
-        Limits on an item's mean order, which is at least one pack. Zero is no limit, and so is infinity.
-    shelf_life
-        The longest time between two orders of an item.
-    unit_price, max_order_value
-        What a unit costs, and the most that one joint order may be worth.
-    min_order_value
-        The least value of an order to the one supplier. Only `propose_orders` keeps to it.
-    max_delivery_quantity
-        The most that one delivery to the retailer may hold.
-    minor_cost_low, minor_cost_high, and the like for the holding, delivery and retailer holding costs
-        They make the cost a triangle about its plain field.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
@@ -73,7 +62,7 @@ class FuzzyInstance(Instance):
     _fields = (
         *("names", "demand", "minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost"),
         *("major_cost", "budget", "time_unit"),
-        *(*OF_BOTH_MODELS, *OF_FUZZY_MODEL, "stopped"),
+        *(*OF_FUZZY_MODEL, "stopped"),
     )
     supplier_names = ("supplier 1",)
     delivery_cost: Floats
@@ -82,6 +71,7 @@ class FuzzyInstance(Instance):
     budget: float | None
     max_delivery_quantity: Floats
 
+    @written_out(UNSET)
     def __init__(
         self,
         *,
@@ -94,25 +84,9 @@ class FuzzyInstance(Instance):
         budget: float | None = None,
         names: checks.Names = None,
         time_unit: str = "year",
-        pack_size: ArrayLike = 0,
-        min_order_quantity: ArrayLike = 0,
-        unit_price: ArrayLike = 0,
-        min_order_value: ArrayLike = 0,
         stopped: Self | None = None,
-        max_order_quantity: ArrayLike = np.inf,
-        shelf_life: ArrayLike = np.inf,
-        max_order_value: float | None = None,
-        max_delivery_quantity: ArrayLike = np.inf,
-        minor_cost_low: ArrayLike | None = None,
-        minor_cost_high: ArrayLike | None = None,
-        holding_cost_low: ArrayLike | None = None,
-        holding_cost_high: ArrayLike | None = None,
-        delivery_cost_low: ArrayLike | None = None,
-        delivery_cost_high: ArrayLike | None = None,
-        retailer_holding_cost_low: ArrayLike | None = None,
-        retailer_holding_cost_high: ArrayLike | None = None,
+        **optional: Unpack[FuzzyFields[ArrayLike | None]],
     ) -> None:
-        arguments = dict(locals())
         if (delivery_cost is None) != (retailer_holding_cost is None):
             missing = "delivery_cost" if delivery_cost is None else "retailer_holding_cost"
             raise ValueError(f"{missing} is missing: give delivery_cost and retailer_holding_cost, or neither")
@@ -124,6 +98,7 @@ class FuzzyInstance(Instance):
             "retailer_holding_cost": holding_cost if retailer_holding_cost is None else retailer_holding_cost,
         }
         size = checks.common_length({**given, "names": names}, "item", MAX_ITEMS)
+        checks.in_one_order({**given, "names": names, **optional})
         items = checks.labels("names", names, size, "item")
         self._freeze(
             **{
@@ -135,7 +110,7 @@ class FuzzyInstance(Instance):
             budget=None if budget is None else checks.number("budget", budget),
             time_unit=unit_name("time_unit", time_unit),
         )
-        self._set_optional(arguments)
+        self._set_optional(optional)
         self._check_prices(0)
         self._set_stopped(stopped)
         self._check_triangles()

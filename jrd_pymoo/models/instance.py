@@ -1,18 +1,24 @@
 """What the instances of both models share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Self, TypeVar
 
 import numpy as np
 
+from ..basics import checks
 from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen, fields_of
 from ..basics.text import shorten
 from ..pickles import Fields
-from .fields import OPTIONAL, checked
+from .fields import OPTIONAL, SHARE_CURE
 
-_BY_SUPPLIER = ("stopover_cost", "distances", "coordinates", "min_order_value")
+_BY_SUPPLIER = (
+    "stopover_cost",
+    "distances",
+    "coordinates",
+    *(name for name in OPTIONAL if OPTIONAL[name].by == "supplier"),
+)
 
 
 class Instance(Frozen):
@@ -35,7 +41,7 @@ class Instance(Frozen):
         """Take the model's optional fields from among some arguments. Those that are missing are unset."""
         for name in (name for name in self._fields if name in OPTIONAL):
             names = self.supplier_names if OPTIONAL[name].by == "supplier" else self.names
-            self._freeze(**{name: checked(name, arguments.get(name), names)})
+            self._freeze(**{name: _checked(name, arguments.get(name), names)})
 
     def _check_prices(self, supplier: Ints | int) -> None:
         needs = {
@@ -73,6 +79,20 @@ class Instance(Frozen):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.n_items:,} items>"
+
+
+def _checked(name: str, value: object, names: Sequence[str]) -> Floats | float | None:
+    """A field as an instance holds it. `names` are those of the items or the suppliers, and None is unset."""
+    field = OPTIONAL[name]
+    if field.by == "all":
+        is_unset = value is None or (field.unset is None and isinstance(value, float) and value == np.inf)
+        return field.unset if is_unset else checks.number(name, value, positive=field.is_positive)
+    if value is None:
+        return None if field.unset is None else np.full(len(names), float(field.unset))
+    values = checks.column(name, value, names, positive=field.is_positive, unlimited=field.unset == np.inf)
+    for index in np.flatnonzero((values >= 1) & (field.kind == "share"))[:1]:
+        raise ValueError(f"{checks.place(name, index, names)} is {values[index]:g}: {SHARE_CURE}")
+    return values
 
 
 def _differs(value: Floats | float | None, unset: float | None) -> bool:

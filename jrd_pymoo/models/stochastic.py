@@ -3,7 +3,7 @@
 from collections.abc import Sized
 from functools import cache, cached_property
 from numbers import Real
-from typing import Self
+from typing import Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +11,10 @@ from scipy.special import ndtr, ndtri
 
 from ..basics import checks
 from ..basics.arrays import ALL, Floats, Ints, Numbers, Selection
+from ..basics.keywords import written_out
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
-from .fields import OF_BOTH_MODELS, OF_STOCHASTIC_MODEL
+from .fields import OF_STOCHASTIC_MODEL, UNSET, StochasticFields
 from .instance import Instance, states
 from .routing import Fleet, MilkRun, Router, Routing
 from .routing.geography import with_ways_round
@@ -29,7 +30,7 @@ _GREATEST_TABULATED_Z, _LOSS_CHORDS = 6.5, 32_768
 class StochasticInstance(Instance):
     """A warehouse with normal demand, which collects its orders from suppliers or has them delivered.
 
-    Per-item fields take a sequence, or one number for all items.
+    Per-item fields take a sequence, or one number for all items. docs/limits.md explains the optional ones.
 
     Parameters
     ----------
@@ -58,24 +59,6 @@ class StochasticInstance(Instance):
         An (x, y) for the warehouse and each supplier. They only serve to draw the map.
     time_unit
         What the rates refer to. Only calendars and whole-day cycles depend on it.
-    pack_size, min_order_quantity, max_order_quantity
-        Limits on an item's mean order, which is at least one pack. Zero is no limit, and so is infinity.
-    shelf_life
-        The longest time between two orders of an item.
-    unit_price, max_order_value
-        What a unit costs, and the most that one joint order may be worth.
-    min_order_value
-        The least value of an order to each supplier. Only `propose_orders` keeps to it.
-    shortage_weight
-        What one unit short counts for, such as its price. Shortage and the fill rate are then weighted.
-    min_fill_rate
-        The least share of its own demand that each item must serve from stock.
-    lead_time_std
-        The standard deviation of the lead time.
-    unit_size, vehicle_capacity
-        The room that one unit takes, as a volume, a weight or pallets, and what a vehicle or container holds of it.
-    vehicle_cost
-        Paid for each trip, beside its distance and its stopovers.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
 
@@ -89,7 +72,7 @@ class StochasticInstance(Instance):
         *("names", "demand", "demand_std", "minor_cost", "holding_cost", "lead_time", "supplier"),
         *("supplier_names", "stopover_cost", "distances", "coordinates"),
         *("major_cost", "cost_per_distance", "time_unit"),
-        *(*OF_BOTH_MODELS, *OF_STOCHASTIC_MODEL, "stopped"),
+        *(*OF_STOCHASTIC_MODEL, "stopped"),
     )
     demand_std: Floats
     lead_time: Floats
@@ -106,6 +89,7 @@ class StochasticInstance(Instance):
     vehicle_capacity: float | None
     vehicle_cost: float
 
+    @written_out(UNSET)
     def __init__(
         self,
         *,
@@ -123,22 +107,9 @@ class StochasticInstance(Instance):
         supplier_names: checks.Names = None,
         coordinates: ArrayLike | None = None,
         time_unit: str = "year",
-        pack_size: ArrayLike = 0,
-        min_order_quantity: ArrayLike = 0,
-        unit_price: ArrayLike = 0,
-        min_order_value: ArrayLike = 0,
         stopped: Self | None = None,
-        max_order_quantity: ArrayLike = np.inf,
-        shelf_life: ArrayLike = np.inf,
-        max_order_value: float | None = None,
-        shortage_weight: ArrayLike = 1,
-        min_fill_rate: ArrayLike = 0,
-        lead_time_std: ArrayLike = 0,
-        unit_size: ArrayLike = 1,
-        vehicle_capacity: float | None = None,
-        vehicle_cost: float = 0,
+        **optional: Unpack[StochasticFields[ArrayLike | None]],
     ) -> None:
-        arguments = dict(locals())
         given = {
             "demand": demand,
             "demand_std": demand_std,
@@ -147,6 +118,7 @@ class StochasticInstance(Instance):
             "lead_time": lead_time,
         }
         size = checks.common_length({**given, "supplier": supplier, "names": names}, "item", MAX_ITEMS)
+        checks.in_one_order({**given, "names": names, "supplier": supplier, **optional})
         items = checks.labels("names", names, size, "item")
         n_suppliers = _count_suppliers(supplier, stopover_cost, supplier_names, distances)
         suppliers = checks.labels("supplier_names", supplier_names, n_suppliers, "supplier")
@@ -169,7 +141,7 @@ class StochasticInstance(Instance):
             cost_per_distance=checks.number("cost_per_distance", cost_per_distance or 0),
             time_unit=unit_name("time_unit", time_unit),
         )
-        self._set_optional(arguments)
+        self._set_optional(optional)
         self._check_prices(self.supplier)
         self._set_stopped(stopped)
         if not least_order_cost(self) + self.major_cost:

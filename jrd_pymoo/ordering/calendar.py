@@ -9,13 +9,13 @@ import numpy as np
 from ..basics import checks
 from ..basics.arrays import Columns, Floats, Ints, expand
 from ..basics.units import DAYS
+from ..basics.workdays import Closed, Workdays, checked_date, whole_days
 from ..demand.timeline import as_date, as_dates, day_number
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan
 from ..models.stochastic import in_vehicles
 from ..models.stochastic_plan import StochasticPlan, Trip, router_for
 from ..pickles import Portable
-from .workdays import Closed, Workdays, checked_date, whole_days
 
 MAX_ROWS = 1_000_000
 _USUAL_ROWS = 100_000

@@ -34,8 +34,8 @@ class Stockroom:
         periods, moments = (np.broadcast_to(part, quantity.shape)[is_line] for part in (period, moment))
         self.position += quantity
         for number in np.unique(period).tolist():
-            own = periods == number
-            self._arriving.setdefault(number, []).append((cells[own], units[own], moments[own]))
+            if (own := periods == number).any():
+                self._arriving.setdefault(number, []).append((cells[own], units[own], moments[own]))
 
     def _sell(self, units: Floats) -> Floats:
         """Gives what this adds to the units owed. Negative units take from them."""
@@ -68,7 +68,8 @@ class Stockroom:
                 held[:] += span * (before + np.maximum(self.net, 0)) / 2
 
         now: Numbers = 0.0
-        while True:
+        goes_on = bool(orders or np.any(pause < length))
+        while goes_on:
             first = np.full(self.net.size, np.inf)
             for cells, _, moments in orders:
                 first[cells] = np.minimum(first[cells], moments)
@@ -80,7 +81,6 @@ class Stockroom:
                 self.net.ravel()[cells] += units * ~is_late
                 if is_late.any():
                     later.append((cells[is_late], units[is_late], moments[is_late]))
-            if not (orders := later):
-                break
+            orders, goes_on = later, bool(later)
         sell_between(now, length)
         return Flow(short, demanded, held)

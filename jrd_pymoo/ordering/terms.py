@@ -4,6 +4,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, group_sums
 from ..basics.units import DAYS
+from ..basics.workdays import Workdays, whole_days
 from ..demand.outlook import Given, Outlook, steady_outlook
 from ..models import stochastic
 from ..models.fuzzy import usual_costs
@@ -12,7 +13,6 @@ from ..models.routing import Fleet, MilkRun
 from ..models.routing.fleet import trip_costs
 from ..models.stochastic_plan import StochasticPlan, router_for
 from .quantities import DUST, Quantities
-from .workdays import Workdays, whole_days
 
 EitherPlan = FuzzyPlan | StochasticPlan
 _LONGEST_DAYS = 100_000

@@ -8,15 +8,18 @@ import numpy as np
 from ..basics.text import listed
 from ..demand.outlook import Given
 from ..demand.timeline import as_date, timeline_of
-from ..tables import spellings
 from ..tables.finder import Finder
-from .sales.history import Sources, find_history, history_of, read_tables
+from .sales.columns import HISTORY
+from .sales.history import Sources, history_of, read_rows
+
+_OWN = "forecast, forecast quantity, forecast qty, forecast demand, demand forecast, yhat, "
+_FORECAST = HISTORY | {"quantity": HISTORY["quantity"]._replace(spellings=_OWN + HISTORY["quantity"].spellings)}
 
 
 def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: int) -> Given | None:
     """Each item's forecasts hold from its first period to its last. `day` is the first on which they are needed."""
-    own = Finder(replace(finder.options, skip_cleaning="all"), finder.findings, {"quantity": spellings.FORECAST})
-    rows = read_tables(own, find_history(own, sources, None, names, "forecast"), names, set())
+    own = Finder(replace(finder.options, skip_cleaning="all"), finder.titles, finder.findings)
+    rows = read_rows(own, sources, names, "forecast", _FORECAST)
     if rows and len(negative := np.flatnonzero(rows.quantity < 0)):
         finder.findings.fault(rows.sources[0], f"is negative in {rows.named(negative)}: give zero or more")
         return None

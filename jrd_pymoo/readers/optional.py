@@ -13,7 +13,7 @@ from ..models import fields
 from ..models.fields import OPTIONAL, SIDES
 from ..models.fuzzy import FuzzyInstance, has_retailers
 from ..models.instance import Model
-from ..tables.columns import is_blank
+from ..tables.cells import is_blank
 from ..tables.headers import words_of
 from ..tables.labels import label
 from ..tables.numbers import NO_NUMBER
@@ -26,14 +26,10 @@ SPREADS = {
     "holding_spread": ("holding_cost", "retailer_holding_cost"),
     "delivery_spread": ("delivery_cost",),
 }
-# The options of `read_instance`, and the flags, that go through here.
-OPTIONS = (
-    *("pack_size", "min_order_quantity", "max_order_quantity", "shelf_life", "max_delivery_quantity"),
-    *("max_order_value", "shortage_weight", "min_fill_rate", "lead_time_std", *SPREADS),
-    *("unit_size", "vehicle_capacity", "vehicle_cost"),
-)
 # A time without a unit that would be this many years is taken for a slip.
-_IMPLAUSIBLE_YEARS = {"shelf_life": 6, "lead_time_std": 1}
+_IMPLAUSIBLE_YEARS, _IMPLAUSIBLE_SHELF_LIFE = 1, 6
+# Exports often describe these in words, as "box" or "each", which is no fault.
+_OFTEN_IN_WORDS = ("pack_size", "min_order_quantity")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|no limit|unlimited)", re.IGNORECASE)
 _NO_SIZE = "is empty, while other items have a size: give the room that one unit takes"
 
@@ -43,7 +39,8 @@ def _times(table: Table, field: str, unit: str, lead_time_unit: str | None) -> F
     if field == "lead_time_std":
         given_in = given_in or table.units.get("lead_time") or lead_time_unit
     if given_in is None:
-        is_slip = values * DAYS[unit] >= _IMPLAUSIBLE_YEARS[field] * DAYS["year"]
+        years = _IMPLAUSIBLE_SHELF_LIFE if field == "shelf_life" else _IMPLAUSIBLE_YEARS
+        is_slip = values * DAYS[unit] >= years * DAYS["year"]
         for index in np.flatnonzero(is_slip)[:1].tolist():
             cure = f"name the column '{field}_days' or the like"
             table.fault(f"{values[index]:g} would be {values[index]:g} {unit}s: {cure}", index, field)
@@ -60,7 +57,7 @@ def _column(table: Table, field: str, plain: Floats | None, unit: str, lead_time
         values = table.shares(field)
         table.faults(values >= 1, lambda index: f"is {values[index]:g}: {fields.SHARE_CURE} or 95%", field)
         return values
-    values = table.numbers(field, positive=fields.is_positive(field), optional=True)
+    values = table.numbers(field, positive=OPTIONAL[field].is_positive, optional=True)
     cost = field.rpartition("_")[0]
     if kind == "rate":
         values = values * DAYS[unit] / DAYS[table.units[field] or table.units.get(cost) or unit]
@@ -81,10 +78,11 @@ def read_columns(
     has_capacity: bool,
 ) -> dict[str, Floats]:
     """The model's optional columns but the price. A blank is unset, and packs in words are only a description."""
-    own = fields.OF_BOTH_MODELS | (fields.OF_STOCHASTIC_MODEL if is_stochastic else fields.OF_FUZZY_MODEL)
+    own = fields.OF_STOCHASTIC_MODEL if is_stochastic else fields.OF_FUZZY_MODEL
     found = {}
     for name, field in own.items():
-        if field.by != "item" or name == "unit_price" or not (name in table if field.since < 3 else table.expect(name)):
+        may_be_words = name in _OFTEN_IN_WORDS
+        if field.by != "item" or name == "unit_price" or not (name in table if may_be_words else table.expect(name)):
             continue
         # A volume or a weight is in many tables for other reasons.
         if name == "unit_size" and not has_capacity and words_of(table.title(name)) != ["unit", "size"]:
@@ -93,8 +91,8 @@ def read_columns(
             table.fault(f"column '{other}' also gives {name}: choose, as with {table.choice(name, other)}", field=name)
         if field.unset == np.inf:
             table.take_out(name, _NO_LIMIT)
-        is_wordy = field.since < 3 and all(reading == NO_NUMBER for reading in table.readings(name))
-        if is_wordy or not table.column(name).where(label).any():
+        is_wordy = may_be_words and all(reading == NO_NUMBER for reading in table.readings(name))
+        if (is_wordy and not table.refuse_failed(name).any()) or not table.column(name).where(label).any():
             continue
         plain = costs.get(name.rpartition("_")[0]) if field.unset is None else None
         if field.unset is not None or plain is not None:
@@ -109,11 +107,19 @@ def vehicle_columns(table: Table) -> dict[str, float]:
     """The capacity and the cost of a vehicle, where a table gives one of each on any of its rows."""
     found = {}
     for name in (name for name, field in fields.OF_STOCHASTIC_MODEL.items() if field.by == "all" and name in table):
-        values = table.numbers(name, positive=OPTIONAL[name].unset is None, optional=True)
+        values = table.numbers(name, positive=OPTIONAL[name].is_positive, optional=True)
         if len(given := values[~np.isnan(values)]):
             found[name] = first = float(given[0])
             cure = f"differs from {first:g} above: give one value, as all vehicles are alike"
             table.faults(np.abs(values - first) > 0, lambda _, cure=cure: cure, name)  # type: ignore[misc]
+    return found
+
+
+def supplier_columns(table: Table, unit: str) -> dict[str, Floats | float]:
+    found: dict[str, Floats | float] = {**vehicle_columns(table)}
+    for name, field in OPTIONAL.items():
+        if field.by == "supplier" and name in table:
+            found[name] = np.nan_to_num(_column(table, name, None, unit, None), nan=field.unset or 0)
     return found
 
 
@@ -136,7 +142,7 @@ def _spread(instance: FuzzyInstance, option: str, given: object) -> dict[str, Fl
 def with_options(instance: Model, options: Mapping[str, object]) -> Model:
     """The instance with each option that is given, for every item that has no value of its own."""
     changes: dict[str, object] = {}
-    for name in (name for name in OPTIONS if options.get(name) is not None):
+    for name in (name for name in (*fields.OPTIONS, *SPREADS) if options.get(name) is not None):
         value, unit = options[name], cast(str | None, options.get("time_unit"))
         if not (isinstance(instance, FuzzyInstance) if name in SPREADS else hasattr(instance, name)):
             other = "stochastic" if isinstance(instance, FuzzyInstance) else "fuzzy"

@@ -1,6 +1,8 @@
 """A plan with its instance, as versioned JSON."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -11,6 +13,7 @@ import numpy as np
 from ..basics import checks
 from ..basics.files import read_versioned, write_files
 from ..basics.text import shorten
+from ..basics.workdays import Workdays
 from ..models.fields import OPTIONAL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
@@ -24,7 +27,8 @@ from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, heuristic_trips, routed_plan, router_for
 
 # A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
-FORMAT_VERSION, _WITH_EXTRAS, _LATEST = 1, 2, 3
+FORMAT_VERSION, _WITH_EXTRAS, _WITH_PHASES = 1, 2, 3
+_LATEST = max(_WITH_PHASES, *(field.since for field in OPTIONAL.values()))
 MAX_BYTES = 250_000_000
 
 
@@ -90,7 +94,7 @@ def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
 def document(plan: Plan) -> dict[str, object]:
     fields = stated_fields(plan.instance)
     versions = [FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS]
-    versions += [_LATEST] * (isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
+    versions += [_WITH_PHASES] * (isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
     stated = (name for each in filter(None, (plan.instance, plan.instance.stopped)) for name in stated_fields(each))
     versions += [OPTIONAL[name].since for name in stated if name in OPTIONAL]
     return {
@@ -146,16 +150,32 @@ def _from_document(content: dict[str, object]) -> FuzzyPlan | StochasticPlan:
     return routed_plan(instance, routing, plan["cycle_time"], column("k"), column("z"), phase)
 
 
-def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
-    """The plan in a file from `save_plan`, `jrd solve --out` or `--json`. Its instance is `plan.instance`."""
+@contextmanager
+def _opened(path: str | PathLike[str]) -> Iterator[dict[str, object]]:
+    """The file's content. Whatever goes wrong in making sense of it is put down to the file."""
     if (size := Path(path).stat().st_size) > MAX_BYTES:
         raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved plan")
     cure = "give the plan.json that jrd solve --out wrote"
     content = read_versioned(path, _LATEST, f"is not a saved plan: {cure}")
     try:
+        yield content
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise ValueError(f"{path} is damaged ({cause}): {cure}") from None
+
+
+def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
+    """The plan in a file from `save_plan`, `jrd solve --out` or `--json`. Its instance is `plan.instance`."""
+    with _opened(path) as content:
         extras = cast(_StoredPlan, content["plan"]).get("extras", NO_EXTRAS._asdict())
         parts = ({name: float(value) for name, value in extras[part].items()} for part in Extras._fields)
         return with_extras(_from_document(content), Extras(*parts))
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise ValueError(f"{path} is damaged ({cause}): {cure}") from None
+
+
+def load_calendar(path: Path) -> dict[str, object]:
+    """What `jrd solve --out` was told of the calendar: its `start` and the days that are `closed`."""
+    with _opened(path) as content:
+        if "calendar" not in content:
+            return {}
+        calendar = cast(dict[str, str], content["calendar"])
+        return {"start": date.fromisoformat(calendar["start"]), "closed": Workdays(calendar.get("closed")).closed}

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.text import amount, listed
 from ..basics.units import DAYS
@@ -11,21 +10,30 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
-from ..tables import spellings
 from ..tables.finder import Finder
+from ..tables.headers import Heading
 from ..tables.labels import Directory
-from ..tables.options import ColumnNames, ReadingOptions
 from ..tables.sheets import Source
 from ..tables.table import Table
+from .spellings import ITEM
 
+POLICY = {
+    "item": ITEM,
+    "k": Heading("k, multiplier"),
+    "order_interval": Heading("order interval, interval, order every, every, order cycle, cycle, review period"),
+    "f": Heading("f, deliveries"),
+    "phase": Heading("phase"),
+    "z": Heading("z, safety factor"),
+    "safety_stock": Heading("safety stock"),
+    "order_up_to": Heading("order up to, order up to level, max level, target stock"),
+}
 # How far from a whole number of basic cycles an interval may be, and what share of a level counts as no safety stock.
 _ROUNDING, _NO_STOCK = 0.02, 1e-6
 
 
 def _counts(table: Table, field: str) -> Floats:
     values = table.numbers(field, positive=True)
-    for index in np.flatnonzero(values % 1 > 0).tolist():
-        table.fault(f"is {values[index]:g}: give a whole number", index, field)
+    table.faults(values % 1 > 0, lambda index: f"is {values[index]:g}: give a whole number", field)
     return values
 
 
@@ -84,24 +92,10 @@ def _safety_factors(
     return z
 
 
-def read_policy(
-    policy: Source,
-    instance: FuzzyInstance | StochasticInstance,
-    *,
-    cycle_time: float | None = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    columns: ColumnNames = None,
+def policy_in(
+    finder: Finder, policy: Source, instance: FuzzyInstance | StochasticInstance, cycle_time: float | None
 ) -> FuzzyPlan | StochasticPlan:
-    """A plan from a table with a row for each item. A plan.csv that `write_report` wrote is one.
-
-    It needs `order_interval_days` (or weeks), or `k` with `cycle_time` in the instance's time unit. The
-    stochastic model also needs `z`, `safety_stock` or `order_up_to`, and takes `phase`; the fuzzy one takes `f`.
-    """
-    if cycle_time is not None:
-        checks.number("cycle_time", cycle_time, positive=True)
-    finder = Finder(ReadingOptions(encoding, decimal, columns=columns))
-    table = finder.named_table(policy, "policy", spellings.POLICY, fuzzy.MAX_ITEMS)
+    table = finder.named_table(policy, "policy", POLICY, fuzzy.MAX_ITEMS)
     if table is None or not table.require("item"):
         finder.findings.raise_faults()
     assert table

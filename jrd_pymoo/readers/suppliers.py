@@ -7,15 +7,33 @@ import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.text import listed, shorten
+from ..models.fields import OPTIONAL
 from ..models.routing import geography
 from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
-from ..tables import spellings
 from ..tables.finder import Finder
-from ..tables.labels import WAREHOUSE_NAMES, Directory, label, loose
+from ..tables.headers import Heading
+from ..tables.labels import Directory, label, loose
 from ..tables.sheets import Row, Source
 from ..tables.table import Table
-from .optional import vehicle_columns
+from .optional import supplier_columns
+from .spellings import SUPPLIER, VEHICLES
 
+SUPPLIERS = {
+    **{name: Heading(name) for name, field in OPTIONAL.items() if field.by == "supplier"},
+    "supplier": SUPPLIER._replace(spellings=f"{SUPPLIER.spellings}, name, location, site, place, id, index"),
+    "stopover_cost": Heading(
+        "stopover cost, stopover, stop cost, visit cost, pickup cost, cost per stop, cost per visit, order cost, "
+        "ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, delivery "
+        "fee, delivery charge"
+    ),
+    "min_order_value": Heading("min order value, minimum order value, min order amount, minimum order amount, mov"),
+    **VEHICLES,
+    "x": Heading("x, easting, x coordinate, x km"),
+    "y": Heading("y, northing, y coordinate, y km"),
+    "latitude": Heading("latitude, lat", "degrees"),
+    "longitude": Heading("longitude, lon, lng, long", "degrees"),
+}
+_WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
 _NO_ROAD = re.compile(r"\+?(inf|infinity|∞)", re.IGNORECASE)
 
 
@@ -25,14 +43,13 @@ class Network(TypedDict, total=False):
     supplier: Ints | list[str]
     supplier_names: list[str]
     stopover_cost: Floats
-    min_order_value: Floats
     distances: Floats
     coordinates: Floats
-    vehicles: dict[str, float]
+    optional: dict[str, Floats | float]
 
 
 def _is_warehouse(name: str) -> bool:
-    return loose(name) in WAREHOUSE_NAMES
+    return loose(name) in _WAREHOUSE_NAMES
 
 
 def _coordinates(table: Table, order: list[int]) -> tuple[Floats, Floats] | None:
@@ -54,7 +71,7 @@ def _coordinates(table: Table, order: list[int]) -> tuple[Floats, Floats] | None
     return None
 
 
-def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Network:
+def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory, unit: str) -> Network:
     names = table.labels("supplier", unique=True)
     homes = [row for row, name in enumerate(names) if _is_warehouse(name) and in_use.find(name) < 0][:1]
     rows = [row for row in range(len(names)) if row not in homes]
@@ -73,9 +90,7 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory) -> Networ
             if "latitude" in table and not has_matrix:
                 table.notice("distances are great-circle kilometres")
     table.keep([row not in homes for row in range(len(names))])
-    fields["vehicles"] = vehicle_columns(table)
-    if "min_order_value" in table:
-        fields["min_order_value"] = np.nan_to_num(table.numbers("min_order_value", optional=True))
+    fields["optional"] = supplier_columns(table, unit)
     if table.expect("stopover_cost"):
         return fields | {"stopover_cost": table.numbers("stopover_cost")}
     among = f" among {listed(table.unread)}" if table.unread else ""
@@ -89,13 +104,13 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
     corners = [i for i, name in enumerate(table.header) if known.find(name) < 0 and not _is_warehouse(name)]
 
     def places_in(position: int) -> int:
-        table.columns["from"] = position
-        return sum(known.find(label(cell)) >= 0 for cell in table.cells("from"))
+        return int(table.column_at(position).where(lambda cell: known.find(label(cell)) >= 0).sum())
 
     corner = max(corners, key=places_in, default=None)
     if corner is None or not places_in(corner):
         table.fault("has no column of place names: label each row, under a header such as 'from'")
         return None
+    table.columns["from"] = corner
     table.drop_totals("from")
     places = table.labels("from", unique=True)
     others = [place for place in places if known.find(place) < 0 and place]
@@ -128,10 +143,10 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
 
 
 def read_network(
-    finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None
+    finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None, unit: str
 ) -> Network:
-    needs = [field for field in spellings.SUPPLIERS if field != "supplier"]
-    table = finder.named_table(suppliers, "suppliers", spellings.SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
+    needs = [field for field in SUPPLIERS if field != "supplier"]
+    table = finder.named_table(suppliers, "suppliers", SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
     if table and not table.require("supplier"):
         return {}
     if table:
@@ -155,7 +170,7 @@ def read_network(
         of_item = [name or "(none)" for name in of_item]
         return {"supplier": of_item, "supplier_names": list(dict.fromkeys(of_item))}
 
-    fields = _read_suppliers(table, bool(matrix), Directory(in_use)) if table else {}
+    fields = _read_suppliers(table, bool(matrix), Directory(in_use), unit) if table else {}
     if matrix:
         # Without a supplier table the matrix is the list, so an item's supplier that it lacks is unknown.
         in_header = Directory(matrix.header)
@@ -172,7 +187,7 @@ def read_network(
     directory = Directory(fields["supplier_names"])
     positions = {name: directory.find(name) for name in in_use}
     for index, name in enumerate(items.labels("supplier")):
-        if name and positions[name] < 0:
+        if positions.get(name, 0) < 0:
             cure = f"add it to {(table or matrix or items).name}, or use one of {listed(fields['supplier_names'])}"
             items.fault(f"'{shorten(name)}' is an unknown supplier: {cure}", index, "supplier")
     return fields | {"supplier": np.array([positions.get(name, -1) for name in of_item])}

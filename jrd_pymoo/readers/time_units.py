@@ -8,10 +8,10 @@ from ..basics import checks
 from ..basics.arrays import Floats
 from ..basics.text import shorten
 from ..basics.units import DAYS
-from ..tables import spellings
 from ..tables.headers import plain
 from ..tables.numbers import read_number
 from ..tables.table import Table
+from . import spellings
 
 # The power of the time unit with which each rate grows.
 RATES = {"demand": 1.0, "demand_std": 0.5, "holding_cost": 1.0, "retailer_holding_cost": 1.0}

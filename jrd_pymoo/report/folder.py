@@ -7,10 +7,10 @@ from pathlib import Path
 
 from ..basics.arrays import Columns
 from ..basics.files import write_files
+from ..basics.workdays import Closed
 from ..models.plan import P
 from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
 from ..ordering.calendar import Calendar, order_calendar
-from ..ordering.workdays import Closed
 from ..plotting.canvas import figure, png
 from ..plotting.fronts import plot_budget_curve, plot_front
 from ..readers import plan_file

@@ -5,12 +5,12 @@ from collections import Counter
 import numpy as np
 
 from ..basics.text import amount, printable
+from ..basics.workdays import Workdays
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import P, Plan
 from ..models.stochastic import shortage_unit
 from ..models.stochastic_plan import StochasticPlan, Trip, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
-from ..ordering.workdays import Workdays
 from .html import asset, page, table_view
 from .outcome import Outcome
 

@@ -10,13 +10,16 @@ from ..basics import checks
 from ..basics.arrays import Columns
 from ..basics.files import write_files
 from ..examples import load_example
-from ..models.fields import OPTIONAL, UNCERTAIN_COSTS
+from ..models.fields import OPTIONAL
 from ..models.fuzzy import FuzzyInstance
 from ..tables.output.text import to_csv
 from ..tables.output.workbook import to_workbook
 
-_UNCERTAIN = {cost: "_per_year" * ("holding" in cost) for cost in UNCERTAIN_COSTS}
-_SUFFIXES = {"amount": "", "share": "", "time": "_days", "rate": "_per_year"}
+
+def _header(field: str) -> str:
+    return field + {"time": "_days", "rate": "_per_year"}.get(OPTIONAL[field].kind, "")
+
+
 _MEANINGS = {
     "item": "The item's name or code, once each in the items table.",
     "demand_per_year": "Units sold in a year. With a sales history, leave it out.",
@@ -40,22 +43,7 @@ _MEANINGS = {
     "quantity": "Units sold; negative for a return.",
     "order_interval_days": "Days between two orders of this item today.",
     "safety_stock": "Units held today beyond expected demand.",
-    "pack_size": "Optional. Orders are whole multiples of this many units.",
-    "min_order_quantity": "Optional. The fewest units that can be ordered.",
-    "max_order_quantity": "Optional. The most units that can be ordered at once.",
-    "shelf_life_days": "Optional. The most days between two orders.",
-    "unit_price": "Optional. What one unit costs. --max-order-value and --shortage-weight price need it.",
-    "min_fill_rate": "Optional. The share of its own demand that this item must serve from stock, such as 95%.",
-    "shortage_weight": "Optional. What one unit short counts for, such as the money that it loses. A blank is 1.",
-    "lead_time_std_days": "Optional. The standard deviation of the lead time.",
-    "unit_size": "Optional. The room that one unit takes, as a volume, a weight or pallets. "
-    "Give --vehicle-capacity in the same unit, and --vehicle-cost for each trip.",
-    "max_delivery_quantity": "Optional. The most units in one delivery to the retailer.",
-    **{
-        f"{cost}_{side}{unit}": f"Optional. The {extreme} that {cost} may turn out to be."
-        for cost, unit in _UNCERTAIN.items()
-        for side, extreme in (("low", "least"), ("high", "most"))
-    },
+    **{_header(name): f"Optional. {field}" for name, field in OPTIONAL.items()},
     "on_hand": "Units in stock today.",
     "on_order": "Units ordered that have not yet arrived.",
     "backorders": "Units that you owe to customers.",
@@ -84,7 +72,7 @@ def _tables(model: str) -> dict[str, Columns]:
     policy: Columns = {"item": instance.names, "order_interval_days": [28] * instance.n_items}
     none = [0] * instance.n_items
     optional: Columns = {
-        name + _SUFFIXES[field.kind]: [None] * instance.n_items
+        _header(name): [None] * instance.n_items
         for name, field in OPTIONAL.items()
         if field.by == "item" and hasattr(instance, name)
     }

@@ -7,6 +7,7 @@ import numpy as np
 from ..basics.arrays import Floats, Ints
 from ..basics.progress import progress_bar
 from ..basics.units import DAYS
+from ..basics.workdays import Workdays
 from ..demand.history import History
 from ..demand.life_cycle import life_cycles
 from ..demand.outlook import Given
@@ -20,7 +21,6 @@ from ..ordering.buyer import Buyer
 from ..ordering.decision import by_plan
 from ..ordering.item_sets import plan_for_items
 from ..ordering.terms import EitherPlan, Terms
-from ..ordering.workdays import Workdays
 from ..solvers.choices import Allowed
 from ..solvers.conflicts import ConflictError
 from ..solvers.solve import solve

@@ -8,13 +8,9 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.arrays import Bools, Ints
+from ..basics.arrays import Bools, Ints, starts_of
 
 Result = TypeVar("Result")
-
-
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
 class Column(NamedTuple):
@@ -24,7 +20,8 @@ class Column(NamedTuple):
     def take(self, rows: Ints | Bools) -> Self:
         """Some of the rows, with only the values that they use."""
         codes = self.codes[rows]
-        used = np.bincount(codes, minlength=len(self.values)) > 0
+        used = np.zeros(len(self.values), dtype=bool)
+        used[codes] = True
         values = [value for value, keep in zip(self.values, used.tolist(), strict=True) if keep]
         return type(self)((np.cumsum(used, dtype=np.int32) - 1)[codes], values)
 
@@ -40,19 +37,20 @@ class Column(NamedTuple):
         return self.values[self.codes[row]]
 
 
-class ColumnBuilder:
-    def __init__(self) -> None:
-        self._code_of: defaultdict[object, int] = defaultdict(count().__next__)
-        self._parts = [np.empty(0, dtype=np.int32)]
-
-    def extend(self, cells: Iterable[object]) -> None:
-        self._parts.append(np.fromiter(map(self._code_of.__getitem__, cells), dtype=np.int32))
-
-    def build(self) -> Column:
-        return Column(np.concatenate(self._parts), list(self._code_of))
-
-
 def column_of(cells: Iterable[object]) -> Column:
-    builder = ColumnBuilder()
-    builder.extend(cells)
-    return builder.build()
+    code_of: defaultdict[object, int] = defaultdict(count().__next__)
+    return Column(np.fromiter(map(code_of.__getitem__, cells), dtype=np.int32), list(code_of))
+
+
+def recoded(column: Column, values: Iterable[object]) -> Column:
+    """With other values in place of its own. Those that are now alike become one."""
+    codes, distinct = column_of(values)
+    return Column(codes[column.codes], distinct)
+
+
+def concatenated(parts: Sequence[Column]) -> Column:
+    codes, distinct = column_of(value for part in parts for value in part.values)
+    starts = starts_of(np.array([len(part.values) for part in parts])).tolist()
+    return Column(
+        np.concatenate([codes[start:][part.codes] for start, part in zip(starts, parts, strict=True)]), distinct
+    )

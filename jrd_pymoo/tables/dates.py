@@ -2,9 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
 from datetime import date, datetime
-from typing import cast
 
 import numpy as np
 
@@ -24,7 +22,8 @@ _MONTHS = [
     "december",
 ]
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
-_TIME = re.compile(r"[T ,]+\d{1,2}:\d\d.*$", re.MULTILINE)
+TIME_OF_DAY = r"[T ,]+\d{1,2}:\d\d.*"
+_TIME = re.compile(TIME_OF_DAY)
 
 
 def _day(year: int, month: int, day: int) -> int | None:
@@ -68,12 +67,9 @@ def _plain(text: str, parts: list[str]) -> int | None:
     return _day(*map(int, parts)) if len(parts) == 3 and len(parts[0]) == 4 else None
 
 
-def without_times(cells: list[object]) -> Sequence[object]:
-    """The cells of a date column without their times of day, which would make nearly every one distinct."""
-    kinds = set(map(type, cells))
-    if kinds == {str} and ":" in (text := "\n".join(cast(list[str], cells))) and text.count("\n") == len(cells) - 1:
-        return _TIME.sub("", text).split("\n")
-    return [cell.date() if type(cell) is datetime else cell for cell in cells] if datetime in kinds else cells
+def without_time(cell: object) -> object:
+    """Times of day would make nearly every cell of a column distinct."""
+    return _TIME.sub("", cell) if isinstance(cell, str) else cell.date() if isinstance(cell, datetime) else cell
 
 
 def read_date(cell: object) -> dict[str, int]:

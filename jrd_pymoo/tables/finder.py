@@ -2,40 +2,27 @@
 
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
-from itertools import islice
 from os import PathLike
 
 from ..basics.text import listed, shorten
 from .faults import Findings, UnreadableError
 from .formats.sources import sheets_of
-from .headers import Vocabulary
+from .headers import Headings, Vocabulary
 from .labels import loose
 from .options import ReadingOptions
 from .sheets import Row, Sheet, Source, source_name
 from .table import Table, find_header
 
-_TITLES = {
-    "items": ("items", "item", "products"),
-    "suppliers": ("suppliers", "supplier", "vendors"),
-    "distances": ("distances", "distance", "distance matrix"),
-    "history": ("history", "sales", "sales history"),
-    "policy": ("policy", "current policy", "plan"),
-    "stock": ("stock", "inventory"),
-    "forecast": ("forecast", "forecasts"),
-}
-
 
 class Finder:
-    def __init__(
-        self, options: ReadingOptions, findings: Findings | None = None, respelt: Mapping[str, str] | None = None
-    ) -> None:
-        """`respelt` gives some fields other spellings than their table's."""
-        self.options, self.findings, self._respelt = options, findings or Findings(), respelt or {}
+    def __init__(self, options: ReadingOptions, titles: Mapping[str, Collection[str]], findings: Findings) -> None:
+        """`titles` has, for each role that a table can have, the names of sheets that are meant for it."""
+        self.options, self.titles, self.findings = options, titles, findings
         self._opened: dict[object, list[Sheet]] = {}
         self._taken: set[str] = set()
 
-    def vocabulary(self, fields: Mapping[str, str]) -> Vocabulary:
-        return Vocabulary({**fields, **self._respelt}, self.options.named_columns)
+    def vocabulary(self, fields: Headings) -> Vocabulary:
+        return Vocabulary(fields, self.options.named_columns)
 
     def finish(self) -> None:
         """Raise every fault that was found, or else warn of every notice."""
@@ -53,12 +40,18 @@ class Finder:
             self._opened[key] = sheets_of(source, role, self.options.encoding, self.findings)
         return self._opened[key]
 
+    def release(self, table: Table) -> None:
+        """Let go of a large source that holds nothing but this table."""
+        for sheets in self._opened.values():
+            if not table.sheet.title and table.sheet in sheets:
+                sheets.clear()
+
     def _best(
         self, sheets: list[Sheet], role: str, score: Callable[[Row], int], least: int, optional: bool
     ) -> list[Table]:
         """The sheet with the role's title, or else those whose headers fit best."""
-        titled = [sheet for sheet in sheets if loose(sheet.title) in _TITLES[role]]
-        others = {title for other, titles in _TITLES.items() if other != role for title in titles}
+        titled = [sheet for sheet in sheets if loose(sheet.title) in self.titles[role]]
+        others = {title for other, titles in self.titles.items() if other != role for title in titles}
         free = [s for s in sheets if loose(s.title) not in others and not (s.title and s.name in self._taken)]
         found = [(*find_header(sheet, score), sheet) for sheet in titled or free or ([] if optional else sheets)]
         best = max((points for points, *_ in found), default=0)
@@ -99,7 +92,7 @@ class Finder:
             for sheet in self._sheets(source, "items"):
                 points, row = find_header(sheet, score)
                 if points > best.get(sheet.name, (0,))[0]:
-                    best[sheet.name] = points, next(islice(sheet.rows(), row, None))
+                    best[sheet.name] = points, sheet.head[row]
         return [header for _, header in best.values()]
 
     def load(self, table: Table, max_rows: int, wanted: Collection[int] | None = None, sample: bool = False) -> bool:
@@ -118,19 +111,23 @@ class Finder:
         score: Callable[[Row], int],
         max_rows: int,
         workbook: Source | None = None,
+        named_only: bool = False,
     ) -> Table | None:
         """The one table of `tables`, loaded."""
         tables = self.tables(source, role, score, workbook)
         if len(tables) > 1:
             titles, name = listed(table.sheet.title for table in tables), source_name(source or workbook or "", role)
             self.findings.fault(name, f"the sheets {titles} all look like the {role}: name the right one '{role}'")
-        return tables[0] if len(tables) == 1 and self.load(tables[0], max_rows) else None
+        if len(tables) != 1:
+            return None
+        wanted = [at for at, name in enumerate(tables[0].header) if name or not named_only]
+        return tables[0] if self.load(tables[0], max_rows, wanted) else None
 
     def named_table(
         self,
         source: Source | None,
         role: str,
-        fields: Mapping[str, str],
+        fields: Headings,
         max_rows: int,
         workbook: Source | None = None,
         needs: Collection[str] = (),
@@ -142,7 +139,7 @@ class Finder:
             named = vocabulary.fields_in(row)
             return len(named) if source is not None or not needs or named & set(needs) else min(len(named), 1)
 
-        table = self.table(source, role, score, max_rows, workbook)
+        table = self.table(source, role, score, max_rows, workbook, named_only=True)
         if table:
             table.name_columns(vocabulary)
             table.check_widths()

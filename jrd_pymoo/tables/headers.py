@@ -5,9 +5,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from . import spellings
 from .labels import loose
 
 TIME_WORDS = {
@@ -36,23 +35,6 @@ CURRENCY_CODES = (
 )
 _FILLERS = {"per", "in", "a", "of", "unit", "units", "pcs", "pieces", *CURRENCY_CODES}
 
-FIELDS = sorted(
-    {*spellings.ITEMS, *spellings.SUPPLIERS, *spellings.HISTORY, *spellings.POLICY, *spellings.STOCK, "status"}
-)
-# Fields that hold no numbers, and the numeric ones of which a table may have several, the surest being taken.
-TEXT_FIELDS = (
-    "item",
-    "supplier",
-    "date",
-    "year",
-    "order",
-    "status",
-    "preferred",
-    "discontinued",
-    "life_cycle",
-    "location",
-)
-RANKED_FIELDS = ("quantity", "unit_price", "amount")
 # How Shopify, Odoo and ERPNext mark the columns of an order's lines.
 _LINE_MARK = re.compile(
     r"^(line ?item[ :_]+|line: *|(order|invoice)[ _]lines?( ids|_ids)?/)|/display[ _]name$| \((items|[a-z ]+ item)\)$",
@@ -60,6 +42,32 @@ _LINE_MARK = re.compile(
 )
 _LONGEST_HEADER = 200
 _LIKE_ENOUGH = 0.75
+
+
+class Heading(NamedTuple):
+    """How the column of a field is found.
+
+    Attributes
+    ----------
+    spellings
+        Its headers, whatever their case, spacing and punctuation. Earlier ones are surer, unless joined by " = ".
+    hints
+        The words that hint at it in a header that is none of those, the strongest first.
+    rivals
+        What to do with a less sure column of numbers that has one of them too. Of text, the surest is taken.
+    """
+
+    spellings: str = ""
+    holds: Literal["numbers", "degrees", "text", "dates"] = "numbers"
+    hints: tuple[str, ...] = ()
+    rivals: Literal["refuse", "refuse if read", "pass over"] = "refuse"
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.holds in ("numbers", "degrees")
+
+
+Headings = Mapping[str, Heading]
 
 
 class Match(NamedTuple):
@@ -97,12 +105,13 @@ def plain(header: str) -> str:
 class Vocabulary:
     """`named` are the (field, header) pairs that a user gave, which come before any spelling."""
 
-    def __init__(self, fields: Mapping[str, str], named: Iterable[tuple[str, str]] = ()) -> None:
+    def __init__(self, fields: Headings, named: Iterable[tuple[str, str]] = ()) -> None:
+        self.headings = fields
         self._spellings: dict[str, tuple[str, int]] = {}
         ranked = [
             (_keys(spelling), (field, rank))
-            for field, listing in fields.items()
-            for rank, equals in enumerate(listing.split(", "))
+            for field, heading in fields.items()
+            for rank, equals in enumerate(heading.spellings.split(", "))
             for spelling in equals.split(" = ")
         ]
         # Whole spellings come first: "sales units" without its filler must not lend its rank to "sales".
@@ -134,16 +143,18 @@ def resembles(header: str, field: str) -> bool:
     return field.replace("_", "") in _keys(header)[0]
 
 
-def hinted(field: str, names: Sequence[str]) -> str | None:
+def hinted(heading: Heading, names: Sequence[str]) -> str | None:
     """The header with the strongest hint at a field."""
-    return next((name for hint in spellings.HINTS.get(field, ()) for name in names if hint in words_of(name)), None)
+    return next((name for hint in heading.hints for name in names if hint in words_of(name)), None)
 
 
-def likeliest(field: str, names: Sequence[str]) -> str | None:
+def likeliest(field: str, heading: Heading, names: Sequence[str]) -> str | None:
     """Of headers whose cells would suit a field, the one that is most likely to be it."""
     close = difflib.get_close_matches(field.replace("_", ""), [_keys(name)[0] for name in names], 1, _LIKE_ENOUGH)
     similar = next((name for name in names if _keys(name)[0] in close), None)
-    return similar or hinted(field, names) or (names[0] if names and field in ("item", "date", "quantity") else None)
+    # Where the surest of several columns would be taken, any is worth suggesting.
+    any_will_do = heading.hints and (heading.rivals == "pass over" or not heading.is_numeric)
+    return similar or hinted(heading, names) or (names[0] if names and any_will_do else None)
 
 
 def names_money(header: str) -> bool:

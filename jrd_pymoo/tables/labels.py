@@ -1,4 +1,4 @@
-"""Names of items and suppliers."""
+"""Cells as names, and as yes or no."""
 
 import re
 import unicodedata
@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 from .output.text import FORMULA_STARTS
 
-WAREHOUSE_NAMES = ("warehouse", "depot", "dc")
 TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
 _YES, _NO = (
     ("yes", "y", "true", "t", "1", "1.0", "x", "ja", "oui", "si"),

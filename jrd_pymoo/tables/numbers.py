@@ -2,11 +2,15 @@
 
 import re
 import unicodedata
+from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
+
+from .cells import Coded
 from .headers import CURRENCY_CODES, TIME_WORDS
 
 _SIMPLE = re.compile(r"-?(?:\d{1,15}|(?:0|\d{4,15})\.\d+|\d{1,3}\.(?:\d{1,2}|\d{4,}))", re.ASCII)
@@ -61,6 +65,11 @@ def _dressed(cell: str) -> Reading:
 
 
 def read_number(cell: object) -> Reading:
+    if isinstance(cell, Coded):
+        return Reading(cell.number, cell.number)
+    if isinstance(cell, timedelta | np.timedelta64):
+        days = float(np.timedelta64(cell).astype("timedelta64[s]") / np.timedelta64(1, "D"))
+        return Reading(days, days, unit="day")
     if isinstance(cell, str):
         if _SIMPLE.fullmatch(cell):
             return Reading(float(cell), None if "." in cell else float(cell))

@@ -1,41 +1,96 @@
-"""What every source becomes before it is a table: rows of cells."""
+"""What every source becomes before it is a table: a sheet, which shows its first rows and gives columns on request."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from os import PathLike
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
 
+from ..basics.arrays import Ints
 from .columns import Column
+from .faults import UnreadableError
 
 Row = Sequence[object]
-# What stands for a formula that was never calculated. No column takes it, so it is a fault wherever it is read.
-UNCALCULATED = "=(not calculated)"
+# A header is sought among this many rows.
+HEAD_ROWS = 30
 
 
 @runtime_checkable
-class Frame(Protocol):
-    """A pandas data frame, known by its shape so that pandas need not be installed."""
+class PandasFrame(Protocol):
+    """Frames are known by their shape, so that their libraries need not be installed."""
 
     def itertuples(self) -> Iterable[Row]: ...
 
 
+@runtime_checkable
+class ArrowFrame(Protocol):
+    """An Arrow table, a polars frame or the like."""
+
+    def __arrow_c_stream__(self) -> object: ...
+
+
 # Where a table comes from: a file, a data frame, or columns by name.
-Source = str | PathLike[str] | Frame | Mapping[str, Collection[object]]
+Source = str | PathLike[str] | PandasFrame | ArrowFrame | Mapping[str, Collection[object]]
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """One way to read a source: a worksheet, a data frame, or a text file with one separator.
+class Request(NamedTuple):
+    """The columns that are `wanted` under the row `header_at`, which has `width` cells up to its last name.
 
-    A source that is in columns already, under a header in its first row, also gives each `column` at once.
+    The `dated` ones need no times of day. A sample ends after `max_rows`; any other table that long is refused.
     """
 
-    name: str
-    rows: Callable[[], Iterator[Row]]
+    header_at: int
+    width: int
+    wanted: Collection[int]
+    dated: Collection[int]
+    max_rows: int
+    is_sample: bool
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.header_at + 1, self.header_at + 1 + self.max_rows if self.is_sample else None)
+
+    def check(self, n_rows: int) -> None:
+        if n_rows > self.max_rows:
+            raise UnreadableError(f"has more than the limit of {self.max_rows:,} rows: split it")
+
+
+class Body(NamedTuple):
+    """The rows that are not blank, by their numbers as a user sees them, and the wanted columns.
+
+    Attributes
+    ----------
+    overfull, overlong
+        The length of each row of a text file that has something past the header's last name, or is longer than usual.
+    merged
+        By column and row, the range of each cell that has its value from another, with which it is merged.
+    """
+
+    rows: Ints
+    columns: dict[int, Column]
+    overfull: Mapping[int, int] = {}
+    overlong: Mapping[int, int] = {}
+    merged: Mapping[int, Mapping[int, str]] = {}
+
+
+class Sheet(ABC):
+    """One way to read a source: a worksheet, a data frame, or a text file with one separator."""
+
     separator: str | None = None
-    title: str = ""
-    first_row: int = 1
-    column: Callable[[int], Column] | None = None
+    first_row = 1
+
+    def __init__(self, name: str, title: str = "") -> None:
+        self.name, self.title = name, title
+
+    @cached_property
+    def head(self) -> Sequence[Row]:
+        return self._first_rows(HEAD_ROWS)
+
+    @abstractmethod
+    def _first_rows(self, count: int) -> Sequence[Row]: ...
+
+    @abstractmethod
+    def body(self, request: Request) -> Body: ...
 
 
 def source_name(source: Source, role: str) -> str:

@@ -3,42 +3,35 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Bools, Columns, Floats, Ints
 from ..basics.text import listed, shorten
-from .columns import Column, column_of, is_blank
-from .dates import likely_orders, read_date
-from .faults import Findings, UnreadableError
-from .headers import RANKED_FIELDS, TEXT_FIELDS, Vocabulary, likeliest, resembles
+from .cells import failure_of, is_blank
+from .columns import Column, column_of, recoded
+from .dates import likely_orders, read_date, without_time
+from .faults import NAMED_PLACES, Findings, UnreadableError
+from .headers import Heading, Headings, Vocabulary, likeliest, plain, resembles
 from .labels import TOTALS, label, truth_of
-from .loading import load
 from .numbers import NO_NUMBER, Reading, read_number
 from .options import ReadingOptions
-from .sheets import UNCALCULATED, Row, Sheet
+from .sheets import Request, Row, Sheet
 
-_HEADER_WITHIN = 30
 _DUST = 1e-9
-# Several columns for these are a fault only if the field is read, so the second is kept among the table's `rivals`.
-_ONLY_IF_READ = ("unit_size",)
-# Past this many faults of one kind in a column, the rest are only counted.
-_MOST_FAULTS = 1000
-_NOT_CALCULATED = "is empty: give a value (a formula must be calculated and saved first)"
+# A spreadsheet keeps 15 digits of a number, and exports a long one as 4.00638E+12.
+_LONGEST_CODE, _ROUNDED_CODE = 1e15, re.compile(r"\d[.,]\d+E\+\d\d")
 
 
 def find_header(sheet: Sheet, score: Callable[[Row], int]) -> tuple[int, int]:
     """The best score among the first rows, and the first row that has it."""
-    scores = [0]
-    try:
-        scores.extend(map(score, islice(sheet.rows(), _HEADER_WITHIN)))
-    except UnreadableError:
-        # With the wrong separator, quotation marks are out of place.
-        if sheet.separator is None:
-            raise
+    scores = [0, *map(score, sheet.head)]
     return max(scores), scores.index(max(scores)) - 1
+
+
+def _has_lost_digits(cell: object) -> bool:
+    return cell >= _LONGEST_CODE if isinstance(cell, float) else bool(_ROUNDED_CODE.fullmatch(str(cell)))
 
 
 class Table:
@@ -55,8 +48,10 @@ class Table:
     def __init__(self, sheet: Sheet, header_at: int, options: ReadingOptions, findings: Findings) -> None:
         self.name, self.sheet, self.header_at = sheet.name, sheet, header_at
         self.options, self._findings = options, findings
-        self.header_cells = next(islice(sheet.rows(), header_at, None))
+        self.header_cells = sheet.head[header_at]
         self.header = [label(cell) for cell in self.header_cells]
+        self._width = max((at + 1 for at, name in enumerate(self.header) if name), default=0)
+        self._headings: Headings = {}
         self.columns: dict[str, int] = {}
         self.units: dict[str, str | None] = {}
         self.ranks: dict[str, float] = {}
@@ -67,10 +62,11 @@ class Table:
     def load(self, max_rows: int, wanted: Collection[int] | None = None, sample: bool = False) -> None:
         """Read the columns at the wanted positions, by default all. A `sample` has only the first rows."""
         wanted = range(len(self.header)) if wanted is None else wanted
-        dated = [self.columns["date"]] if "date" in self else []
-        self.rows, self._cells, self._overflows = load(
-            self.sheet, self.header_at, self.header_cells, wanted, dated, max_rows, sample
-        )
+        dated = [at for field, at in self.columns.items() if self._heading(field).holds == "dates"]
+        self._body = self.sheet.body(Request(self.header_at, self._width, wanted, dated, max_rows, sample))
+        self.rows, self._cells = self._body.rows, self._body.columns
+        for position in dated:
+            self._cells[position] = recoded(self._cells[position], map(without_time, self._cells[position].values))
         vars(self).pop("_table_marks", None)
         if not len(self.rows):
             raise UnreadableError("has a header but no rows: fill it in")
@@ -81,32 +77,49 @@ class Table:
     def title(self, field: str) -> str:
         return shorten(self.header[self.columns[field]])
 
-    def fault(self, message: str, index: int | None = None, field: str | None = None) -> None:
-        row = None if index is None else int(self.rows[index])
-        self._findings.fault(self.name, message, row, None if field is None else self.title(field))
+    def _heading(self, field: str) -> Heading:
+        return self._headings.get(field, Heading())
+
+    def fault(self, message: str, index: int | None = None, field: str | None = None, more: int = 0) -> None:
+        row = 0 if index is None else int(self.rows[index])
+        self._findings.fault(self.name, message, row, "" if field is None else self.title(field), more)
 
     def faults(self, where: Bools, message: Callable[[int], str], field: str) -> None:
-        indices = np.flatnonzero(where)
-        for index in indices[:_MOST_FAULTS].tolist():
-            self.fault(message(index), index, field)
-        if len(indices) > _MOST_FAULTS:
-            self.fault(f"has {len(indices) - _MOST_FAULTS:,} more such faults", int(indices[_MOST_FAULTS]), field)
+        """For rows that have one cause. The first few are named, and the last of those stands for the rest."""
+        named, rest = np.split(np.flatnonzero(where), [NAMED_PLACES])
+        for index in named.tolist():
+            self.fault(message(index), index, field, len(rest) if index == named[-1] else 0)
+
+    def _refuse(self, field: str, complaints: Sequence[str | None]) -> Bools:
+        """Report the rows whose distinct cell has a complaint, cause by cause. Gives those rows."""
+        codes, cures = self.column(field).codes, column_of(text and text.rpartition(": ")[2] for text in complaints)
+        for code, cure in enumerate(cures.values):
+            if cure:
+                self.faults((cures.codes == code)[codes], lambda index: complaints[codes[index]] or "", field)
+        return cures.where(bool)[codes]
+
+    def refuse_failed(self, field: str) -> Bools:
+        """Report the cells in which a formula has failed, and give their rows."""
+        return self._refuse(field, list(map(failure_of, self.column(field).values)))
 
     def notice(self, message: str, rows: Columns | None = None) -> None:
         self._findings.notice(self.name, message, rows)
 
     def name_columns(self, vocabulary: Vocabulary) -> None:
         """Give each field the column that names it best. Two that do so equally well are a fault."""
+        self._headings = vocabulary.headings
         matches = sorted((m.rank, i, m) for i, cell in enumerate(self.header) if (m := vocabulary.match(cell)))
         for rank, position, match in matches:
-            field = match.field
+            field, heading = match.field, self._heading(match.field)
             if match.given:
                 self.options.found.add((field, match.given))
             if field not in self.columns:
                 self.columns[field], self.units[field], self.ranks[field] = position, match.unit, rank
-            elif field in _ONLY_IF_READ:
+            elif heading.rivals == "refuse if read":
                 self.rivals[field] = shorten(self.header[position]) if self.ranks[field] > 0 else ""
-            elif rank == self.ranks[field] or (self.ranks[field] > 0 and field not in (*RANKED_FIELDS, *TEXT_FIELDS)):
+            elif rank == self.ranks[field] or (
+                self.ranks[field] > 0 and heading.is_numeric and heading.rivals == "refuse"
+            ):
                 other = shorten(self.header[position])
                 if other == self.title(field):
                     self.fault(f"column '{other}' also gives {field}: remove or rename one", field=field)
@@ -114,7 +127,7 @@ class Table:
                     self.fault(
                         f"column '{other}' also gives {field}: choose, as with {self.choice(field, other)}", field=field
                     )
-        self.numeric = [field for field in self.columns if field not in TEXT_FIELDS]
+        self.numeric = [field for field in self.columns if self._heading(field).is_numeric]
 
     @staticmethod
     def choice(field: str, header: str) -> str:
@@ -122,34 +135,41 @@ class Table:
 
     def check_widths(self) -> None:
         """An unquoted separator in a cell shifts the rest of its row."""
-        named = max((i + 1 for i, name in enumerate(self.header) if name), default=0)
-        last_is_read = named - 1 in self.columns.values()
-        for row, length, has_content, is_unusual in self._overflows[:_MOST_FAULTS]:
-            if has_content or (is_unusual and not last_is_read):
-                self._findings.fault(
-                    self.name,
-                    f"has {length} cells under {named} headers: put quotation marks around a cell "
-                    f"that holds {self.sheet.separator!r}, or name the extra column",
-                    row,
-                )
+        # Empty cells past the header show no shift, unless an unread last column may have taken it up.
+        overlong = {} if self._width - 1 in self.columns.values() else self._body.overlong
+        rows = [
+            (row, size) for row, size in sorted({**overlong, **self._body.overfull}.items()) if row > self.header_at + 1
+        ]
+        cure = f"put quotation marks around a cell that holds {self.sheet.separator!r}, or name the extra column"
+        for count, (row, size) in enumerate(rows[:NAMED_PLACES], 1):
+            more = (len(rows) - count) * (count == NAMED_PLACES)
+            self._findings.fault(self.name, f"has {size} cells under {self._width} headers: {cure}", row, more=more)
 
     @property
     def unread(self) -> list[str]:
         taken = set(self.columns.values())
         return [name for i, name in enumerate(self.header) if name and i not in taken]
 
+    def tell_columns(self, used: Collection[str]) -> None:
+        """Which column was taken for what, where its header does not say so itself, and which were not used."""
+        if renamed := [f for f in self.columns if f in used and plain(self.title(f)) != plain(f)]:
+            self.notice("read " + ", ".join(f"{f.replace('_', ' ')} from '{self.title(f)}'" for f in renamed))
+        unused = (field for field in self.columns if field not in used and self.column(field).where(label).any())
+        if ignored := self.unread + [self.header[self.columns[field]] for field in unused]:
+            self.notice(f"columns not used: {listed(ignored, 10)}")
+
     def likeliest(self, field: str) -> str | None:
         """The unread column that is most likely to be this field's, by its name and then by its cells."""
-        taken = set(self.columns.values())
+        taken, heading = set(self.columns.values()), self._heading(field)
         unread = {name: self._cells.get(i) for i, name in enumerate(self.header) if name and i not in taken}
 
         def fits(column: Column | None) -> bool:
             cells = [cell for cell in column.values[:20] if not is_blank(cell)] if column else []
-            if field in TEXT_FIELDS:
-                return bool(cells) and all(map(read_date, cells)) == (field == "date")
+            if not heading.is_numeric:
+                return bool(cells) and all(map(read_date, cells)) == (heading.holds == "dates")
             return bool(cells) and all(read_number(cell) != NO_NUMBER for cell in cells)
 
-        return likeliest(field, [name for name, column in unread.items() if fits(column)])
+        return likeliest(field, heading, [name for name, column in unread.items() if fits(column)])
 
     def require(self, *fields: str, cure: str = "") -> bool:
         missing = [field for field in fields if field not in self]
@@ -181,7 +201,8 @@ class Table:
         self._cells[position] = column
 
     def cells(self, field: str) -> list[object]:
-        return self.column(field).each(lambda cell: cell)
+        self.refuse_failed(field)
+        return self.column(field).each(lambda cell: None if failure_of(cell) else cell)
 
     def replace(self, field: str, column: Column) -> None:
         self._cells[self.columns[field]] = column
@@ -194,7 +215,7 @@ class Table:
 
     def default(self, index: int, field: str, value: float) -> None:
         """Fill in a cell that is empty or a dash."""
-        cells = self.cells(field)
+        cells = self.column(field).each(lambda cell: cell)
         if label(cells[index]) in ("", "-"):
             self.replace(field, column_of([*cells[:index], value, *cells[index + 1 :]]))
 
@@ -217,7 +238,7 @@ class Table:
         first = [self.column(f).cell(0) for f in self.numeric if len(self.rows)]
         unnamed = len(self.rows) and not any(char.isalnum() for char in label(column.cell(0)))
         is_text = not all(map(is_blank, first)) and all(read_number(cell) == NO_NUMBER for cell in first)
-        if (len(first) > 1 or unnamed) and is_text and UNCALCULATED not in first:
+        if (len(first) > 1 or unnamed) and is_text and not any(map(failure_of, first)):
             self.fault("holds no numbers; if it gives units, move them into the header, as in 'lead time (days)'", 0)
             wanted[0] = False
         self.keep(wanted)
@@ -225,9 +246,17 @@ class Table:
     def coded_labels(self, field: str) -> tuple[list[str], Ints]:
         """The distinct names, in the order in which they first come, and each row's position among them."""
         column = self.column(field)
-        self.faults(column.where(lambda cell: cell == UNCALCULATED), lambda _: _NOT_CALCULATED, field)
-        unnamed = column.where(lambda cell: not label(cell))
-        self.faults(unnamed, lambda _: "is empty: fill it in, or delete the row if it holds totals or a remark", field)
+
+        def complaint(cell: object) -> str | None:
+            if _has_lost_digits(cell):
+                return f"'{shorten(cell)}' is a code that has lost digits: export it again, with its column as text"
+            return (
+                failure_of(cell)
+                if label(cell)
+                else "is empty: fill it in, or delete the row if it holds totals or a remark"
+            )
+
+        self._refuse(field, list(map(complaint, column.values)))
         names = column_of(map(label, column.values))
         return [str(name) for name in names.values], names.codes[column.codes].astype(np.int64)
 
@@ -238,7 +267,7 @@ class Table:
             first = np.unique(codes, return_index=True, return_inverse=True)
             earlier = first[1][first[2]]
             repeated = (earlier != np.arange(len(names))) & np.array(
-                [name not in ("", UNCALCULATED) for name in names], dtype=bool
+                [bool(name) and not failure_of(name) for name in names], dtype=bool
             )
             self.faults(
                 repeated,
@@ -251,7 +280,7 @@ class Table:
         """Which rows say yes, and which say no. A blank cell says neither."""
         column = self.column(field)
         yes, no = (column.where(lambda cell, answer=answer: truth_of(cell) is answer) for answer in (True, False))  # type: ignore[misc]
-        unclear = ~yes & ~no & column.where(label)
+        unclear = ~yes & ~no & column.where(label) & ~self.refuse_failed(field)
         self.faults(unclear, lambda index: f"is '{shorten(column.cell(index))}': give yes, no or nothing", field)
         return yes, no
 
@@ -283,10 +312,13 @@ class Table:
             value = reading.comma if reading.point is None else reading.point
             if value is not None:
                 return value
-            if label(cell) in ("", UNCALCULATED):
-                return "is empty: give a number (a formula must be calculated and saved first)"
-            return f"'{shorten(cell)}' is not a number: give a plain amount, with any unit in the header"
-        if field in ("latitude", "longitude"):
+            if not label(cell):
+                return "is empty: give a number"
+            return (
+                failure_of(cell)
+                or f"'{shorten(cell)}' is not a number: give a plain amount, with any unit in the header"
+            )
+        if self._heading(field).holds == "degrees":
             return min(reading.point, reading.comma, key=abs)
         if mark is None and self.sheet.separator == "," and "," not in str(cell) and "," not in self._table_marks:
             mark = "."
@@ -310,16 +342,14 @@ class Table:
         if optional:
             faulty &= np.array([label(cell) not in ("", "-") for cell in column.values], dtype=bool)
 
-        def complaint(index: int) -> str:
-            value = settled[column.codes[index]]
+        def complaint(cell: object, value: float | str) -> str:
             return (
-                value
-                if isinstance(value, str)
-                else f"is {shorten(column.cell(index))}: {checks.complaint(value, positive, signed)}"
+                value if isinstance(value, str) else f"is {shorten(cell)}: {checks.complaint(value, positive, signed)}"
             )
 
         if faulty.any():
-            self.faults(faulty[column.codes], complaint, field)
+            cells = zip(column.values, settled, faulty.tolist(), strict=True)
+            self._refuse(field, [complaint(cell, value) if is_faulty else None for cell, value, is_faulty in cells])
         if len(currencies := {reading.currency for reading in readings} - {None}) > 1:
             self.fault(f"mixes the currencies {listed(sorted(map(str, currencies)))}: use one", field=field)
         units = {reading.unit or self.units.get(field) for reading in readings if reading.point or reading.comma}
@@ -332,6 +362,16 @@ class Table:
                 )
         return values[column.codes]
 
+    def amounts(self, field: str, optional: bool = False) -> Floats:
+        """Numbers of either sign that will be added up, so that none may stand for several cells."""
+        if merged := self._body.merged.get(self.columns[field]):
+            is_repeated = np.isin(self.rows, list(merged)) & self.column(field).where(label)
+            cure = "unmerge them, and give each its own part of the amount"
+            self.faults(
+                is_repeated, lambda index: f"is one of the merged cells {merged[self.rows[index]]}: {cure}", field
+            )
+        return self.numbers(field, signed=True, optional=optional)
+
     def shares(self, field: str) -> Floats:
         """Fractions or percentages, with NaN for a blank. A header with a percent sign holds for all its cells."""
         column = self.column(field)
@@ -341,11 +381,13 @@ class Table:
         return self.numbers(field, optional=True) / np.where(in_percent, 100, 1)
 
     def numbers_if_sound(self, field: str) -> Floats | None:
-        """For a column that nothing depends on: None in place of any fault."""
+        """For a column that nothing depends on: None, and a notice, in place of any fault."""
         findings, self._findings = self._findings, Findings()
-        values, has_faults = self.numbers(field, optional=True), self._findings.has_faults
+        values, faults = self.numbers(field, optional=True), self._findings.faults
         self._findings = findings
-        return None if has_faults else values
+        for fault in faults[:1]:
+            self.notice(f"'{self.title(field)}' is not used, because of {fault.removeprefix(f'{self.name}, ')}")
+        return None if faults else values
 
     def day_numbers(self, cells: Sequence[object], place: Callable[[int], int | None], field: str | None) -> Ints:
         """The day of each of some distinct cells, or 0. `place` gives a row in which a cell stands."""
@@ -370,8 +412,8 @@ class Table:
 
         def complaint(index: int) -> str:
             cell = label(column.cell(index))
-            shown = f"'{shorten(cell)}' is no date like the others" if cell not in ("", UNCALCULATED) else "is empty"
+            shown = f"'{shorten(cell)}' is no date like the others" if cell else "is empty"
             return f"{shown}: write a date such as 2025-03-31"
 
-        self.faults(days == 0, complaint, field)
+        self.faults((days == 0) & ~self.refuse_failed(field), complaint, field)
         return days

@@ -2,10 +2,13 @@
 
 import warnings
 from datetime import date
+from typing import Unpack
 
 import numpy as np
 
+from ..basics.keywords import written_out
 from ..basics.notices import InputNotice
+from ..basics.workdays import Closed, Workdays, checked_date
 from ..demand.history import grain_of, starts_of_periods
 from ..demand.timeline import as_date, day_number
 from ..models.fuzzy import FuzzyInstance
@@ -14,18 +17,17 @@ from ..models.instance import with_stopped_items
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
 from ..ordering.terms import EitherPlan
-from ..ordering.workdays import Closed, Workdays, checked_date
 from ..readers.forecasts import read_forecasts
-from ..readers.policy import read_policy
-from ..readers.sales.history import Sources, find_history, history_of, read_tables
+from ..readers.options import TableOptions, finder_for
+from ..readers.sales.history import Sources, history_of, read_rows
 from ..simulation.backtest import first_period, run_backtest
 from ..simulation.scorecard import Backtest
-from ..tables.finder import Finder
-from ..tables.options import ColumnNames, ReadingOptions, Steps
 from ..tables.sheets import Source
 from .orders import fill_rate_for
+from .policy import read_policy
 
 
+@written_out()
 def backtest(
     plan: EitherPlan | FuzzyInstance | StochasticInstance,
     history: Sources,
@@ -36,11 +38,7 @@ def backtest(
     forecast: Sources | None = None,
     closed: Closed = None,
     progress: bool = True,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    columns: ColumnNames = None,
-    skip_cleaning: Steps = None,
+    **options: Unpack[TableOptions],
 ) -> Backtest:
     """Run `propose_orders` through a history day by day, showing it only the past, and count what it serves.
 
@@ -63,13 +61,13 @@ def backtest(
         raise ValueError("history is missing: give the sales to replay")
     # Which items stop selling is not known when the replay starts.
     whole = with_stopped_items(instance)
-    finder, names = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning)), whole.names
+    finder, names = finder_for(options), whole.names
     aim, workdays = fill_rate_for(plan, fill_rate, finder.findings), Workdays(closed)
     if policy is not None and not isinstance(policy, FuzzyPlan | StochasticPlan):
-        policy = read_policy(policy, instance, encoding=encoding, decimal=decimal)
+        policy = read_policy(policy, instance, encoding=options.get("encoding"), decimal=options.get("decimal"))
     if policy is not None and policy.instance != instance:
         raise ValueError("policy is for another instance than plan: read it with read_policy for this one")
-    sales = read_tables(finder, find_history(finder, history, None, names), names, set())
+    sales = read_rows(finder, history, names)
     finder.findings.raise_faults()
     assert sales
     grain, first, periods = grain_of(sales.day)

@@ -1,12 +1,15 @@
 """`propose_orders`, which reads stock, sales and forecasts and hands them to the buyer."""
 
 import datetime
+from typing import Unpack
 
 import numpy as np
 
 from ..basics import checks
+from ..basics.keywords import written_out
 from ..basics.text import listed
 from ..basics.units import DAYS
+from ..basics.workdays import Closed, Workdays, checked_date
 from ..demand.history import History
 from ..demand.timeline import as_date, day_number
 from ..models.fuzzy_plan import FuzzyPlan
@@ -17,13 +20,12 @@ from ..ordering.decision import by_plan
 from ..ordering.item_sets import plan_for_items
 from ..ordering.orders import Orders, orders_of
 from ..ordering.terms import Terms
-from ..ordering.workdays import Closed, Workdays, checked_date
 from ..readers.forecasts import read_forecasts
-from ..readers.sales.history import Sources, find_history, history_of, read_tables
+from ..readers.options import TableOptions, finder_for
+from ..readers.sales.history import Sources, history_of, read_rows
 from ..readers.stock import read_positions
 from ..tables.faults import Findings
 from ..tables.finder import Finder
-from ..tables.options import ColumnNames, ReadingOptions, Steps
 from ..tables.sheets import Source
 
 _USUAL_FILL_RATE, _HIGHEST_DEFAULT = 0.95, 0.999
@@ -46,7 +48,7 @@ def fill_rate_for(subject: object, fill_rate: float | None, findings: Findings) 
 
 def _sales_so_far(finder: Finder, sources: Sources, names: tuple[str, ...], today: datetime.date) -> History | None:
     """None after a fault."""
-    if not (sales := read_tables(finder, find_history(finder, sources, None, names), names, set())):
+    if not (sales := read_rows(finder, sources, names)):
         return None
     if (is_later := sales.day >= today.toordinal()).all():
         finder.findings.fault(sales.sources[0], f"has no sales before {today}: give a later date, or no history")
@@ -70,6 +72,7 @@ def _doubts(buyer: Buyer, history: History, day: int, is_known: list[bool], find
         findings.notice("history", f"too few sales of {listed(unsold)} to go by, so the plan's demand is taken")
 
 
+@written_out()
 def propose_orders(
     plan: FuzzyPlan | StochasticPlan,
     stock: Source,
@@ -80,11 +83,7 @@ def propose_orders(
     fill_rate: float | None = None,
     forecast: Sources | None = None,
     closed: Closed = None,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    columns: ColumnNames = None,
-    skip_cleaning: Steps = None,
+    **options: Unpack[TableOptions],
 ) -> Orders:
     """One day's purchase orders. The same inputs give the same orders; docs/orders.md explains them.
 
@@ -110,7 +109,7 @@ def propose_orders(
     if stock is None:
         raise ValueError("stock is missing: give a table with the columns item and on_hand")
     today, first = checked_date("date", date), checked_date("start", date if start is None else start)
-    finder = Finder(ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning))
+    finder = finder_for(options)
     day, findings = day_number(today), finder.findings
     whole = plan.instance if history is None else with_stopped_items(plan.instance)
     position = read_positions(finder, stock, whole.names, plan.instance.n_items)

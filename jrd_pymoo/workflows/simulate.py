@@ -1,13 +1,17 @@
 """`simulate`, which reads a sales history where there is one and hands it to the replay."""
 
+from typing import Unpack
+
+from ..basics.keywords import written_out
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import NO_EXTRAS, with_extras
 from ..models.stochastic_plan import StochasticPlan
+from ..readers.options import TableOptions, finder_for
 from ..readers.sales.history import Sources, read_sales
 from ..simulation.estimates import Simulation, on_history, on_random_demand
-from ..tables.options import ColumnNames, ReadingOptions, Steps
 
 
+@written_out()
 def simulate(
     plan: FuzzyPlan | StochasticPlan,
     *,
@@ -17,11 +21,7 @@ def simulate(
     replications: int = 20,
     seed: int = 0,
     progress: bool = True,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    date_order: str | None = None,
-    columns: ColumnNames = None,
-    skip_cleaning: Steps = None,
+    **options: Unpack[TableOptions],
 ) -> Simulation:
     """Replay a plan period by period, counting orders, trips, stock on hand and units short.
 
@@ -43,9 +43,4 @@ def simulate(
         return on_random_demand(plan, distribution, periods, replications, seed, progress)
     if periods is not None or distribution != "normal":
         raise ValueError("periods and distribution are for random demand: leave them out with a history")
-    return on_history(
-        plan,
-        read_sales(history, plan.instance.names, ReadingOptions(encoding, decimal, date_order, columns, skip_cleaning)),
-        progress,
-        seed,
-    )
+    return on_history(plan, read_sales(finder_for(options), history, plan.instance.names), progress, seed)

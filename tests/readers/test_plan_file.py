@@ -1,4 +1,7 @@
+import copy
 import json
+import os
+import re
 from pathlib import Path
 
 import numpy as np
@@ -62,3 +65,47 @@ def test_a_failed_write_changes_nothing(tmp_path):
     with pytest.raises(OSError):
         write_files({tmp_path / "a": "new", tmp_path / "a" / "b": "cannot be"})
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a", "old")]
+
+
+@pytest.mark.parametrize("locked", ["plan.csv", "plan.xlsx", "report.html"])
+def test_a_file_that_is_open_leaves_the_old_plan_whole(run, monkeypatch, locked):
+    def files():
+        return {path.name: path.read_bytes() for path in Path("plan").iterdir()}
+
+    def replace(source, target, replace=os.replace):
+        if Path(target).name == locked:
+            raise PermissionError(13, "Access is denied", str(source), None, str(target))
+        replace(source, target)
+
+    run("solve --example fuzzy --out plan")
+    before = files()
+    monkeypatch.setattr(os, "replace", replace)
+    status, _, error = run("solve --example stochastic --points 3 --out plan")
+    assert status == 2 and f"{locked} cannot be replaced" in error and "close it" in error
+    assert files() == before
+
+
+def places_in(content, path=()):
+    yield path
+    parts = (
+        content.items() if isinstance(content, dict) else enumerate(content[:1]) if isinstance(content, list) else ()
+    )
+    for key, part in parts:
+        yield from places_in(part, (*path, key))
+
+
+@pytest.mark.parametrize("name", ["fuzzy", "stochastic"])
+def test_no_damage_gives_a_traceback(run, name):
+    jrd.save_plan(jrd.solve(jrd.load_example(name), n_points=2).cheapest(), "plan.json")
+    whole = json.loads(Path("plan.json").read_text()) | {"calendar": {"start": "2027-01-04", "closed": ["sun"]}}
+    Path("stock.csv").write_text("item,on_hand\nitem 1,0\n")
+    for *parents, key in list(places_in(whole))[1:]:
+        for damage in (7, None, "x", [[]], {"x": 1}, 10**400):
+            content = part = copy.deepcopy(whole)
+            for parent in parents:
+                part = part[parent]
+            part[key] = damage
+            Path("plan.json").write_text(json.dumps(content))
+            status, _, error = run("orders plan.json --stock stock.csv --date 2027-01-04")
+            assert status == 0 or (status == 2 and re.search(r"plan\.json|stock\.csv", error)), (parents, key, error)
+            assert status == 2 or (key, damage) != ("closed", 7)

@@ -12,15 +12,17 @@ from ...basics.arrays import Ints
 from ...basics.text import counted, listed
 from ...demand.history import History, grain_of
 from ...demand.negatives import sort_out
-from ...tables import spellings
 from ...tables.faults import Findings
 from ...tables.finder import Finder
+from ...tables.headers import Headings
 from ...tables.labels import Directory, label
 from ...tables.numbers import NO_NUMBER, read_number
 from ...tables.options import ReadingOptions
 from ...tables.sheets import Row, Source
 from ...tables.table import Table
+from ..items import ITEMS
 from . import long_table, wide_table
+from .columns import HISTORY
 from .rows import Sales, joined, log_of
 
 Sources = Source | Sequence[Source]
@@ -39,10 +41,15 @@ class Cleaned(NamedTuple):
 
 
 def find_history(
-    finder: Finder, sources: Sources | None, workbook: Source | None, names: Sequence[str] | None, role: str = "history"
+    finder: Finder,
+    sources: Sources | None,
+    workbook: Source | None,
+    names: Sequence[str] | None,
+    role: str = "history",
+    headings: Headings = HISTORY,
 ) -> list[Table]:
     """The tables of sales in the sources; without sources, those of a workbook that are surely sales."""
-    vocabulary, known = finder.vocabulary(spellings.HISTORY), Directory(names or ())
+    vocabulary, known = finder.vocabulary(headings), Directory(names or ())
 
     def score(row: Row) -> int:
         named = vocabulary.fields_in(row) & _NEEDED
@@ -64,7 +71,7 @@ def find_history(
 
 def is_sales(finder: Finder, source: Source) -> bool:
     """Whether what was given as the items is in fact one table of sales, or several."""
-    of_sales, of_items = finder.vocabulary(spellings.HISTORY), finder.vocabulary(spellings.ITEMS)
+    of_sales, of_items = finder.vocabulary(HISTORY), finder.vocabulary(ITEMS)
 
     def is_sales_header(row: Row) -> bool:
         named, as_items = of_sales.fields_in(row), of_items.fields_in(row)
@@ -78,8 +85,10 @@ def is_sales(finder: Finder, source: Source) -> bool:
     return bool(headers) and all(map(is_sales_header, headers))
 
 
-def _read_table(finder: Finder, table: Table, names: Sequence[str] | None, wanted_facts: set[str]) -> Sales | None:
-    table.name_columns(finder.vocabulary(spellings.HISTORY))
+def _read_table(
+    finder: Finder, table: Table, names: Sequence[str] | None, wanted_facts: set[str], headings: Headings
+) -> Sales | None:
+    table.name_columns(finder.vocabulary(headings))
     if not finder.load(table, min(long_table.SAMPLE_ROWS, _SAMPLE_CELLS // len(table.header) + 1), sample=True):
         return None
     if not set(table.columns) >= _NEEDED:
@@ -120,10 +129,16 @@ def _without_overlaps(sales: Sales, options: ReadingOptions, findings: Findings)
 
 
 def read_tables(
-    finder: Finder, tables: list[Table], names: Sequence[str] | None, wanted_facts: set[str]
+    finder: Finder,
+    tables: list[Table],
+    names: Sequence[str] | None,
+    wanted_facts: set[str],
+    headings: Headings = HISTORY,
 ) -> Sales | None:
     """The rows of all tables together; None if any has faults."""
-    read = [_read_table(finder, table, names, wanted_facts) for table in tables]
+    read = [_read_table(finder, table, names, wanted_facts, headings) for table in tables]
+    for table in tables:
+        finder.release(table)
     parts = [part for part in read if part]
     if not parts or len(parts) < len(read):
         return None
@@ -145,12 +160,14 @@ def read_tables(
             f"nothing is sold from {date.fromordinal(before)} to {date.fromordinal(after)}, which would count as "
             "no demand: correct the date, or delete the rows on one side",
             int(sales.row[row]),
-            table.title("date") if "date" in table else None,
+            table.title("date") if "date" in table else "",
         )
     return sales
 
 
 def _without_false_negatives(sales: Sales, options: ReadingOptions, findings: Findings, match_before: float) -> Sales:
+    if not (sales.quantity < 0).any():
+        return sales
     found = sort_out(
         sales.item,
         sales.day,
@@ -194,18 +211,25 @@ def history_of(sales: Sales, names: Sequence[str], finder: Finder, match_before:
         log = log_of("unknown", "left out: not among the items", unknown)
         finder.findings.notice(source, f"left out the sales of {listed(unknown)}, which are not among the items", log)
     grain, start, period = grain_of(sales.day)
-    known, n_periods = positions[sales.item] >= 0, int(period.max()) + 1
+    known, n_periods = (positions >= 0)[sales.item], int(period.max()) + 1
     if not known.all():
         sales, period = sales.take(known), period[known]
-    sales = replace(sales, names=names, item=positions[sales.item])
+    is_alike = np.array_equal(positions, np.arange(len(positions)))
+    sales = replace(sales, names=names, item=sales.item if is_alike else positions[sales.item])
     sales = _without_false_negatives(sales, finder.options, finder.findings, match_before)
     return Cleaned(History(tuple(names), sales.item, period, sales.quantity, grain, n_periods, start), sales)
 
 
-def read_sales(sources: Sources, names: Sequence[str], options: ReadingOptions) -> History:
+def read_rows(
+    finder: Finder, sources: Sources, names: Sequence[str], role: str = "history", headings: Headings = HISTORY
+) -> Sales | None:
+    """The rows of tables that are given on their own, for items that are known."""
+    return read_tables(finder, find_history(finder, sources, None, names, role, headings), names, set(), headings)
+
+
+def read_sales(finder: Finder, sources: Sources, names: Sequence[str]) -> History:
     """The sales of a plan's items, from tables of their own."""
-    finder = Finder(options)
-    sales = read_tables(finder, find_history(finder, sources, None, names), names, set())
+    sales = read_rows(finder, sources, names)
     cleaned = sales and history_of(sales, names, finder)
     if sales and cleaned:
         if cleaned.history.quantity.sum() <= 0:

@@ -6,14 +6,16 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.text import counted, listed, shorten
-from ...tables import headers, spellings
-from ...tables.columns import Column, column_of, is_blank
+from ...tables import headers
+from ...tables.cells import is_blank
+from ...tables.columns import Column, column_of
 from ...tables.dates import read_date
 from ...tables.finder import Finder
 from ...tables.labels import label, loose, truth_of
 from ...tables.numbers import read_number
 from ...tables.table import Table
 from .. import time_units
+from .columns import DOUBTFUL_QUANTITIES, HISTORY
 from .rows import MEAN_PRICE, Sales, log_of
 
 MAX_ROWS = 20_000_000
@@ -51,7 +53,7 @@ def _sample_numbers(table: Table, position: int) -> Floats:
 def _sign_of_money(table: Table) -> str | None:
     """Why the column that was taken for the quantity seems to hold money, if it does."""
     header = table.header[table.columns["quantity"]]
-    is_doubtful = headers.plain(header) in spellings.DOUBTFUL_QUANTITIES
+    is_doubtful = headers.plain(header) in DOUBTFUL_QUANTITIES
     if any(reading.currency for reading in table.readings("quantity")) or headers.names_money(header):
         return "it has a currency"
     if not is_doubtful or "units" in headers.words_of(header):
@@ -64,7 +66,9 @@ def _sign_of_money(table: Table) -> str | None:
         for at in range(len(table.header))
         if table.header[at] in table.unread
     }
-    if rival := headers.hinted("quantity", [name for name, values in others.items() if np.isfinite(values).any()]):
+    if rival := headers.hinted(
+        HISTORY["quantity"], [name for name, values in others.items() if np.isfinite(values).any()]
+    ):
         return f"'{shorten(rival)}' looks more like units"
     if "unit_price" in table:
         others[table.title("unit_price")] = _sample_numbers(table, table.columns["unit_price"])
@@ -122,7 +126,7 @@ class _LongTable:
     def __init__(self, finder: Finder, table: Table) -> None:
         self._finder, self._table, self._statuses = finder, table, _status_columns(table)
         self._is_export = "order" in table or any(map(headers.is_line_column, table.header))
-        vocabulary = finder.vocabulary(spellings.HISTORY)
+        vocabulary = finder.vocabulary(HISTORY)
         others = sorted(
             (m.rank, at) for at, name in enumerate(table.header) if (m := vocabulary.match(name)) and m.field == "item"
         )
@@ -196,9 +200,12 @@ class _LongTable:
         """Each item's mean price, and its supplier and lead time as of its latest row."""
         table, facts = self._table, dict[str, dict[str, object]]()
         if "unit_price" in table or "amount" in table:
-            money = table.numbers("unit_price" if "unit_price" in table else "amount", signed=True, optional=True)
+            is_each = "unit_price" in table
+            money = (
+                table.numbers("unit_price", signed=True, optional=True) if is_each else table.amounts("amount", True)
+            )
             paid = (money > 0) & (quantity > 0)
-            spent = np.bincount(item[paid], (money * quantity if "unit_price" in table else money)[paid], len(names))
+            spent = np.bincount(item[paid], (money * quantity if is_each else money)[paid], len(names))
             units = np.bincount(item[paid], quantity[paid], len(names))
             facts[MEAN_PRICE] = {names[i]: float(spent[i] / units[i]) for i in np.flatnonzero(units)}
         for field in ("supplier", "lead_time"):
@@ -236,13 +243,19 @@ class _LongTable:
         table.drop_totals("item")
         if self._is_export:
             self._fill_in()
-        self._leave_out_by_status()
+        if self._statuses:
+            self._leave_out_by_status()
+        table.columns |= {f"status {position}": position for position in self._statuses}
+        for field in (
+            field for field in table.columns if field.startswith(("status", "supplier", "lead_time", "year"))
+        ):
+            table.refuse_failed(field)
         if self._is_export and options.cleans("no-item"):
             self._leave_out(table.column("item").where(lambda cell: not label(cell)), "no-item", "with no item")
         if not len(table.rows):
             table.fault("has no sales left once it is cleaned: check its status column, or pass --skip-cleaning status")
             return None
-        (names, item), day, quantity = table.coded_labels("item"), self._days(), table.numbers("quantity", signed=True)
+        (names, item), day, quantity = table.coded_labels("item"), self._days(), table.amounts("quantity")
         if not day.all() or np.isnan(quantity).any():
             return None
         facts = self._facts(names, item, day, quantity)

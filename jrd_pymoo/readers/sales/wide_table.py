@@ -9,8 +9,7 @@ import numpy as np
 
 from ...basics.arrays import Ints
 from ...basics.text import counted, listed
-from ...tables import spellings
-from ...tables.columns import is_blank
+from ...tables.cells import failure_of, is_blank
 from ...tables.dates import read_date
 from ...tables.finder import Finder
 from ...tables.headers import TIME_WORDS, words_of
@@ -18,6 +17,7 @@ from ...tables.labels import TOTALS, Directory, label
 from ...tables.numbers import NO_NUMBER, read_number
 from ...tables.sheets import Row
 from ...tables.table import Table
+from ..items import ITEMS
 from .rows import Sales, log_of
 
 MIN_PERIODS = 3
@@ -59,6 +59,8 @@ def period_columns(header: Row) -> dict[int, object]:
 
 def _load(finder: Finder, table: Table, key: str, positions: Sequence[int], others: Sequence[int] = ()) -> list[str]:
     """Load the key's column and those of the quantities, which become fields of their own. Totals rows are left out."""
+    for failure in filter(None, map(failure_of, table.header_cells)):
+        table.fault(f"a cell of the header {failure}")
     fields = [f"column {position}" for position in positions]
     table.columns = {key: table.columns[key]} | dict(zip(fields, positions, strict=True))
     table.numeric = fields
@@ -76,7 +78,7 @@ def _load(finder: Finder, table: Table, key: str, positions: Sequence[int], othe
 
 def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: Ints) -> Sales | None:
     """`item` and `day` broadcast to the table's cells. A blank cell is no sale, and does not lengthen the history."""
-    cells = np.column_stack([table.numbers(field, signed=True, optional=True) for field in fields])
+    cells = np.column_stack([table.amounts(field, optional=True) for field in fields])
     if np.isnan(cells).all():
         table.fault("holds no quantities: fill them in")
     if not day.all() or np.isnan(cells).all():
@@ -110,7 +112,7 @@ def read_by_period(finder: Finder, table: Table, with_facts: bool) -> Sales | No
         twice = [header for header, day in zip(headers, days, strict=True) if (days == day).sum() > 1]
         table.fault(f"the columns {listed(twice)} are for the same periods: keep those with the units sold")
         return None
-    vocabulary = finder.vocabulary(spellings.ITEMS)
+    vocabulary = finder.vocabulary(ITEMS)
     matches = {at: vocabulary.match(name) for at, name in enumerate(table.header) if at not in periods and with_facts}
     others = [at for at, match in matches.items() if match and match.field not in ("item", "demand", "demand_std")]
     if not (fields := _load(finder, table, "item", list(periods), others)):
@@ -138,7 +140,9 @@ def _holds(table: Table, position: int, dates: bool) -> bool:
     if dates:
         return bool(cells) and all(read_date(cell) and read_number(cell) == NO_NUMBER for cell in cells)
     # A few cells of text among numbers are faults to report, and do not make it a column of something else.
-    return 2 * sum(read_number(cell) != NO_NUMBER or label(cell) == "-" for cell in cells) >= len(cells)
+    return 2 * sum(
+        read_number(cell) != NO_NUMBER or label(cell) == "-" or bool(failure_of(cell)) for cell in cells
+    ) >= len(cells)
 
 
 def item_columns(table: Table, known: Directory | None) -> list[int]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 from ...basics.text import shorten
 from ..faults import UnreadableError
@@ -80,31 +81,31 @@ def _code_page(data: bytes) -> str:
     raise UnreadableError(f"not UTF-8, and its encoding is unclear ({options}): pass --encoding, or save as UTF-8")
 
 
-def _first_fault(data: bytes, encoding: str) -> int | None:
-    """The line in which the data stop being of this encoding. A large file is never held as text all at once."""
-    decoder, line = codecs.getincrementaldecoder(encoding)(), 1
+def _transcoded(data: bytes, encoding: str) -> bytes:
+    """A large file is never held as text all at once."""
+    decoder, chunks, line = codecs.getincrementaldecoder(encoding)(), [], 1
     for start in range(0, len(data), _CHUNK_BYTES):
         chunk = data[start : start + _CHUNK_BYTES]
         try:
-            decoder.decode(chunk, final=start + _CHUNK_BYTES >= len(data))
+            text = decoder.decode(chunk, final=start + _CHUNK_BYTES >= len(data))
         except UnicodeDecodeError as error:
-            return line + chunk.count(b"\n", 0, error.start)
+            line += chunk.count(b"\n", 0, error.start)
+            raise UnreadableError(
+                f"line {line} is not valid {encoding}: pass the right --encoding, or save the file as UTF-8"
+            ) from None
+        chunks.append(b"" if encoding == "utf-8" else text.encode(errors="replace"))
         line += chunk.count(b"\n")
-    return None
+    return data if encoding == "utf-8" else b"".join(chunks)
 
 
-def encoding_of(data: bytes, given: str | None) -> tuple[str, bool]:
-    """The encoding, and whether it had to be inferred. `given` is for files that are not Unicode."""
-    marked = _marked(data)
-    if marked is None and _first_fault(data, "utf-8") is None:
-        return "utf-8", False
+def as_utf8(data: bytes, given: str | None) -> tuple[bytes, str | None]:
+    """Also the encoding, if it had to be inferred. `given` is for files that are not Unicode."""
+    if not (marked := _marked(data)):
+        with suppress(UnreadableError):
+            return data if data.isascii() else _transcoded(data, "utf-8"), None
     chosen = marked or given or _code_page(data)
     try:
         b"a".decode(chosen, "ignore")
     except LookupError:
         raise UnreadableError(f"--encoding is '{given}', which is unknown: give one such as cp1252") from None
-    if line := _first_fault(data, chosen):
-        raise UnreadableError(
-            f"line {line} is not valid {chosen}: pass the right --encoding, or save the file as UTF-8"
-        )
-    return chosen, not (marked or given)
+    return _transcoded(data, chosen), None if marked or given else chosen

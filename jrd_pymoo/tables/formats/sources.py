@@ -1,153 +1,131 @@
-"""Opening files, archives and data frames as sheets."""
+"""Telling what kind of file or frame a source is, and unpacking it. A format's library is loaded when it is met."""
 
-import csv
 import gzip
 import io
-import zipfile
-import zlib
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import replace
-from functools import partial
-from itertools import pairwise
+import posixpath
+from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
+from zipfile import ZipFile
 
-import numpy as np
-
-from ..columns import Column, column_of
 from ..faults import Findings, UnreadableError
-from ..sheets import Frame, Row, Sheet, Source, source_name
-from . import books
-from .decoding import encoding_of
+from ..sheets import ArrowFrame, PandasFrame, Sheet, Source, source_name
+from . import frames
+from .decoding import as_utf8
+from .grids import damaged
+from .ods import ods_sheets
+from .xlsx import xlsx_sheets
 
-if TYPE_CHECKING:
-    from pandas import DataFrame, Series
-
-MAX_BYTES = 2_000_000_000
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
-_FRAME_CHUNK = 50_000
+MAX_BYTES, _CHUNK_BYTES = 2_000_000_000, 8_000_000
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
+_GZIP, _ZIP, _XLS, _PARQUET = b"\x1f\x8b", (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0", b"PAR1"
 
 
-def _text_rows(data: bytes, encoding: str, separator: str) -> Iterator[Row]:
-    lines = io.TextIOWrapper(io.BytesIO(data), encoding, newline=None)
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    try:
-        yield from reader
-    except csv.Error as error:
+def _check_size(size: int, verb: str) -> None:
+    if size > MAX_BYTES:
         raise UnreadableError(
-            f"line {reader.line_num} cannot be split ({error}): close each quotation mark, and double one in a name"
-        ) from None
+            f"{verb} {size:,} bytes or more, past the limit of {MAX_BYTES:,}: split it or drop columns"
+        )
 
 
-def _too_large(size: int, verb: str) -> UnreadableError:
-    return UnreadableError(f"{verb} {size:,} bytes or more, past the limit of {MAX_BYTES:,}: split it or drop columns")
+def _read_all(stream: io.BufferedIOBase, verb: str) -> bytes:
+    """In chunks, as a pipe or a packed file has no size, and might never end."""
+    data = io.BytesIO()
+    while data.write(stream.read(_CHUNK_BYTES)):
+        _check_size(data.tell(), verb)
+    return data.getvalue()
 
 
-def _archive_sheets(name: str, data: bytes, encoding: str | None, findings: Findings) -> list[Sheet]:
-    """A zip file is a workbook, or it holds tables, each of which counts as a sheet with the file's name."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if (unpacked := sum(entry.file_size for entry in archive.infolist())) > MAX_BYTES:
-        raise _too_large(unpacked, "unpacks to")
-    if books.is_workbook(archive):
-        return books.zipped_sheets(name, data, archive)
-    members = [Path(member) for member in archive.namelist() if member.lower().endswith(_TABLE_SUFFIXES)]
+def _parquet_sheet(name: str, data: bytes) -> Sheet:
+    import pyarrow as pa
+    from pyarrow.parquet import ParquetFile
+
+    about = ParquetFile(pa.BufferReader(data)).metadata
+    # A value that repeats takes next to no room in the file, and at least a code of four bytes once it is read.
+    _check_size(4 * about.num_rows * about.num_columns, "unpacks to")
+    _check_size(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)), "unpacks to")
+    plain = [column.path for column in about.schema if not column.max_repetition_level]
+    return frames.arrow_sheet(name, ParquetFile(pa.BufferReader(data), read_dictionary=plain).read())
+
+
+def _members(name: str, archive: ZipFile, encoding: str | None, findings: Findings) -> list[Sheet]:
+    """Each table in a zip file counts as a sheet with the file's name."""
     sheets = []
-    for member in (member for member in members if not member.name.startswith(".")):
-        inner = _sheets_in(f"{name}, {member.as_posix()}", archive.read(member.as_posix()), encoding, findings, False)
-        sheets += [replace(sheet, title=sheet.title or member.stem) for sheet in inner]
+    for entry in archive.infolist():
+        path = posixpath.normpath(entry.filename.replace("\\", "/"))
+        stem, suffix = posixpath.splitext(posixpath.basename(path))
+        # Systems leave hidden files beside a user's, and Excel one for each that is open.
+        if suffix.lower() not in _TABLE_SUFFIXES or stem.startswith((".", "~$")):
+            continue
+        data = archive.read(entry)
+        try:
+            inner = _sheets_in(f"{name}, {path}", data, encoding, findings, is_packed=True)
+        except UnreadableError as error:
+            if data.strip() and suffix.lower() != ".txt":
+                raise UnreadableError(f"{path} {error}") from None
+            findings.notice(f"{name}, {path}", f"left out, as it {error}")
+            continue
+        for sheet in inner:
+            sheet.title = sheet.title or stem
+        sheets += inner
     if not sheets:
         raise UnreadableError("is a zip file with no CSV file or workbook in it: give one of those")
     return sheets
 
 
-def _sheets_in(name: str, data: bytes, encoding: str | None, findings: Findings, is_outermost: bool) -> list[Sheet]:
+def _sheets_in(name: str, data: bytes, encoding: str | None, findings: Findings, is_packed: bool) -> list[Sheet]:
     try:
-        if data.startswith(b"\x1f\x8b") and is_outermost:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-            if len(data) > MAX_BYTES:
-                raise _too_large(len(data), "unpacks to")
-        if data.startswith(b"PK\x03\x04"):
-            if not is_outermost and not books.is_workbook(zipfile.ZipFile(io.BytesIO(data))):
-                raise UnreadableError("holds another zip file: unpack it first")
-            return _archive_sheets(name, data, encoding, findings)
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, KeyError) as error:
-        raise UnreadableError(
-            f"cannot be read as an Excel workbook or an archive ({type(error).__name__}): "
-            "save it again, without a password"
-        ) from None
+        if data.startswith(_GZIP) and not is_packed:
+            data = _read_all(gzip.GzipFile(fileobj=io.BytesIO(data)), "unpacks to")
+        if data.startswith(_ZIP):
+            archive = ZipFile(io.BytesIO(data))
+            _check_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to")
+            if "content.xml" in archive.namelist():
+                return ods_sheets(name, archive)
+            if "[Content_Types].xml" in archive.namelist():
+                return xlsx_sheets(name, data, archive)
+            if is_packed:
+                raise UnreadableError("is another zip file: unpack it first")
+            return _members(name, archive, encoding, findings)
+        if data.startswith(_XLS):
+            from .xls import xls_sheets
+
+            return xls_sheets(name, data)
+        if data.startswith(_PARQUET) and (data.endswith(_PARQUET) or b"\0" in data):
+            return [_parquet_sheet(name, data)]
+    except UnreadableError:
+        raise
+    except Exception as error:  # the parsers have many kinds of error for a damaged file
+        raise damaged(error) from None
+    from .text import TextSheet
+
+    data, guessed = as_utf8(data, encoding)
     if not data or data.isspace():
         raise UnreadableError("is empty: export it again, or start from jrd template")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        return books.xls_sheets(name, data)
-    chosen, inferred = encoding_of(data, encoding)
-    if inferred:
-        findings.notice(name, f"not UTF-8, so read as {chosen}; if names look wrong, pass --encoding")
-    return [Sheet(name, partial(_text_rows, data, chosen, separator), separator) for separator in ",;\t|"]
-
-
-def _file_sheets(path: Path, encoding: str | None, findings: Findings) -> list[Sheet]:
-    try:
-        if (size := path.stat().st_size) > MAX_BYTES:
-            raise _too_large(size, "has")
-        with path.open("rb") as file:
-            # A pipe has no size, and might never end.
-            data = file.read(size or MAX_BYTES + 1)
-    except OSError as error:
-        raise UnreadableError(f"cannot be opened ({error.strerror}): check the path") from None
-    if len(data) > MAX_BYTES:
-        raise _too_large(len(data), "has")
-    return _sheets_in(str(path), data, encoding, findings, True)
-
-
-def _mapping_sheet(name: str, columns: Mapping[str, Collection[object]]) -> Sheet:
-    lengths = {len(column) if hasattr(column, "__len__") else None for column in columns.values()}
-    if len(lengths) != 1 or None in lengths:
-        raise UnreadableError("has columns of unequal length: give a list with one value a row for each")
-    cells = list(columns.values())
-
-    def rows() -> Iterator[Row]:
-        yield list(columns)
-        yield from zip(*cells, strict=True)
-
-    def column(position: int) -> Column:
-        values = cells[position]
-        if hasattr(values, "factorize"):
-            return _series_column(values)
-        if isinstance(values, np.ndarray) and values.dtype != object:
-            distinct, codes = np.unique(values, return_inverse=True)
-            return Column(codes.astype(np.int32), list(distinct) if distinct.dtype.kind == "M" else distinct.tolist())
-        return column_of(values)
-
-    return Sheet(name, rows, first_row=0, column=column)
-
-
-def _series_column(series: "Series") -> Column:
-    codes, distinct = series.factorize()
-    values = [*distinct.astype(object).tolist(), *([None] if (codes < 0).any() else [])]
-    return Column(np.where(codes < 0, len(values) - 1, codes).astype(np.int32), values)
-
-
-def _frame_sheet(name: str, frame: "DataFrame") -> Sheet:
-    is_numbered = frame.index.name is None and frame.index.dtype.kind == "i" and not frame.index.equals(frame.columns)
-    if not (is_numbered or frame.index.name in frame.columns):
-        frame = frame.reset_index(allow_duplicates=True)
-
-    def rows() -> Iterator[Row]:
-        yield list(frame.columns)
-        # A header is sought in the first few rows alone, so those are converted first.
-        for start, stop in pairwise([0, *range(64, len(frame) + _FRAME_CHUNK, _FRAME_CHUNK)]):
-            part = frame.iloc[start:stop]
-            yield from part.astype(object).where(part.notna(), None).itertuples(index=False, name=None)
-
-    return Sheet(name, rows, first_row=0, column=lambda position: _series_column(frame.iloc[:, position]))
+    if guessed:
+        findings.notice(name, f"not UTF-8, so read as {guessed}; if names look wrong, pass --encoding")
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+    return [TextSheet(name, data, separator) for separator in ",;\t|"]
 
 
 def sheets_of(source: Source, role: str, encoding: str | None, findings: Findings) -> list[Sheet]:
+    name = source_name(source, role)
     if isinstance(source, str | PathLike):
-        return _file_sheets(Path(source), encoding, findings)
+        try:
+            _check_size(Path(source).stat().st_size, "has")
+            with Path(source).open("rb") as file:
+                return _sheets_in(name, _read_all(file, "has"), encoding, findings, is_packed=False)
+        except OSError as error:
+            raise UnreadableError(f"cannot be opened ({error.strerror}): check the path") from None
     if isinstance(source, Mapping):
-        return [_mapping_sheet(source_name(source, role), source)]
-    if isinstance(source, Frame):
-        return [_frame_sheet(source_name(source, role), source)]
+        return [frames.mapping_sheet(name, source)]
+    if isinstance(source, PandasFrame):
+        return [frames.pandas_sheet(name, source)]
+    if isinstance(source, ArrowFrame):
+        import pyarrow as pa
+
+        # A single column has the same interface as a frame.
+        with suppress(pa.ArrowInvalid):
+            return [frames.arrow_sheet(name, pa.RecordBatchReader.from_stream(source).read_all())]
     raise TypeError(f"{role} is a {type(source).__name__}: give a path, a data frame or a dictionary of columns")

@@ -1,10 +1,14 @@
 """Writing an Excel workbook in which text stays text."""
 
 import io
+import re
 from collections.abc import Mapping
 
 from ...basics.text import printable
 from .text import Columns
+
+# In a workbook _x0050_ stands for a character, so the underscore of such a text must be written in that way too.
+_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def to_workbook(sheets: Mapping[str, Columns]) -> bytes:
@@ -19,7 +23,7 @@ def to_workbook(sheets: Mapping[str, Columns]) -> bytes:
         sheet.freeze_panes = "A2"
 
         def as_text(value: str, sheet: object = sheet) -> WriteOnlyCell:
-            cell = WriteOnlyCell(sheet, printable(value))
+            cell = WriteOnlyCell(sheet, _ESCAPE.sub("_x005F_", printable(value)))
             # openpyxl takes "=1+1" for a formula and "#N/A" for an error.
             cell.data_type = "s"
             return cell

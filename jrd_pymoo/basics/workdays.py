@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..basics.arrays import Ints, Numbers
-from ..basics.text import shorten
+from .arrays import Ints, Numbers
+from .text import shorten
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _SHORTEST_NAME = 2

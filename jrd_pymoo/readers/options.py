@@ -1,0 +1,74 @@
+"""What a user may say about the tables to read. docs/files.md explains each option."""
+
+from collections.abc import Mapping
+from typing import TypedDict
+
+from numpy.typing import ArrayLike
+
+from ..basics import checks
+from ..models.fields import FuzzyOptions, StochasticOptions
+from ..models.fuzzy_number import FuzzyNumber
+from ..tables.faults import Findings
+from ..tables.finder import Finder
+from ..tables.options import ColumnNames, ReadingOptions, Steps, as_list
+from ..tables.sheets import Source
+from .items import ITEMS
+from .policy import POLICY
+from .sales.columns import HISTORY
+from .sales.history import Sources
+from .stock import STOCK
+from .suppliers import SUPPLIERS
+
+_CLEANING_STEPS = ("status", "totals", "no-item", "overlap", "reversals", "write-offs", "life-cycle", "all")
+_FIELDS = sorted({*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, "status"})
+_SHEET_TITLES = {
+    "items": ("items", "item", "products"),
+    "suppliers": ("suppliers", "supplier", "vendors"),
+    "distances": ("distances", "distance", "distance matrix"),
+    "history": ("history", "sales", "sales history"),
+    "policy": ("policy", "current policy", "plan"),
+    "stock": ("stock", "inventory"),
+    "forecast": ("forecast", "forecasts"),
+}
+
+
+class TableOptions(TypedDict, total=False):
+    encoding: str | None
+    decimal: str | None
+    date_order: str | None
+    columns: ColumnNames
+    skip_cleaning: Steps
+
+
+class InstanceOptions(
+    TableOptions, FuzzyOptions[float | str | None], StochasticOptions[float | str | None], total=False
+):
+    major_cost: ArrayLike | FuzzyNumber | None
+    budget: float | None
+    suppliers: Source | None
+    distances: Source | None
+    cost_per_distance: float | None
+    history: Sources | None
+    model: str | None
+    time_unit: str | None
+    lead_time_unit: str | None
+    history_period: str | None
+    minor_cost: float | None
+    holding_cost: float | None
+    holding_rate: float | None
+    lead_time: float | str | None
+    prefer_supplier: str | None
+    life_cycle: Mapping[str, str] | None
+    minor_spread: float | None
+    holding_spread: float | None
+    delivery_spread: float | None
+
+
+def finder_for(given: TableOptions) -> Finder:
+    """It holds the faults and notices of one call, over all its tables."""
+    options = ReadingOptions(*map(given.get, TableOptions.__annotations__))  # type: ignore[arg-type]
+    for name in options.columns or ():
+        checks.one_of("the field of a column", name, _FIELDS)
+    for step in as_list(options.skip_cleaning):
+        checks.one_of("skip_cleaning", step, _CLEANING_STEPS)
+    return Finder(options, _SHEET_TITLES, Findings())

@@ -1,0 +1,39 @@
+"""The columns of a table of sales."""
+
+from ...tables.headers import Heading
+from ..spellings import ITEM, LEAD_TIME, PRICE, SUPPLIER
+
+# These may hold units or money, so their values must show which.
+DOUBTFUL_QUANTITIES = ("sold", "sales")
+HISTORY = {
+    "item": ITEM,
+    "date": Heading(
+        "date, sale date, sales date, order date, date order, invoice date, transaction date, posting date, created "
+        "at, ds, order day, purchase date, date created, created on, created, creation date, sold at, week start, "
+        "week starting, day, week, month, period, timestamp, datetime, date time",
+        "dates",
+        hints=("date", "day", "time", "week", "month"),
+    ),
+    "quantity": Heading(
+        "stock qty = qty as per stock uom, quantity, qty, quantity sold = qty sold = units sold = sold quantity = "
+        "sold qty = sales quantity = sales qty = sales units = unit sales = net quantity = net items sold = items "
+        "sold = order quantity = order qty = quantity ordered = qty ordered = ordered quantity = ordered qty = units "
+        "ordered = product uom qty = quantity purchased = item quantity = product quantity, units, demand = order "
+        "demand = y = target value = usage = consumption, sold = sales",
+        hints=("qty", "quantity", "units", "pieces", "pcs", "shipped", "sold", "count", "volume"),
+        rivals="pass over",
+    ),
+    "year": Heading("year", "text"),
+    "order": Heading(
+        "order reference, order number, order no, order id, invoice no, invoice number, invoice, sales order, voucher"
+        " no, order",
+        "text",
+    ),
+    "unit_price": PRICE,
+    "amount": Heading(
+        "amount, net amount, line total, subtotal, revenue, net sales, gross sales, total sales, total price",
+        rivals="pass over",
+    ),
+    "supplier": SUPPLIER,
+    "lead_time": LEAD_TIME,
+}
