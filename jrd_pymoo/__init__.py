@@ -3,7 +3,6 @@
 The public names are listed in __init__.pyi. They load on first use, which keeps `jrd --help` quick.
 """
 
-import re
 from importlib import import_module
 
 # Importing it is what lets pickles of earlier releases load.
@@ -12,7 +11,7 @@ from . import pickles  # noqa: F401
 __version__ = "0.3.0"
 
 _STUB = __spec__.loader.get_data(__file__.rpartition(".")[0] + ".pyi").decode()
-_HOMES = {name: home for home, name in re.findall(r"^from (\S+) import (\w+)", _STUB, re.MULTILINE)}
+_HOMES = {line.split()[-1]: line.split()[1] for line in _STUB.splitlines() if line.startswith("from ")}
 __all__ = sorted(_HOMES)
 
 

@@ -10,7 +10,7 @@ import jrd_pymoo as jrd
 from jrd_pymoo.tables.sheets import Source
 
 KINDS = ("seasonal", "growing", "lumpy", "falling")
-FIRST_DAY = np.datetime64("2023-01-02")
+FIRST_DAY, DAY = np.datetime64("2023-01-02"), np.timedelta64(1, "D")
 DATA_HELP = "a folder with NAME_history.csv and NAME_items.csv for carparts, hospital, jewelry and retail"
 PUBLIC_STARTS = {"carparts": "2001-01-01", "hospital": "2005-01-01", "jewelry": "1999-06-14", "retail": "2011-06-01"}
 CREDITS = (
@@ -48,7 +48,7 @@ def as_sales(units: np.ndarray, names: tuple[str, ...]) -> dict[str, list[object
     day, item = np.nonzero(units)
     return {
         "item": np.array(names, dtype=object)[item].tolist(),
-        "date": (FIRST_DAY + day).tolist(),
+        "date": (FIRST_DAY + day * DAY).tolist(),
         "quantity": units[day, item].tolist(),
     }
 
@@ -64,7 +64,7 @@ def made_up(kind: str, n_items: int = 200, n_days: int = 1092, seed: int = 0) ->
         lead_time=14 / 365,
         major_cost=100,
     )
-    return Case(kind, instance, as_sales(units, instance.names), str(FIRST_DAY + n_days // 14 * 7))
+    return Case(kind, instance, as_sales(units, instance.names), str(FIRST_DAY + n_days // 14 * 7 * DAY))
 
 
 def public(folder: Path | None) -> Iterator[Case]:

@@ -8,28 +8,43 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pyarrow as pa
+from pyarrow.csv import WriteOptions, write_csv
 
 import jrd_pymoo as jrd
-from jrd_pymoo.tables.output.text import to_csv
 from jrd_pymoo.tables.output.workbook import to_workbook
 
 from .measuring import QUICK_SCALE, Rows, measure, peak_gigabytes, timed
 from .pages import Page
 
 N_ITEMS, N_DAYS = 3000, 730
+LINES_AN_ORDER, RETURNED_SHARE, REPEATS = 20, 0.02, 3
 
 
 def write_sales(path: Path, n_rows: int) -> None:
+    """An export has times of day, returns, quoted descriptions and columns that are not needed."""
     rng = np.random.default_rng(0)
-    names = [f"{number:06}" for number in range(N_ITEMS)]
-    days = (np.datetime64("2024-01-01") + np.arange(N_DAYS)).tolist()
+    items, seconds = rng.integers(N_ITEMS, size=n_rows), np.sort(rng.integers(N_DAYS * 86_400, size=n_rows))
+    times, orders = np.datetime64("2024-01-01") + seconds.astype("timedelta64[s]"), np.arange(n_rows) // LINES_AN_ORDER
     sales = {
-        "StockCode": [names[number] for number in rng.integers(N_ITEMS, size=n_rows).tolist()],
-        "InvoiceDate": [days[number] for number in np.sort(rng.integers(N_DAYS, size=n_rows)).tolist()],
-        "Quantity": rng.integers(1, 50, n_rows).tolist(),
+        "StockCode": pa.array([f"{number:06}" for number in range(N_ITEMS)]).take(items),
+        "InvoiceDate": times.astype("datetime64[D]"),
+        "Quantity": rng.integers(1, 50, n_rows),
     }
-    rows = zip(*sales.values(), strict=True)
-    path.write_bytes(to_csv(list(sales), rows).encode() if path.suffix == ".csv" else to_workbook({"sales": sales}))
+    if path.stem == "export":
+        sales |= {
+            "InvoiceDate": times[orders * LINES_AN_ORDER],
+            "Quantity": sales["Quantity"] * np.where(rng.random(n_rows) < RETURNED_SHARE, -1, 1),
+            "InvoiceNo": orders,
+            "Description": pa.array([f'LANTERN, WHITE, {number}" HIGH' for number in range(N_ITEMS)]).take(items),
+            "UnitPrice": items % 50 + 0.95,
+            "CustomerID": rng.integers(10_000, size=n_rows),
+        }
+    table = pa.table(sales)
+    if path.suffix == ".xlsx":
+        path.write_bytes(to_workbook({"sales": table.to_pydict()}))
+    else:
+        write_csv(table, path, WriteOptions(quoting_style="needed" if path.stem == "export" else "none"))
 
 
 def count_cells(path: Path) -> int:
@@ -42,21 +57,25 @@ def count_cells(path: Path) -> int:
 
 
 def reading(path: Path, n_rows: int, scale: float) -> Rows:
+    repeats = REPEATS if path.suffix == ".csv" else 1
     with warnings.catch_warnings(action="ignore", category=jrd.InputNotice):
-        seconds, _ = timed(partial(jrd.read_instance, history=path, major_cost=100, minor_cost=5, holding_cost=2))
-    result = f"{seconds:.1f} s, {peak_gigabytes():.2f} GB"
+        read = partial(jrd.read_instance, history=path, major_cost=100, minor_cost=5, holding_cost=2)
+        first, peak = timed(read)[0], peak_gigabytes()
+        seconds = min([first, *(timed(read)[0] for _ in range(repeats - 1))])
     peer = "csv" if path.suffix == ".csv" else "openpyxl"
-    ratio = seconds / timed(partial(count_cells, path))[0]
-    yield f"{int(n_rows * scale):,} rows, {path.suffix}", result, f"{ratio:.2f} x listing the cells with {peer}"
+    ratio = seconds / timed(partial(count_cells, path), repeats)[0]
+    work = f"{int(n_rows * scale):,} rows, {'an export, ' * (path.stem == 'export')}{path.suffix}"
+    yield work, f"{seconds:.1f} s, {peak:.2f} GB", f"{ratio:.2f} x listing the cells with {peer}"
 
 
 def main() -> None:
     page = Page("reading", "Reading large files")
     page.text(
         f"Random sales of {N_ITEMS:,} items over {N_DAYS} days, in three columns, from the file to an instance with "
-        "every cleaning step. Memory is the whole process's peak."
+        "every cleaning step. The export has seven columns, times of day, quoted text and returns. A time for CSV is "
+        f"the least of {REPEATS}, and so is its peer's. Memory is the whole process's peak."
     )
-    cases = {"large.csv": 10_000_000, "sales.csv": 1_000_000, "sales.xlsx": 1_000_000}
+    cases = {"large.csv": 10_000_000, "export.csv": 3_000_000, "sales.csv": 1_000_000, "sales.xlsx": 1_000_000}
     with tempfile.TemporaryDirectory() as folder:
         files = [(Path(folder, name), n_rows) for name, n_rows in cases.items()]
         if page.quick:

@@ -15,7 +15,7 @@ from jrd_pymoo.readers.options import finder_for
 from jrd_pymoo.readers.sales.history import read_sales
 from jrd_pymoo.simulation.daily import cost_of, run_policy
 
-from .histories import CREDITS, DATA_HELP, FIRST_DAY, KINDS, Case, made_up, public
+from .histories import CREDITS, DATA_HELP, DAY, FIRST_DAY, KINDS, Case, made_up, public
 from .measuring import Rows, measure, timed
 from .pages import Page
 
@@ -65,7 +65,7 @@ def speed(scale: float) -> Rows:
         case = made_up("seasonal", n_items, 364)
         plan = jrd.solve(case.instance, cycle_times="weeks", n_points=2, progress=False).pick(fill_rate=0.95)
         stock = {"item": plan.instance.names, "on_hand": (plan.order_up_to / 2).round(), "on_order": [0] * n_items}
-        dates = {"date": str(FIRST_DAY + 364), "start": case.start}
+        dates = {"date": str(FIRST_DAY + 364 * DAY), "start": case.start}
         times.append(timed(partial(jrd.propose_orders, plan, stock, history=case.history, **dates))[0])
         reading = timed(partial(read_sales, finder_for({}), case.history, plan.instance.names))[0]
         work = f"{n_items:,} items, {len(case.history['item']):,} rows"

@@ -61,7 +61,7 @@ class StochasticOptions(SharedOptions[Values], total=False):
     lead_time_std: Annotated[Values, Field("The standard deviation of the lead time.", 0, "time")]
     unit_size: Annotated[Values, Field("The room that one unit takes, as a volume, a weight or pallets.", 1, "size")]
     vehicle_capacity: Annotated[float | None, Field("What a vehicle holds, in unit_size's unit.", None, "size", "all")]
-    vehicle_cost: Annotated[float | None, Field("Paid for each trip, beside distance and stops.", 0, "money", "all")]
+    vehicle_cost: Annotated[float | None, Field("Paid for each trip, beside distance and stops.", 0.0, "money", "all")]
 
 
 class _Priced(TypedDict, Generic[Values], total=False):

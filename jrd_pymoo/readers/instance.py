@@ -75,7 +75,7 @@ def _items_and_sales(
     if items is None:
         found = find_history(finder, history, None, None)
         sales = read_tables(finder, found, None, prices | {"supplier", "lead_time"})
-        table = sales and items_from_sales(finder, sales)
+        table = items_from_sales(finder, sales) if sales and any(sales.names) else None
     elif (table := finder.named_table(items, "items", ITEMS, fuzzy.MAX_ITEMS)) and table.require("item"):
         table.drop_totals("item")
         keep_one_supplier(table, preference)

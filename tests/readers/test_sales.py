@@ -256,3 +256,8 @@ def test_an_export_alone_gives_a_plan_and_a_short_account(run):
     log = list(csv.DictReader(Path("plan/cleaning.csv").read_text("utf-8-sig").splitlines()))
     assert sorted(int(entry["row"]) for entry in log) == list(range(27_002, 33_002))
     assert {entry["step"] for entry in log} == {"status", "write-offs"}
+
+
+def test_a_column_of_items_that_is_empty():
+    with pytest.raises(jrd.InputError, match="row 2, column 'item': is empty .104 such"):
+        read(save(HEADER, [("", day, units) for _, day, units in ROWS]))

@@ -8,7 +8,7 @@ import pytest
 
 import jrd_pymoo as jrd
 from jrd_pymoo.tables.output.text import csv_file
-from studies.histories import FIRST_DAY, KINDS, as_sales, made_up, made_up_units
+from studies.histories import DAY, FIRST_DAY, KINDS, as_sales, made_up, made_up_units
 from studies.service import hindsight_cost
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
@@ -47,7 +47,7 @@ def test_it_is_propose_orders_run_by_hand():
     instance, names = result.plan.instance, list(case.instance.names)
     net, arriving, lines, (short, demanded, spent) = np.zeros(4), {}, set(), np.zeros(3)
     for row in range(77, 154):
-        today = (FIRST_DAY + row).item()
+        today = (FIRST_DAY + row * DAY).item()
         stock = {"item": names, "on_hand": net.clip(0), "backorders": (-net).clip(0)}
         stock["on_order"] = sum(arriving.values(), np.zeros(4))
         past = as_sales(units[:row], instance.names)
@@ -81,7 +81,7 @@ def test_changing_the_future_changes_no_earlier_order(days):
         return list(zip(*result.orders.values(), strict=True))
 
     before, after = orders(units, False), orders(other, True)
-    last = (FIRST_DAY + change).item()
+    last = (FIRST_DAY + change * DAY).item()
     assert [line for line in before if line[0] <= last] == [line for line in after if line[0] <= last]
     assert before != after
 

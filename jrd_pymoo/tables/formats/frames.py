@@ -36,11 +36,11 @@ def _arrow_column(values: "pa.ChunkedArray") -> Column:
             for part in values.chunks
         ]
         return concatenated([Column(codes.to_numpy(), [*distinct, None]) for codes, distinct in parts])
-    if pa.types.is_timestamp(values.type):
-        values = pc.local_timestamp(values).cast(pa.date32())
     try:
+        if pa.types.is_timestamp(values.type):
+            values = pc.local_timestamp(values).cast(pa.date32())
         encoded = values.combine_chunks().dictionary_encode("encode")
-    except pa.ArrowNotImplementedError:
+    except pa.ArrowException:  # for nested values, and for a time zone that Arrow does not know
         return column_of(map(_plain, values.to_pylist()))
     return Column(encoded.indices.to_numpy(), encoded.dictionary.to_pylist())
 
