@@ -24,6 +24,8 @@ from .operators import JRDSampling as JRDSampling
 from .ordering.calendar import Calendar as Calendar
 from .ordering.calendar import order_calendar as order_calendar
 from .ordering.orders import Orders as Orders
+from .ordering.rule.steady import ReorderRule as ReorderRule
+from .ordering.rule.steady import reorder_rule as reorder_rule
 from .plotting.convergence import plot_convergence as plot_convergence
 from .plotting.fronts import plot_budget_curve as plot_budget_curve
 from .plotting.fronts import plot_front as plot_front
@@ -35,6 +37,8 @@ from .problems.scalarised import WeightedSum as WeightedSum
 from .problems.stochastic import StochasticJRD as StochasticJRD
 from .readers.plan_file import load_plan as load_plan
 from .readers.plan_file import save_plan as save_plan
+from .readers.rule_file import load_rule as load_rule
+from .readers.rule_file import save_rule as save_rule
 from .report.backtests import write_backtest as write_backtest
 from .report.folder import write_report as write_report
 from .report.orders import write_orders as write_orders

@@ -57,6 +57,12 @@ def fraction(field: str, value: object) -> float:
     return float(value)
 
 
+def inner_fraction(field: str, value: object) -> float:
+    if not 0 < (share := fraction(field, value)) < 1:
+        raise ValueError(f"{field} is {value}: give a share above 0 and below 1, such as 0.95")
+    return share
+
+
 def one_of(field: str, value: object, options: Collection[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{field} is {shorten(repr(value))}: choose from {listed(options, 20)}")

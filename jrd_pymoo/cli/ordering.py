@@ -8,7 +8,7 @@ from ..basics.files import write_files
 from ..readers.plan_file import load_calendar
 from . import inputs
 
-_SHARED = ("history", "fill_rate", "forecast", "closed", "start", *inputs.SPELLING)
+_SHARED = ("history", "fill_rate", "forecast", "closed", "order_days", "start", *inputs.SPELLING)
 
 
 def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
@@ -45,6 +45,17 @@ def run_backtest(options: Namespace) -> None:
         result = inputs.call(backtest, plan, **settings, policy=policy, progress=not options.quiet)
     remarks = [*map(str, notices)]
     text = result.summary() + (_written(options, backtest_files(result, options.out, remarks)) if options.out else "")
-    names = ("promised", "served", "cost", "falls_short", "start", "counted_from", "end", "policies", "weeks")
+    names = (
+        "promised",
+        "served",
+        "cost",
+        "falls_short",
+        "start",
+        "counted_from",
+        "end",
+        "policies",
+        "weeks",
+        "order_days",
+    )
     content = {name: getattr(result, name) for name in names}
     inputs.show(options, text, lambda: content | {"items": result.table(), "notes": remarks})

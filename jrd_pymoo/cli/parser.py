@@ -197,6 +197,7 @@ def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
     add("--fill-rate", type=values.share, metavar="SHARE", help="to serve from stock (default: the plan's)")
     add("--forecast", type=Path, metavar="FILE", help="your own forecasts: item, date and forecast")
     add("--closed", action="append", metavar="DAYS", help=f"{_CLOSED_HELP} (default: the plan's)")
+    add("--order-days", choices=("fixed", "any"), help="the plan's days (default), or whenever the stock calls for it")
     _spelling(parser)
 
 

@@ -2,13 +2,14 @@
 
 Several simple forecasters run side by side: levels with a short, a middling and a long memory and one with a trend,
 each without a season, with that of all items, and with the item's own. An item's forecast is their mean, weighted by
-how well they have done over its horizon, for it and for all items.
+how well they have done over its horizon, for it and for all items. Where sales look steady, their mean takes over.
 """
 
 from collections import deque
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit, logsumexp
 
 from ..basics.arrays import Floats, Ints
 from ..basics.units import DAYS
@@ -17,6 +18,7 @@ from .lumps import Lumps
 from .outlook import FAR, Outlook
 from .season import seasonal_shapes
 from .spread import Spread
+from .steadiness import Steadiness, Steady
 from .timeline import Timeline, edges_of
 
 # Half-lives in days, and the least in periods: of the levels, of a trend's effect, and of what past errors tell.
@@ -60,9 +62,9 @@ class Forecaster:
         self._rates = np.zeros((history.n_periods // self._length, size))
         self._first = np.full(size, FAR)
         self._error_memory = float(_memory(_ERROR_DAYS, _ERROR_PERIODS, self._days))
-        self._losses = np.zeros((_N_SHAPES * _N_LEVELS, size))
+        self._losses = np.zeros((_N_SHAPES * _N_LEVELS + 1, size))
         self._spread = Spread(size, self._error_memory)
-        self._lumps = Lumps(size)
+        self._lumps, self._steadiness = Lumps(size), Steadiness(size, self._year)
         self._made: deque[_Made] = deque(maxlen=int(self._horizon.max()))
         self._count = 0
         self.outlook = prior
@@ -84,7 +86,7 @@ class Forecaster:
         self._lumps.learn(rates * (end - first))
         self._count += 1
         self._score()
-        self._forecast()
+        self._forecast(self._steadiness.learn(self._rates[: self._count], self._first))
 
     def _score(self) -> None:
         """Set the forecasts whose horizons have just ended against what was sold."""
@@ -99,16 +101,17 @@ class Forecaster:
         self._losses = self._error_memory * self._losses + weight * (each - sold) ** 2
         self._spread.learn(mean, sold, weight)
 
-    def _weights(self) -> Floats:
-        """By shape, level and item: the likelihood of each forecaster's errors."""
-        usual, count = self._losses.mean(axis=0), self._spread.count
+    def _weights(self, steady: Steady) -> tuple[Floats, Floats]:
+        """By shape, level and item, the likelihood of each forecaster's errors; and the share of the plain mean."""
+        usual, count = self._losses[:-1].mean(axis=0), self._spread.count
         relative = (self._losses + _TINY) / (usual + _TINY)
         shares = usual**0.25 * count
         pooled = np.log(relative @ shares / shares.sum()) if shares.any() else np.zeros(len(relative))
         others = min(_POOLED_ERRORS, count.sum() - count.max())
         scores = -(count * np.log(relative) + others * pooled[:, None]) / 2
-        weights = np.exp(scores - scores.max(axis=0))
-        return (weights / weights.sum(axis=0)).reshape(_N_SHAPES, _N_LEVELS, -1)
+        total = logsumexp(scores[:-1], axis=0)
+        plain = expit(steady.log_odds + scores[-1] - total + np.log(len(scores) - 1))
+        return np.exp(scores[:-1] - total).reshape(_N_SHAPES, _N_LEVELS, -1), plain
 
     def _levels(self, past_shape: Floats) -> tuple[Floats, Floats]:
         """Each level of sales over a shape, from the item's first sale on, and the slope of the last level."""
@@ -136,8 +139,8 @@ class Forecaster:
         periods = np.arange(count - np.clip(count - year, self._opening, year), count + self._ahead)
         return [flat, *seasonal_shapes(self._rates[:count], self._first, periods, self._year, self._opening)]
 
-    def _forecast(self) -> None:
-        edges, weights, shapes = self._edges(self._count, self._ahead), self._weights(), self._shapes()
+    def _forecast(self, steady: Steady) -> None:
+        edges, (weights, plain), shapes = self._edges(self._count, self._ahead), self._weights(steady), self._shapes()
         if len(shapes) == 1:
             weights = weights.sum(axis=0, keepdims=True)
         within = np.arange(self._ahead)[:, None] < self._horizon
@@ -148,6 +151,7 @@ class Forecaster:
             units += days * ((shares * levels).sum(axis=0) + shares[-1] * slope * steps)
             each.append(levels * (days * within).sum(axis=0))
             each[-1][-1] += slope * (days * steps * within).sum(axis=0)
+        units += plain * (np.diff(edges)[:, None] * steady.rate - units)
         is_known = self._first < FAR
         units[:, self._lumps.has_ended(self._days)] = 0
         units = np.where(
@@ -160,6 +164,10 @@ class Forecaster:
         dispersion = self._prior.dispersion.copy()
         self.outlook = Outlook(path, dispersion, is_known, self._prior.given)
         mean = self.outlook.mean(edges[0], edges[self._horizon])
-        np.divide(self._spread.variance(mean), mean, out=dispersion, where=is_known & (mean > _TINY))
+        # That of the noise over the horizon, and of the mean's own error.
+        noise = steady.noise * self._days**2 * self._horizon * (1 + self._horizon / steady.periods)
+        variance = self._spread.variance(mean) ** (1 - plain) * np.maximum(noise, _TINY) ** plain
+        np.divide(variance, mean, out=dispersion, where=is_known & (mean > _TINY))
         np.maximum(dispersion, self._lumps.least_dispersion, out=dispersion)
-        self._made.append(_Made(np.vstack(each * (_N_SHAPES // len(each))), mean, is_known.astype(float)))
+        each = [*each * (_N_SHAPES // len(each)), steady.rate * (edges[self._horizon] - edges[0])]
+        self._made.append(_Made(np.vstack(each), mean, is_known.astype(float)))

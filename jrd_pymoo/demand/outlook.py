@@ -31,8 +31,6 @@ class Outlook:
     dispersion: Floats
     is_known: Bools
     given: Given | None = None
-    # The variance that an uncertain lead time adds.
-    lateness: Floats | float = 0.0
 
     def mean(self, first: Numbers, end: Numbers) -> Floats:
         own = self.path.between(first, end)
@@ -41,8 +39,11 @@ class Outlook:
         first, end = (np.clip(day, self.given.first, self.given.end) for day in (first, end))
         return np.maximum(own - self.path.between(first, end) + self.given.timeline.between(first, end), 0)
 
-    def deviation(self, mean: Floats) -> Floats:
-        return np.sqrt(self.dispersion * mean + self.lateness)
+    def evened(self, first: int, days: Floats) -> "Outlook":
+        """Each item's mean demand over so many days, as if it came every day."""
+        days = np.maximum(days, 1)
+        rate = self.mean(first, first + days) / days
+        return Outlook(Timeline(np.array([first, FAR]), rate[None] * (FAR - first)), self.dispersion, self.is_known)
 
 
 def steady_outlook(rate: Floats, deviation: Floats, first: int, given: Given | None) -> Outlook:

@@ -35,18 +35,26 @@ class Timeline:
     def _before(self) -> Floats:
         return np.cumsum(self.units, axis=0) - self.units
 
+    @cached_property
+    def _lengths(self) -> Ints:
+        return np.diff(self.edges)
+
     def _period(self, days: Numbers) -> Ints:
-        return np.clip(np.searchsorted(self.edges, days, side="right") - 1, 0, len(self.units) - 1)
+        return np.searchsorted(self.edges[1:-1], days, side="right")
 
     def on(self, day: int) -> Floats:
         period = self._period(day)
-        return self.units[period] / (self.edges[period + 1] - self.edges[period])
+        return self.units[period] / self._lengths[period]
 
     def until(self, days: Numbers) -> Floats:
         """Each item's units before a day, which may be one for all or its own. There are none outside the periods."""
-        period, items = self._period(days), np.arange(self.units.shape[1])
-        part = np.clip((days - self.edges[period]) / (self.edges[period + 1] - self.edges[period]), 0, 1)
-        return self._before[period, items] + part * self.units[period, items]
+        days, size = np.minimum(np.maximum(days, self.edges[0]), self.edges[-1]), self.units.shape[1]
+        period = self._period(days)
+        part = (days - self.edges.take(period)) / self._lengths.take(period)
+        if not period.ndim:
+            return self._before[period] + part * self.units[period]
+        cells = period * size + np.arange(size)
+        return self._before.take(cells) + part * self.units.take(cells)
 
     def between(self, first: Numbers, end: Numbers) -> Floats:
         return self.until(end) - self.until(first)

@@ -6,11 +6,13 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..demand.outlook import Outlook
-from .levels import Exposure, Levels, exposure_on, forecast_levels, plan_levels
 from .loading import on_vehicles
 from .maximums import most_to_order, within_order_value
 from .minimums import meet_minimums
-from .quantities import DUST
+from .rule.choice import Rule
+from .rule.exposure import Exposure
+from .rule.fitting import Situation
+from .rule.levels import Levels
 from .terms import Terms
 
 
@@ -40,6 +42,8 @@ def _within_limits(
     in_turn: Bools,
     is_final: bool = True,
 ) -> Decision:
+    if not needed.any():
+        return Decision(needed, needed, needed, needed, levels, exposure, in_turn, terms.by_supplier(needed) > 0)
     most = most_to_order(day, terms, exposure, position)
     needed = np.minimum(needed, most)
     untrimmed, waits = meet_minimums(terms, exposure, prices, position, needed, most)
@@ -50,56 +54,37 @@ def _within_limits(
     return Decision(loaded, needed, untrimmed, quantity, levels, exposure, in_turn, waits)
 
 
+def _plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:
+    """The plan's own levels, raised by the demand of any days that closing adds to the wait for the next arrival."""
+    days = terms.interval + terms.exact_lead_days
+    if terms.workdays.closed:
+        waited = terms.arrival(terms.items_due(day)[1]) - day
+        days = np.where(waited > np.ceil(terms.interval) + terms.lead_days, waited, days)
+    return outlook.mean(day, day + days) + terms.safety_stock
+
+
 def by_plan(day: int, terms: Terms, outlook: Outlook, position: Floats) -> Decision:
     """As published: an item that is due is ordered up to its level.
 
     One whose orders a limit can cut is also ordered when it would not last until its next order arrives.
     """
     is_due, next_orders = terms.items_due(day)
-    level = np.broadcast_to(plan_levels(day, terms, outlook), position.shape)
-    exposure = exposure_on(day, next_orders, terms, outlook)
+    level = np.broadcast_to(_plan_levels(day, terms, outlook), position.shape)
+    exposure = Exposure(day, next_orders, terms, outlook)
     is_behind = terms.quantities.can_cut & terms.is_open(day) & (exposure.until_next - position >= 1)
     needed = terms.quantities.rounded_up(np.where(is_due, level, exposure.until_next + terms.safety_stock) - position)
     needed *= is_due | is_behind
     prices = np.broadcast_to(terms.shortage_price, position.shape)
-    return _within_limits(day, terms, exposure, prices, position, needed, Levels(level, level), terms.turns(day)[0])
-
-
-def _worth_calling(
-    terms: Terms, exposure: Exposure, prices: Floats, position: Floats, wanted: Floats, in_turn: Bools
-) -> Bools:
-    """The suppliers out of turn at which the shortage that an order prevents is worth more than the call."""
-    rows, items = np.nonzero(wanted * ~in_turn[terms.supplier])
-    short = np.zeros(wanted.shape)
-    short[rows, items] = exposure.preventable(position[rows, items], items)
-    # Ordering early holds the stock for longer, and adds the part of a line that would have sold by the turn.
-    added_lines = np.minimum((exposure.until_next - exposure.until_arrival) / np.maximum(wanted, DUST), wanted > 0)
-    gains = (
-        prices[:, None] * terms.weight * short
-        - terms.holding_cost * wanted * exposure.wait_days
-        - terms.minor_cost * added_lines
-    )
-    visited = in_turn & (terms.by_supplier(wanted) > 0)
-    gains = terms.by_supplier(gains) - terms.visit_costs(visited)
-    is_worth = (gains > 0) & ~in_turn
-    return is_worth & (visited.any(axis=1) | ((gains * is_worth).sum(axis=1) > terms.major_cost))[:, None]
-
-
-def by_forecast(
-    day: int, terms: Terms, outlook: Outlook, prices: Floats, position: Floats, is_final: bool = True
-) -> Decision:
-    """With a price of shortage for each row: what is low is ordered, if its supplier is in turn or worth calling.
-
-    Only a final decision fills vehicles, which takes too long for the many rows that fit the margin.
-    """
-    in_turn, next_turns = terms.turns(day)
-    exposure = exposure_on(day, next_turns[terms.supplier], terms, outlook)
-    levels = forecast_levels(day, terms, exposure, prices)
-    is_low = (position < levels.reorder_point - DUST) & terms.is_open(day)
-    needed = terms.quantities.rounded_up(levels.level - position) * is_low
-    if not in_turn.all():
-        is_called = in_turn | _worth_calling(terms, exposure, prices, position, needed, in_turn)
-        needed *= is_called[:, terms.supplier]
     return _within_limits(
-        day, terms, exposure, prices[:, None] * terms.weight, position, needed, levels, in_turn, is_final
+        day, terms, exposure, prices, position, needed, Levels(level, level, 0 * level), terms.turns(day)[0]
     )
+
+
+def by_rule(situation: Situation, rule: Rule, position: Floats, is_final: bool = True) -> Decision:
+    """Only a final decision fills vehicles, which takes too long for the many rows of a trial."""
+    day, terms, later = situation.day, situation.terms, situation.later
+    in_turn = np.ones(terms.n_suppliers, dtype=bool) if situation.any_day else terms.turns(day)[0]
+    needed, prices = situation.wanted(rule, position), np.zeros(position.shape)
+    if needed.any():
+        prices += rule.penalty.owed * later.usual_wait + (0 if rule.penalty.short is None else rule.penalty.short)
+    return _within_limits(day, terms, later, prices, position, needed, rule.levels, in_turn, is_final)

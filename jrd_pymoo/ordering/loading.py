@@ -7,8 +7,8 @@ import numpy as np
 from ..basics.arrays import Bools, Floats
 from ..models.routing import Fleet
 from ..models.routing.fleet import split
-from .levels import Exposure
 from .quantities import DUST
+from .rule.exposure import Exposure
 from .terms import Terms
 
 # A vehicle with less than the first share of its capacity is avoided, and one with less than the second if that pays.
@@ -28,7 +28,7 @@ class _Day:
             prices,
             position,
         )
-        self._spare, self._rate, self._stop = position - exposure.until_arrival, exposure.rate(terms), fleet.router.stop
+        self._spare, self._rate, self._stop = position - exposure.until_arrival, exposure.rate, fleet.router.stop
 
     def _loads(self, quantity: Floats) -> Floats:
         return self._fleet.by_stop((quantity * self._terms.unit_load)[None])
@@ -41,7 +41,7 @@ class _Day:
     def _added_cost(self, before: Floats, after: Floats) -> float:
         """What a change adds in shortage, stock and lines."""
         terms, items, added = self._terms, np.arange(len(before)), after - before
-        short = np.subtract(*(self._exposure.preventable(self._position + part, items) for part in (after, before)))
+        short = np.subtract(*(self._exposure.short(self._position + part, items) for part in (after, before)))
         days_held = np.maximum(self._spare + before + added / 2, 0) / self._rate
         holding = terms.holding_cost @ (np.maximum(added, 0) * days_held) + terms.minor_cost @ (
             (after > 0) & (before == 0)

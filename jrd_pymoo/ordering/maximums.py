@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..basics.arrays import Floats
-from .levels import Exposure
 from .quantities import DUST
+from .rule.exposure import Exposure
 from .terms import Terms
 
 
@@ -19,7 +19,7 @@ def most_to_order(day: int, terms: Terms, exposure: Exposure, position: Floats) 
 
 def within_order_value(terms: Terms, exposure: Exposure, position: Floats, quantity: Floats) -> Floats:
     """Trim what would last longest. Suppliers that this takes under their minimum wait, the least urgent first."""
-    spare, rate, wanted = position - exposure.until_arrival, exposure.rate(terms), quantity.copy()
+    spare, rate, wanted = position - exposure.until_arrival, exposure.rate, quantity.copy()
     for _ in range(terms.n_suppliers + 1):
         quantity = terms.quantities.within_value(wanted, spare, rate)
         values = terms.by_supplier(quantity * terms.unit_price)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
-from .levels import Exposure
 from .quantities import DUST
+from .rule.exposure import Exposure
 from .terms import Terms
 
 _HALVINGS = 50
@@ -51,16 +51,14 @@ def meet_minimums(
         return quantity, is_short
     rows, items = np.nonzero(is_short[:, terms.supplier])
     groups, group = np.unique(rows * terms.n_suppliers + terms.supplier[items], return_inverse=True)
-    rate = exposure.rate(terms)[items]
+    rate = exposure.rate[items]
     spare, ordered = position[rows, items] - exposure.until_arrival[items], quantity[rows, items]
     topped = _topped_up(terms, items, group, spare, ordered, rate, most[rows, items])
     added = topped - ordered
     # An added unit is held until the stock before it has sold.
     days_early = np.maximum(spare + ordered + added / 2, 0) / rate
     topping = terms.holding_cost[items] * added * days_early + terms.minor_cost[items] * (added > 0) * (ordered == 0)
-    short = exposure.preventable(position[rows, items], items) - exposure.preventable(
-        position[rows, items] + topped, items
-    )
+    short = exposure.short(position[rows, items], items) - exposure.short(position[rows, items] + topped, items)
     waiting = np.where(short > DUST * rate, prices[rows, items], 0) * short
     visited = values > 0
     calls = terms.visit_costs(visited) + terms.major_cost * (visited.sum(axis=1, keepdims=True) == 1)

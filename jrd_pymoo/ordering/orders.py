@@ -125,10 +125,12 @@ def _trips(terms: Terms, quantity: Floats) -> tuple[Trip, ...]:
     return trips_for(terms.plan.instance, terms.fleet, terms.fleet.by_stop((quantity * terms.unit_load)[None])[0])
 
 
-def _schedule_notes(day: int, terms: Terms) -> list[str]:
+def _schedule_notes(day: int, terms: Terms, any_day: bool) -> list[str]:
     if day < terms.start:
         return [f"The plan begins on {as_date(terms.start)}."]
     closed = "" if terms.is_open(day) else "This is not a working day. "
+    if any_day:
+        return [f"{closed}Orders go out whenever the stock calls for them, so look again on every working day."]
     return [f"{closed}The next regular order day is {as_date(terms.turns(day)[1].min()):%A %Y-%m-%d}."]
 
 
@@ -146,7 +148,7 @@ def _by_supplier(terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
 
 
 def orders_of(
-    day: int, terms: Terms, decision: Decision, position: Floats, basis: list[str], by_forecast: bool
+    day: int, terms: Terms, decision: Decision, position: Floats, basis: list[str], by_forecast: bool, any_day: bool
 ) -> Orders:
     """`basis` says how the levels were set."""
     quantity, exposure, arrival = decision.quantity[0], decision.exposure, terms.arrival(day)
@@ -184,5 +186,10 @@ def orders_of(
         "earliest_arrival": as_dates(arrival[urgent]),
         "ordered_today": units_of(quantity[urgent]),
     }
-    notes = (*_waiting_notes(terms, decision), *_trimming_notes(terms, decision), *basis, *_schedule_notes(day, terms))
+    notes = (
+        *_waiting_notes(terms, decision),
+        *_trimming_notes(terms, decision),
+        *basis,
+        *_schedule_notes(day, terms, any_day),
+    )
     return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes, vehicles)

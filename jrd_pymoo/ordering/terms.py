@@ -1,5 +1,8 @@
 """All that ordering needs of a plan, in days and alike for both models: its rhythm, its costs and its levels."""
 
+from copy import copy
+from functools import cached_property
+
 import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, group_sums
@@ -69,6 +72,16 @@ class Terms:
         np.minimum.at(shortest, self._turn_suppliers, self._turn_intervals)
         self.review_days = np.maximum(shortest[self.supplier], 1)
 
+    def in_steps(self, start: int, step: int) -> "Terms":
+        """For a quick trial: with every turn on a look that comes each so many days, and no closed days."""
+        terms = copy(self)
+        terms.start, terms.workdays = start, Workdays()
+        terms._turn_intervals, terms.review_days = (
+            np.maximum(np.round(days / step), 1) * step for days in (self._turn_intervals, self.review_days)
+        )
+        terms._turn_offsets = np.round(self._turn_offsets / step) * step
+        return terms
+
     def outlook(self, first: int, given: Given | None) -> Outlook:
         return steady_outlook(self.rate, self.deviation, first, given)
 
@@ -99,15 +112,19 @@ class Terms:
     def arrival(self, days: Ints | int) -> Ints:
         return self.workdays.on_or_after(days + self.lead_days)
 
-    def actual_arrival(self, day: int) -> Ints:
-        """For a replay. Uncertain lead times are drawn, and the day alone fixes the draw."""
+    def actual_arrival(self, day: int, lateness: Floats | None = None) -> Ints:
+        """For a replay. `lateness` is in deviations of the lead time. By default the day fixes its draw."""
         if not self.lead_deviation.any():
             return self.arrival(day)
-        delays = self.lead_deviation * np.random.default_rng(abs(day)).standard_normal(len(self.rate))
+        if lateness is None:
+            lateness = np.random.default_rng(abs(day)).standard_normal(len(self.rate))
+        delays = self.lead_deviation * lateness
         return self.workdays.on_or_after(day + np.maximum(self.lead_days + np.rint(delays).astype(np.int64), 0))
 
     def by_supplier(self, values: Floats | Bools) -> Floats:
         """Sums over each supplier's items, for each row."""
+        if self.n_suppliers == 1:
+            return values.sum(axis=1, keepdims=True, dtype=float)
         return group_sums(values, self.supplier, self.n_suppliers)
 
     def is_under_minimum(self, values: Floats) -> Bools:
@@ -124,12 +141,20 @@ class Terms:
             )
         return costs
 
-    def order_costs(self, quantity: Floats) -> Floats:
-        """What a day's orders cost, for each row of quantities."""
+    @cached_property
+    def round_cost(self) -> float:
+        """Of calling at every supplier."""
+        if not (router := self.router):
+            return 0.0
+        everywhere = np.ones((1, router.n_stops), dtype=bool)
+        return float((router.estimated_costs if isinstance(router, MilkRun) else router.trip_costs)(everywhere)[0])
+
+    def order_costs(self, quantity: Floats, estimate: bool = False) -> Floats:
+        """What a day's orders cost, for each row of quantities. With `estimate`, no tour is sought anew."""
         ordered = quantity > 0
-        trips = (
-            trip_costs(self.router, self.fleet, ordered, quantity * self.unit_load)
-            if self.router and ordered.any()
-            else 0
-        )
-        return self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost + trips
+        costs = self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost
+        if not self.router or not ordered.any():
+            return costs
+        if estimate and isinstance(self.router, MilkRun) and not self.fleet:
+            return costs + self.router.estimated_costs(self.router.visited(ordered))
+        return costs + trip_costs(self.router, self.fleet, ordered, quantity * self.unit_load)

@@ -30,6 +30,7 @@ from ..models.stochastic_plan import StochasticPlan, heuristic_trips, routed_pla
 FORMAT_VERSION, _WITH_EXTRAS, _WITH_PHASES = 1, 2, 3
 _LATEST = max(_WITH_PHASES, *(field.since for field in OPTIONAL.values()))
 MAX_BYTES = 250_000_000
+_CURE = "give the plan.json that jrd solve --out wrote"
 
 
 class _StoredTrips(TypedDict):
@@ -45,7 +46,7 @@ class _StoredPlan(TypedDict):
     extras: NotRequired[dict[str, dict[str, float]]]
 
 
-def _plain(value: object) -> object:
+def plain(value: object) -> object:
     if isinstance(value, FuzzyNumber):
         return {"values": value.values.tolist(), "grades": value.grades.tolist()}
     if not isinstance(value, np.ndarray):
@@ -81,7 +82,7 @@ def plan_record(plan: Plan) -> dict[str, object]:
 def _items_record(instance: Instance) -> dict[str, object]:
     stated = stated_fields(instance)
     return {"names": instance.names} | {
-        name: _plain(values) for name, values in item_fields(instance).items() if name in stated
+        name: plain(values) for name, values in item_fields(instance).items() if name in stated
     }
 
 
@@ -100,7 +101,7 @@ def document(plan: Plan) -> dict[str, object]:
     return {
         "format_version": max(versions),
         "model": "fuzzy" if isinstance(plan, FuzzyPlan) else "stochastic",
-        "instance": {name: _plain(value) for name, value in fields.items()},
+        "instance": {name: plain(value) for name, value in fields.items()},
         "plan": plan_record(plan),
         **({"stopped": _items_record(plan.instance.stopped)} if plan.instance.stopped else {}),
     }
@@ -112,6 +113,8 @@ def to_json(content: dict[str, object]) -> str:
 
 def save_plan(plan: Plan, path: str | PathLike[str]) -> None:
     """Write a plan and its instance to one JSON file, atomically."""
+    if not isinstance(plan, FuzzyPlan | StochasticPlan):
+        raise TypeError(f"save_plan takes a plan, not {type(plan).__name__}: for a rule, use save_rule")
     write_files({Path(path): to_json(document(plan))})
 
 
@@ -151,12 +154,13 @@ def _from_document(content: dict[str, object]) -> FuzzyPlan | StochasticPlan:
 
 
 @contextmanager
-def _opened(path: str | PathLike[str]) -> Iterator[dict[str, object]]:
+def opened(
+    path: str | PathLike[str], latest: int = _LATEST, kind: str = "plan", cure: str = _CURE
+) -> Iterator[dict[str, object]]:
     """The file's content. Whatever goes wrong in making sense of it is put down to the file."""
     if (size := Path(path).stat().st_size) > MAX_BYTES:
-        raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved plan")
-    cure = "give the plan.json that jrd solve --out wrote"
-    content = read_versioned(path, _LATEST, f"is not a saved plan: {cure}")
+        raise ValueError(f"{path} has {size:,} bytes, past the limit of {MAX_BYTES:,}: give a saved {kind}")
+    content = read_versioned(path, latest, f"is not a saved {kind}: {cure}")
     try:
         yield content
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
@@ -166,7 +170,7 @@ def _opened(path: str | PathLike[str]) -> Iterator[dict[str, object]]:
 
 def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
     """The plan in a file from `save_plan`, `jrd solve --out` or `--json`. Its instance is `plan.instance`."""
-    with _opened(path) as content:
+    with opened(path) as content:
         extras = cast(_StoredPlan, content["plan"]).get("extras", NO_EXTRAS._asdict())
         parts = ({name: float(value) for name, value in extras[part].items()} for part in Extras._fields)
         return with_extras(_from_document(content), Extras(*parts))
@@ -174,7 +178,7 @@ def load_plan(path: str | PathLike[str]) -> FuzzyPlan | StochasticPlan:
 
 def load_calendar(path: Path) -> dict[str, object]:
     """What `jrd solve --out` was told of the calendar: its `start` and the days that are `closed`."""
-    with _opened(path) as content:
+    with opened(path) as content:
         if "calendar" not in content:
             return {}
         calendar = cast(dict[str, str], content["calendar"])

@@ -109,6 +109,7 @@ def run_backtest(
     given: Given | None,
     progress: bool,
     stagger: bool = False,
+    any_day: bool = False,
 ) -> Backtest:
     """From a period on. Items that had not sold by then are left out."""
     items = items_sold(history.before(period))
@@ -116,7 +117,11 @@ def run_backtest(
     plan = plan_from_the_past(with_items(instance, items), history.before(period), fill_rate, cycle_time, stagger)
     start, end = edges_of(history, np.array([period, history.n_periods])).tolist()
     terms = Terms(plan, start, workdays)
-    buyer, counted, days = Buyer(terms, history, fill_rate, given), counted_days(terms, end), range(terms.start, end)
+    buyer, counted, days = (
+        Buyer(terms, history, fill_rate, given, any_day),
+        counted_days(terms, end),
+        range(terms.start, end),
+    )
     orders: list[tuple[Ints, Floats]] = []
 
     def fixed_run(rules: Terms) -> Ledger:
@@ -128,12 +133,13 @@ def run_backtest(
     with progress_bar("Replaying", len(days), progress) as bar:
 
         def by_buyer(day: int, position: Floats) -> Floats:
-            quantity = buyer.decide(day, position).quantity
+            """The second warehouse has the other choice of order days."""
+            quantity = buyer.decide(day, position[:1]).quantity
             orders.append((np.flatnonzero(quantity), quantity[quantity > 0]))
             bar.update()
-            return quantity
+            return np.vstack([quantity, buyer.decide(day, position[1:], otherwise=True).quantity])
 
-        ledgers = {ORDERS: run_policy(by_buyer, terms, buyer.sales, days, counted), FIXED: fixed_run(terms)}
+        ledgers = {ORDERS: run_policy(by_buyer, terms, buyer.sales, days, counted, rows=2), FIXED: fixed_run(terms)}
     if own:
         ledgers[OWN] = fixed_run(Terms(plan_for_items(own, instance, items), start, workdays))
-    return scorecard(terms, buyer.sales, counted, fill_rate, ledgers, orders, instance.n_items - len(items))
+    return scorecard(terms, buyer.sales, counted, fill_rate, ledgers, orders, instance.n_items - len(items), any_day)

@@ -15,16 +15,17 @@ from ..demand.history import History
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.stochastic import fleet_of
 from ..models.stochastic_plan import StochasticPlan, router_for, worst_served
+from ..ordering.rule.steady import ReorderRule
 from ..pickles import Fields, Portable
 from . import replay
 from .demand import Demand, random_demand, recorded_demand
 
 # Work counts items times paths times steps; each step also costs as much as this many items.
-MAX_WORK, _STEP_OVERHEAD = 2e9, 1000
+MAX_WORK, STEP_OVERHEAD = 2e9, 1000
 _MAX_WARM_UP_CELLS = 1e8
 # By default a replay does about this much work, in no fewer and no more periods than these.
 _USUAL_WORK, _FEWEST_PERIODS, _MOST_PERIODS = 2e7, 30, 1000
-_BATCHES = 8
+BATCHES = 8
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def _tallies(
     The totals are the money spent, the weighted units short and demanded, and the time passed.
     """
     cells = len(firsts) * plan.instance.n_items
-    if (warm_up + count) * _steps(plan) * (cells + _STEP_OVERHEAD) > MAX_WORK or warm_up * cells > _MAX_WARM_UP_CELLS:
+    if (warm_up + count) * _steps(plan) * (cells + STEP_OVERHEAD) > MAX_WORK or warm_up * cells > _MAX_WARM_UP_CELLS:
         raise ValueError(
             f"{warm_up + count:,} periods of {plan.instance.n_items:,} items, {len(firsts)} times, is too many to "
             "replay: ask for fewer periods or replications, or plan on whole weeks"
@@ -121,15 +122,18 @@ def _on_limits(plan: FuzzyPlan | StochasticPlan) -> str:
     return kept + f" The plan breaks {broken}." * bool(broken)
 
 
-def _summed_up(plan: FuzzyPlan | StochasticPlan, totals: Floats, by_item: Floats, method: str) -> Simulation:
+def summed_up(
+    plan: FuzzyPlan | StochasticPlan | ReorderRule, totals: Floats, by_item: Floats, method: str
+) -> Simulation:
     spent, short, demanded, time = totals
     unfilled = _ratio(short, demanded, 0) if demanded.sum() > 0 else Estimate(0, 0, 0, 0)
+    limits = "" if isinstance(plan, ReorderRule) else _on_limits(plan)
     mean, low, high = (max(0.0, 1 - share) for share in (unfilled.mean, unfilled.high, unfilled.low))
     return Simulation(
         cost=_ratio(spent, time, plan.cost),
         shortage=_ratio(short, time, getattr(plan, "shortage", 0.0)),
         fill_rate=Estimate(mean, low, high, model=getattr(plan, "fill_rate", 1.0)),
-        method=f"{method}; cost and shortage are per {plan.instance.time_unit}.{_on_limits(plan)}",
+        method=f"{method}; cost and shortage are per {plan.instance.time_unit}.{limits}",
         items={
             "item": list(plan.instance.names),
             "model": getattr(plan, "item_fill_rates", np.ones(plan.instance.n_items)).tolist(),
@@ -164,7 +168,7 @@ def on_random_demand(
         totals += tally
         by_item += own
     kind = distribution if deviation.any() else "steady"
-    return _summed_up(plan, totals, by_item, f"{paths} runs of {count:,} basic periods on {kind} demand")
+    return summed_up(plan, totals, by_item, f"{paths} runs of {count:,} basic periods on {kind} demand")
 
 
 def on_history(plan: FuzzyPlan | StochasticPlan, history: History, progress: bool, seed: int = 0) -> Simulation:
@@ -174,11 +178,11 @@ def on_history(plan: FuzzyPlan | StochasticPlan, history: History, progress: boo
     if count < 2:
         needed = amount((warm_up + 2) * plan.cycle_days)
         raise ValueError(f"the history is too short: this plan needs {needed} days of sales")
-    totals, by_item = np.zeros((4, min(_BATCHES, count))), np.zeros((2, plan.instance.n_items))
+    totals, by_item = np.zeros((4, min(BATCHES, count))), np.zeros((2, plan.instance.n_items))
     tallies = _tallies(
         plan, demand, np.zeros(1, dtype=np.int64), warm_up, count, checks.whole("seed", seed, 0), progress
     )
     for period, (tally, own) in enumerate(tallies):
         by_item += own
         totals[:, period * totals.shape[1] // count] += tally[:, 0]
-    return _summed_up(plan, totals, by_item, f"The sales history, {count:,} basic periods in {totals.shape[1]} batches")
+    return summed_up(plan, totals, by_item, f"The sales history, {count:,} basic periods in {totals.shape[1]} batches")

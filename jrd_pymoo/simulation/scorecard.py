@@ -1,6 +1,6 @@
 """What a backtest shows: promised against served, in total, by item and by week."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..demand.timeline import Timeline, as_date, as_dates
 from ..models.stochastic_plan import worst_served
 from ..ordering.orders import units_of
 from ..ordering.terms import EitherPlan, Terms
-from ..pickles import Portable
+from ..pickles import Fields, Portable
 from .daily import Ledger, cost_of
 
 ORDERS, FIXED, OWN = "proposed orders", "fixed plan", "your policy"
@@ -40,6 +40,8 @@ class Backtest(Portable):
         The demand of each week from `counted_from` to `end`, and each policy's fill rate and stock.
     orders
         Every line that was proposed.
+    order_days
+        The same figures as in `policies` for the proposed orders, and for the other choice of order days.
     """
 
     promised: float
@@ -52,6 +54,10 @@ class Backtest(Portable):
     orders: Columns
     _items: Columns
     _n_left_out: int
+    order_days: Columns = field(default_factory=dict)
+
+    def _restore(self, fields: Fields) -> None:
+        super()._restore({"order_days": {}} | fields)
 
     def _own(self, measure: str) -> float:
         return float(np.array(self.policies[measure])[0])
@@ -78,6 +84,17 @@ class Backtest(Portable):
         rates = np.array(self._items["served"], dtype=float)
         return worst_served(list(map(str, self._items["item"])), np.nan_to_num(rates, nan=1))
 
+    def _cost_of_fixed_days(self) -> list[str]:
+        if not self.order_days:
+            return []
+        rows = {choice: figures for choice, *figures in zip(*self.order_days.values(), strict=True)}
+        (served, cost, _), (any_served, any_cost, _) = np.array([rows["fixed"], rows["any"]])
+        return [
+            f"Fixed order days cost {amount(abs(cost - any_cost))} a {self.plan.instance.time_unit} "
+            f"{'more' if cost >= any_cost else 'less'} than ordering on any day: {amount(cost)} for {served:.2%} "
+            f"served, against {amount(any_cost)} for {any_served:.2%}."
+        ]
+
     def headline(self) -> list[str]:
         verdict = (
             "That falls short. See in which weeks and items the shortage lies: for a season or a launch that the past "
@@ -88,6 +105,7 @@ class Backtest(Portable):
             f"Promised {100 * self.promised:.4g}%; the proposed orders served {self.served:.2%}.",
             *[verdict] * self.falls_short,
             *self._worst_served(),
+            *self._cost_of_fixed_days(),
             f"Planned on the sales before {self.start}, and counted from {self.counted_from} to {self.end}."
             + left_out * bool(self._n_left_out),
         ]
@@ -129,19 +147,30 @@ def scorecard(
     ledgers: dict[str, Ledger],
     orders: list[tuple[Ints, Floats]],
     n_left_out: int,
+    any_day: bool,
 ) -> Backtest:
-    """`orders` has the items and quantities of each day from the plan's start."""
+    """`orders` has the items and quantities of each day from the plan's start.
+
+    The ledger of the proposed orders has a second row, for the other choice of order days.
+    """
     demand, n_days = Timeline(sales.edges, np.maximum(sales.units, 0)), len(counted)
     by_item, own = demand.between(counted.start, counted.stop), ledgers[ORDERS]
     if not by_item.any():
         raise ValueError(f"history has no sales of these items from {as_date(counted.start)} on: give an earlier start")
     instance, firsts = terms.plan.instance, np.arange(0, n_days, 7)
     names, per_unit = np.array(instance.names, dtype=object), DAYS[instance.time_unit]
-    policies: Columns = {
-        "policy": list(ledgers),
-        "served": [float(1 - run.short_by_day.sum() / (by_item @ terms.weight)) for run in ledgers.values()],
-        "cost": [float(cost_of(run, terms)[0] * per_unit) for run in ledgers.values()],
-        "stock": [float(run.held_by_day.mean()) for run in ledgers.values()],
+
+    def figures(runs: list[tuple[Ledger, int]]) -> Columns:
+        return {
+            "served": [float(1 - run.short_by_day[row].sum() / (by_item @ terms.weight)) for run, row in runs],
+            "cost": [float(cost_of(run, terms)[row] * per_unit) for run, row in runs],
+            "stock": [float(run.held_by_day[row].mean()) for run, row in runs],
+        }
+
+    policies: Columns = {"policy": list(ledgers), **figures([(run, 0) for run in ledgers.values()])}
+    choices: Columns = {
+        "order_days": ["any", "fixed"] if any_day else ["fixed", "any"],
+        **figures([(own, 0), (own, 1)]),
     }
     order = np.lexsort((-by_item, -own.short_by_item[0]))
     item_costs = own.held_by_item[0] * terms.holding_cost + own.lines_by_item[0] * terms.minor_cost
@@ -168,4 +197,4 @@ def scorecard(
         "quantity": units_of(quantities),
     }
     start, counted_from, end = map(as_date, (terms.start, counted.start, counted[-1]))
-    return Backtest(promised, start, counted_from, end, terms.plan, policies, weeks, log, items, n_left_out)
+    return Backtest(promised, start, counted_from, end, terms.plan, policies, weeks, log, items, n_left_out, choices)

@@ -16,6 +16,7 @@ from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import with_stopped_items
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
+from ..ordering.buyer import OrderDays, is_any_day
 from ..ordering.terms import EitherPlan
 from ..readers.forecasts import read_forecasts
 from ..readers.options import TableOptions, finder_for
@@ -38,6 +39,7 @@ def backtest(
     forecast: Sources | None = None,
     closed: Closed = None,
     progress: bool = True,
+    order_days: OrderDays = "fixed",
     **options: Unpack[TableOptions],
 ) -> Backtest:
     """Run `propose_orders` through a history day by day, showing it only the past, and count what it serves.
@@ -51,7 +53,7 @@ def backtest(
         The day of the first order. By default the middle of the history.
     policy
         What you do today, to stand beside the others: a plan, or a table as for `read_policy`.
-    fill_rate, forecast, closed, encoding, decimal, date_order, columns, skip_cleaning
+    fill_rate, forecast, closed, order_days, encoding, decimal, date_order, columns, skip_cleaning
         As for `propose_orders`.
     """
     instance = plan.instance if isinstance(plan, FuzzyPlan | StochasticPlan) else plan
@@ -59,6 +61,7 @@ def backtest(
         raise TypeError(f"backtest takes a plan or an instance, not {type(plan).__name__}")
     if history is None:
         raise ValueError("history is missing: give the sales to replay")
+    any_day = is_any_day(order_days)
     # Which items stop selling is not known when the replay starts.
     whole = with_stopped_items(instance)
     finder, names = finder_for(options), whole.names
@@ -86,4 +89,6 @@ def backtest(
     stagger = isinstance(plan, StochasticPlan) and bool(plan.phase.any())
     # What the solver remarks of the fixed plan is not about this replay.
     with warnings.catch_warnings(action="ignore", category=InputNotice):
-        return run_backtest(whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress, stagger)
+        return run_backtest(
+            whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress, stagger, any_day
+        )

@@ -15,7 +15,7 @@ from ..demand.timeline import as_date, day_number
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import with_stopped_items
 from ..models.stochastic_plan import StochasticPlan
-from ..ordering.buyer import Buyer
+from ..ordering.buyer import Buyer, OrderDays, is_any_day
 from ..ordering.decision import by_plan
 from ..ordering.item_sets import plan_for_items
 from ..ordering.orders import Orders, orders_of
@@ -36,9 +36,7 @@ _OLD_DAYS = 7
 def fill_rate_for(subject: object, fill_rate: float | None, findings: Findings) -> float:
     """The one given, or else the plan's."""
     if fill_rate is not None:
-        if not 0 < checks.fraction("fill_rate", fill_rate) < 1:
-            raise ValueError(f"fill_rate is {fill_rate}: give a share above 0 and below 1, such as 0.95")
-        return float(fill_rate)
+        return checks.inner_fraction("fill_rate", fill_rate)
     if isinstance(subject, StochasticPlan) and 0 < subject.fill_rate <= _HIGHEST_DEFAULT + checks.SMALLEST:
         return subject.fill_rate
     taken = _HIGHEST_DEFAULT if getattr(subject, "fill_rate", 0) > _HIGHEST_DEFAULT else _USUAL_FILL_RATE
@@ -83,6 +81,7 @@ def propose_orders(
     fill_rate: float | None = None,
     forecast: Sources | None = None,
     closed: Closed = None,
+    order_days: OrderDays = "fixed",
     **options: Unpack[TableOptions],
 ) -> Orders:
     """One day's purchase orders. The same inputs give the same orders; docs/orders.md explains them.
@@ -101,6 +100,8 @@ def propose_orders(
         Your own forecasts: `item`, `date` and `forecast`.
     closed
         Weekdays and dates without orders or arrivals, as in ["sat", "sun", "2027-12-24..2027-12-31"].
+    order_days
+        With a history: "fixed" keeps to the plan's days, and "any" orders whenever the stock calls for it.
     encoding, decimal, date_order, columns, skip_cleaning
         As for `read_instance`.
     """
@@ -108,6 +109,8 @@ def propose_orders(
         raise TypeError(f"propose_orders takes a plan, not {type(plan).__name__}")
     if stock is None:
         raise ValueError("stock is missing: give a table with the columns item and on_hand")
+    if (any_day := is_any_day(order_days)) and history is None:
+        raise ValueError("order_days is 'any', which needs the sales so far: give a history, or leave it at 'fixed'")
     today, first = checked_date("date", date), checked_date("start", date if start is None else start)
     finder = finder_for(options)
     day, findings = day_number(today), finder.findings
@@ -127,14 +130,14 @@ def propose_orders(
     aim = fill_rate_for(plan, fill_rate, findings if sales else Findings())
     findings.raise_faults()
     if sales:
-        buyer = Buyer(terms, sales, aim, given)
+        buyer = Buyer(terms, sales, aim, given, any_day)
         decision = buyer.decide(day, position[None])
         _doubts(buyer, sales, day, decision.exposure.outlook.is_known.tolist(), findings)
         basis = [f"Levels follow the sales up to {as_date(buyer.known_until(day) - 1)}, for a fill rate of {aim:.1%}."]
         if buyer.is_stretched:
             basis.append(
-                "Lately no reasonable stock would have served that much, so the levels are very high, and may still "
-                "fall short. Check the large lines, or ask for a lower fill rate."
+                "Lately no reasonable stock would have served that much, so the levels are as high as is any use, "
+                "and may still fall short. Check the large lines, or ask for a lower fill rate."
             )
     else:
         if fill_rate is not None and not np.isclose(fill_rate, getattr(plan, "fill_rate", 1), atol=1e-3):
@@ -149,4 +152,4 @@ def propose_orders(
             quantity=nothing, untrimmed=nothing, unloaded=nothing, waits=decision.waits & False
         )
     finder.finish()
-    return orders_of(day, terms, decision, position, basis, by_forecast=bool(sales))
+    return orders_of(day, terms, decision, position, basis, by_forecast=bool(sales), any_day=any_day)

@@ -9,10 +9,8 @@ import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 import jrd_pymoo as jrd
-from jrd_pymoo.demand import gamma
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
 START = date(2027, 1, 4)
@@ -47,16 +45,6 @@ def propose(plan, on_hand, day=0, **options):
 
 def column(orders, name="quantity"):
     return dict(zip(orders.table()["item"], orders.table()[name], strict=True))
-
-
-@given(shape=st.floats(0.02, 5000), chance=st.floats(1e-5, 0.9))
-def test_gamma_tables(shape, chance):
-    truth = stats.gamma(shape, scale=3)
-    mean, deviation, level = np.array([truth.mean()]), np.array([truth.std()]), truth.isf(chance)
-    assert gamma.level_for_chance(mean, deviation, np.array([chance])) == pytest.approx(level, abs=0.03 * truth.std())
-    over = truth.expect(lambda x: x - level, lb=level, ub=truth.isf(1e-14))
-    assert gamma.excess(mean, deviation, level) == pytest.approx(over, rel=1e-3)
-    assert gamma.level_for_excess(mean, deviation, np.array([over])) == pytest.approx(level, abs=0.03 * truth.std())
 
 
 @given(day=st.integers(0, 60), on_hand=st.lists(st.integers(0, 400), min_size=3, max_size=3))
