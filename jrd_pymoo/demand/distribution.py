@@ -15,6 +15,8 @@ from ..basics.arrays import Bools, Floats, Numbers
 _WHOLE_DEVIATION, _LEAST_DISPERSION = 5, 0.9
 # A negative binomial with this variance over its mean stands for the Poisson distribution.
 _POISSON = 1 + 1e-6
+# Chances are summed for so many units. Past so many deviations and lumps, demand has none that matters.
+_SUMMED_UNITS, _REACH = 12, 12
 # The gamma table's axes: the log of the shape, and the level as a near-normal score (Wilson and Hilferty).
 _LOG_SHAPES, _SCORES = np.linspace(np.log(1e-4), np.log(1e5), 200), np.linspace(-7, 9, 400)
 _TINY = 1e-12
@@ -24,12 +26,25 @@ def is_whole(mean: Floats, variance: Floats) -> Bools:
     return (variance < _WHOLE_DEVIATION**2) & (variance >= _LEAST_DISPERSION * mean) & (mean > _TINY)
 
 
-def _whole_excess(mean: Floats, variance: Floats, level: Floats) -> Floats:
-    dispersion, units = np.maximum(variance / mean, _POISSON), np.maximum(np.floor(level), 0)
-    size, odds = mean / (dispersion - 1), 1 - 1 / dispersion
+def _excess_in_the_tail(mean: Floats, dispersion: Floats, level: Floats) -> Floats:
+    units, size, odds = np.floor(level), mean / (dispersion - 1), 1 - 1 / dispersion
     log_chance = gammaln(units + size) - gammaln(size) - gammaln(units + 1) - size * np.log(dispersion)
     at_units = np.exp(log_chance + xlogy(units, odds))
     return (mean - level) * betainc(units + 1, size, odds) + (mean + (dispersion - 1) * units) * at_units
+
+
+def _whole_excess(mean: Floats, variance: Floats, level: Floats) -> Floats:
+    """The first few chances follow from each other, which is many times quicker than the closed form."""
+    dispersion, counts = np.maximum(variance / mean, _POISSON), np.arange(_SUMMED_UNITS)
+    ratios = (mean[:, None] + (dispersion[:, None] - 1) * (counts - 1)) / (dispersion[:, None] * np.maximum(counts, 1))
+    ratios[:, 0] = dispersion ** (-mean / (dispersion - 1))
+    chances = np.cumprod(ratios, axis=1)
+    cells = np.clip(level, 0, _SUMMED_UNITS - 1).astype(np.intp) + _SUMMED_UNITS * np.arange(len(mean))
+    chance_under, units_under = (np.cumsum(part, axis=1).take(cells) for part in (chances, chances * counts))
+    found = np.where(level < _SUMMED_UNITS, mean - units_under - level * (1 - chance_under), 0)
+    tail = np.nonzero((level >= _SUMMED_UNITS) & (level < mean + _REACH * (np.sqrt(variance) + dispersion - 1)))
+    found[tail] = _excess_in_the_tail(mean[tail[-1]], dispersion[tail[-1]], level[tail])
+    return np.maximum(found, 0)
 
 
 @cache
