@@ -3,6 +3,7 @@
 import itertools
 import json
 import warnings
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -19,7 +20,7 @@ LEARNT_WEEKS, PROMISE, MOST_ITEMS = 156, 0.95, 200
 # As in the benchmark. What is discounted past this week is under a ten-thousandth of the cost.
 BENCHMARK_WEEKS = 10_001
 # Paths times items, in each replay of a benchmark instance.
-REPLAYED_CELLS = 3600
+REPLAYED_CELLS = 3000
 # Each number of items with the histories drawn for it: few items leave more to chance.
 SHOPS = {2: 10, 9: 3, 10: 3, 40: 2, 200: 2}
 CYCLE_DAYS, LEAD_DAYS = (7, 56, 364), (0, 100)
@@ -92,6 +93,23 @@ def mean_and_error(values: np.ndarray) -> tuple[float, float]:
     return float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values)))
 
 
+def each(work: Callable, cases: Sequence, quick: bool) -> list:
+    if quick:
+        return list(map(work, cases))
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, cases))
+
+
+def _benchmark_figures(case: dict, cells: int) -> tuple[float, float, float]:
+    seconds, rule = timed(partial(benchmark_rule, case))
+    return seconds, *mean_and_error(discounted_costs(case, rule, max(cells // len(case["demand"]), 2)))
+
+
+def _excess_cost(case: tuple[int, int]) -> float:
+    instance, aim, lattice = small_case(*case)
+    return lattice.cost_of(jrd.reorder_rule(instance, **aim)) / lattice.least_cost() - 1
+
+
 def against_published(page: Page) -> None:
     page.text(
         "## Against published policies",
@@ -104,10 +122,9 @@ def against_published(page: Page) -> None:
     if not page.data:
         return
     rows, differences, errors, times = [], [], [], []
-    for case in json.loads((page.data / "instances.json").read_text())[: 1 if page.quick else None]:
-        seconds, rule = timed(partial(benchmark_rule, case))
-        paths = 2 if page.quick else REPLAYED_CELLS // len(case["demand"])
-        cost, error = mean_and_error(discounted_costs(case, rule, paths))
+    cases = json.loads((page.data / "instances.json").read_text())[: 1 if page.quick else None]
+    figures = each(partial(_benchmark_figures, cells=0 if page.quick else REPLAYED_CELLS), cases, page.quick)
+    for case, (seconds, cost, error) in zip(cases, figures, strict=True):
         policy, (best, best_error) = min(case["published"].items(), key=lambda entry: entry[1][0])
         difference, both = cost / best - 1, np.hypot(error, best_error) / best
         verdict = "level" if abs(difference) <= 2 * both else "win" if difference < 0 else "loss"
@@ -132,10 +149,7 @@ def against_value_iteration(page: Page) -> None:
     )
     rows = []
     for n_items, count in ((1, 1),) if page.quick else ((1, 24), (2, 18)):
-        excess = []
-        for seed in range(count):
-            instance, aim, lattice = small_case(n_items, seed)
-            excess.append(lattice.cost_of(jrd.reorder_rule(instance, **aim)) / lattice.least_cost() - 1)
+        excess = each(_excess_cost, [(n_items, seed) for seed in range(count)], page.quick)
         rows.append([n_items, count, f"{np.mean(excess):.2%}", f"{max(excess):.2%}"])
     page.table(["items", "instances", "mean excess over the least cost", "greatest"], rows)
 
@@ -154,16 +168,14 @@ def on_steady_sales(page: Page) -> None:
         "Poisson sales. Demand is learnt from three years, and four more are replayed. The major cost makes the "
         "stated cycle about the cheapest. The last two columns are for ordering on any day, beside the orders on "
         "fixed days.",
+        "The policies do not serve just as much, so read each cost with its fill rate. With a cycle of a year, the "
+        "replay holds only three or four orders, and one more is an eighth of the cost. Chance then moves all figures.",
     )
     kinds = [(2, 56, 0)] if page.quick else list(itertools.product(SHOPS, CYCLE_DAYS, LEAD_DAYS))
     shops = [
         (*kind, seed, 1 if page.quick else 4) for kind in kinds for seed in range(2 if page.quick else SHOPS[kind[0]])
     ]
-    if page.quick:
-        figures = list(map(_steady_figures, shops))
-    else:
-        with ProcessPoolExecutor() as pool:
-            figures = list(pool.map(_steady_figures, shops))
+    figures = each(_steady_figures, shops, page.quick)
     rows, forms = [], (".1%", ".1%", ".3f", ".1%", ".3f")
     for kind in kinds:
         own = np.array([found for shop, found in zip(shops, figures, strict=True) if shop[:3] == kind])

@@ -22,8 +22,12 @@ _LOG_SHAPES, _SCORES = np.linspace(np.log(1e-4), np.log(1e5), 200), np.linspace(
 _TINY = 1e-12
 
 
+def is_count(mean: Floats, variance: Floats) -> Bools:
+    return variance >= _LEAST_DISPERSION * mean
+
+
 def is_whole(mean: Floats, variance: Floats) -> Bools:
-    return (variance < _WHOLE_DEVIATION**2) & (variance >= _LEAST_DISPERSION * mean) & (mean > _TINY)
+    return (variance < _WHOLE_DEVIATION**2) & is_count(mean, variance) & (mean > _TINY)
 
 
 def _excess_in_the_tail(mean: Floats, dispersion: Floats, level: Floats) -> Floats:
@@ -85,7 +89,7 @@ def excess(mean: Floats, variance: Floats, level: Numbers) -> Floats:
 
 def draws(mean: Floats, variance: Floats, n_rows: int, rng: np.random.Generator) -> Floats:
     """Rows of demand. Sums of them keep to the family, so a count of buyers is drawn in whole units however large."""
-    is_count, mean = variance >= _LEAST_DISPERSION * mean, np.maximum(mean, _TINY)
-    scale = np.maximum(variance / mean - is_count, _TINY)
+    counted, mean = is_count(mean, variance), np.maximum(mean, _TINY)
+    scale = np.maximum(variance / mean - counted, _TINY)
     rates = rng.gamma(mean / scale, scale, (n_rows, len(mean)))
-    return np.where(is_count, rng.poisson(rates * is_count), rates)
+    return np.where(counted, rng.poisson(rates * counted), rates)

@@ -14,6 +14,7 @@ import jrd_pymoo as jrd
 from jrd_pymoo.demand.distribution import excess
 from studies.lattice import Lattice, counts, small_case
 
+pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
 STORED = Path(__file__).parents[1] / "stored" / "rule-1"
 FIELDS = {
     "names": ["tea", "jam", "oat", "nut"],
@@ -81,6 +82,21 @@ def test_free_orders_keep_a_newsvendors_level():
     )
     rule = jrd.reorder_rule(instance, backorder_cost=19)
     assert rule.quantities([[0], [2], [9]]).ravel().tolist() == [level := stats.poisson(3).ppf(0.95), level - 2, 0]
+
+
+@pytest.mark.parametrize(("n_items", "owed"), [(12, 5), (50, 25)])
+def test_many_slow_items_cost_no_more_than_on_the_best_calendar(n_items, owed):
+    demand, levels, major = np.linspace(0.4, 0.8, n_items), np.arange(60)[:, None], 10 * n_items
+    instance = jrd.StochasticInstance(
+        demand=demand, demand_std=demand**0.5, minor_cost=0, holding_cost=1, major_cost=major, time_unit="day"
+    )
+    total, calendars = 0, []
+    for days in range(1, 20):
+        sold = stats.poisson(demand * days)
+        left = np.cumsum(sold.cdf(levels - 1), axis=0)
+        total = total + left + owed * (left - levels + demand * days)
+        calendars.append((major + total.min(axis=0).sum()) / days)
+    assert 0.85 < jrd.reorder_rule(instance, backorder_cost=owed).cost / min(calendars) < 1.002
 
 
 def test_a_replay_bears_out_the_fill_rates_and_the_cost():

@@ -33,8 +33,8 @@ class Rule(NamedTuple):
 def _waiting(terms: Terms, rule: Rule, exposure: Exposure, position: Floats, is_low: Bools) -> tuple[Floats, Floats]:
     """By supplier: what a day of waiting costs beyond the usual day, and whether that is rising or falling."""
     point, level, usual = rule.levels
-    # Stock over the level, as after a fall in the forecast, costs the same whether or not an order goes out.
-    position = np.minimum(position, level)
+    # Stock past any rounding, as after a fall in the forecast, costs the same whether or not an order goes out.
+    position = np.minimum(position, level + terms.quantities.least)
     cost = exposure.cost(position, rule.penalty)
     extra = cost / exposure.days - usual
     if terms.minor_cost.any():

@@ -33,11 +33,14 @@ _POSITIONS, _WORK, _FULL_EFFORT = 96, 600_000, 3
 # takes longer than that to settle.
 _COST_OF_LIMITS, _FEWEST_LOOKS = 4, 10
 # Refining settles within these rounds. Rivals then differ by each of these ratios in turn.
-_ROUNDS, _LONGEST_STRIDE, _RIVAL_RATIOS = 10, 8, (1.5, 1.5, 1.25, 1.1)
+_ROUNDS, _LONGEST_STRIDE, _RIVAL_RATIOS = 12, 8, (1.5, 1.5, 1.25, 1.1)
 # A fill rate is sought in at most so many more trials, until the shortage is this share or less under what it allows.
 _FILL_ROUNDS, _FILL_TOLERANCE = 8, 0.04
 # A shortage of so many times the allowed one is no chance of the trial.
 _NOTABLE_MISS = 1.2
+# A rule that tries dearer by more than this share is no chance, and is undone. For a fill rate, the penalty is set anew
+# so many times on the way. A trial is sized for at least this share of looks with an order.
+_NOISE, _REPRICINGS, _RAREST = 0.003, 2, 1e-4
 # One trial changes the penalty by at most this ratio.
 _GREATEST_CHANGE = 4
 
@@ -210,24 +213,36 @@ class _Fit:
             rule = refined(self._situation, rule, self.tried(rule, _ROUNDS, shifts=True))
         return min(found, key=lambda entry: entry[:2])[2]
 
+    def _descended(self, rule: Rule, rounds: int) -> tuple[Rule, Trial]:
+        """The cheapest of the rules that refining leads to, all tried on the same demand.
+
+        Orders adapt to new levels, so the cost falls further than one trial shows, and strides grow while it does.
+        """
+        best: tuple[Rule, Trial] | None = None
+        stride, heading = np.ones(rule.levels.level.shape), np.zeros(rule.levels.level.shape)
+        for turn in range(rounds):
+            trial = self.tried(rule, 0, shifts=True)
+            if not turn:
+                self._interval = max(self._interval, 1 / max(trial.orders[0] * self._situation.look_days, _RAREST))
+            if best and trial.total[0] > best[1].total[0] * (1 + _NOISE):
+                (rule, trial), stride = best, np.minimum(stride, 2) / 4
+            else:
+                best = (rule, trial) if not best or trial.total[0] <= best[1].total[0] else best
+                before, heading = heading, np.sign(trial.shifted[0] - trial.shifted[1])
+                stride = np.minimum(
+                    stride * np.where(heading == before, 2, np.where(stride > 1, 1 / 2, 1)), _LONGEST_STRIDE
+                )
+            rule = refined(self._situation, rule, trial, stride)
+        assert best
+        return refined(self._situation, *best, stride=0), best[1]
+
     def best(self, penalty: Penalty) -> Rule:
         situation, terms = self._situation, self._situation.terms
         rule, is_held = situation.rule(penalty, _POSITIONS), bool(self._allowed or terms.min_fill_rate.any())
-        stride, heading = np.ones((2, *rule.levels.level.shape))
-        for turn in range(_ROUNDS):
-            trial = self.tried(rule, turn, shifts=True)
-            self._interval = max(self._interval, 1 / max(trial.orders[0] * situation.look_days, 1e-4))
-            # Orders adapt to new levels, so the cost falls further than a trial shows. Strides grow while it does.
-            before, heading = heading, np.sign(trial.shifted[0] - trial.shifted[1])
-            stride = np.clip(
-                stride * np.where((heading == before) & (0 < turn < _ROUNDS - 3), 2, 1 / 2), 1, _LONGEST_STRIDE
-            )
-            rule = refined(situation, rule, trial, stride)
-            # Levels follow a penalty a round later.
-            rule = self._repriced(rule, trial) if is_held and turn % 2 and turn < _ROUNDS - 1 else rule
-        # With lines that cost nothing and come in any size, refining alone finds the best rule of this kind.
-        is_plain = not terms.minor_cost.any() and (terms.quantities.least == 1).all() and terms.n_suppliers == 1
-        for turn, ratio in enumerate(() if is_plain else _RIVAL_RATIOS, _ROUNDS + 1):
+        for _ in range(_REPRICINGS * is_held):
+            rule = self._repriced(*self._descended(rule, _ROUNDS // 4))
+        rule, _ = self._descended(rule, _ROUNDS // 2 if is_held else _ROUNDS)
+        for turn, ratio in enumerate(_RIVAL_RATIOS, _ROUNDS + 1):
             many = rivals(situation, rule, ratio)
             rule = many.rows(np.array([self.tried(many, turn, effort=2).total.argmin()]))
         return self._served(rule) if is_held else rule

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.arrays import Floats
-from ...demand.distribution import draws, is_whole
+from ...demand.distribution import draws, is_count
 from ..decision import by_rule
 from .choice import Rule
 from .fitting import Situation
@@ -47,7 +47,7 @@ def _steps(situation: Situation) -> Floats:
     later = situation.later
     variance = later.variance(later.until_next)
     steps = _STEP * np.sqrt(variance + (later.rate * later.days) ** 2 / 12) + _TINY
-    return np.where(is_whole(later.until_next, variance) | (steps > 1), np.maximum(np.round(steps), 1), steps)
+    return np.where(is_count(later.until_next, variance) | (steps > 1), np.maximum(np.round(steps), 1), steps)
 
 
 def try_out(
@@ -108,8 +108,8 @@ def refined(situation: Situation, rule: Rule, trial: Trial, stride: Floats | flo
     """With the usual day's costs as tried, and each item's levels moved `stride` times as far as its own cost falls."""
     terms, step, (lower, higher) = situation.terms, _steps(situation), trial.shifted
     own = trial.holding + trial.penalties
-    move = stride * (lower - higher) / np.maximum(2 * (lower + higher - 2 * own), _TINY)
-    move = np.clip(move, -_MOST_STEPS, _MOST_STEPS)
+    move = (lower - higher) / np.maximum(2 * (lower + higher - 2 * own), _TINY)
+    move = np.clip(stride * np.clip(move, -_MOST_STEPS, _MOST_STEPS), -_MOST_STEPS, _MOST_STEPS)
     trust = trial.cycles[:, None] / (trial.cycles[:, None] + _TELLING_CYCLES)
     shift = np.where(step >= 1, np.round(move * step * trust), move * step * trust)
     point, level, usual = rule.levels
