@@ -39,10 +39,14 @@ class Outlook:
         first, end = (np.clip(day, self.given.first, self.given.end) for day in (first, end))
         return np.maximum(own - self.path.between(first, end) + self.given.timeline.between(first, end), 0)
 
+    def daily_mean(self, first: Numbers, days: Floats) -> Floats:
+        """Demand a day over so many days, and at least one."""
+        days = np.maximum(days, 1)
+        return self.mean(first, first + days) / days
+
     def evened(self, first: int, days: Floats) -> "Outlook":
         """Each item's mean demand over so many days, as if it came every day."""
-        days = np.maximum(days, 1)
-        rate = self.mean(first, first + days) / days
+        rate = self.daily_mean(first, days)
         return Outlook(Timeline(np.array([first, FAR]), rate[None] * (FAR - first)), self.dispersion, self.is_known)
 
 

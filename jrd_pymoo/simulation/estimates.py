@@ -24,7 +24,7 @@ from .demand import Demand, random_demand, recorded_demand
 MAX_WORK, STEP_OVERHEAD = 2e9, 1000
 _MAX_WARM_UP_CELLS = 1e8
 # By default a replay does about this much work, in no fewer and no more periods than these.
-_USUAL_WORK, _FEWEST_PERIODS, _MOST_PERIODS = 2e7, 30, 1000
+USUAL_WORK, _FEWEST_PERIODS, _MOST_PERIODS = 2e7, 30, 1000
 BATCHES = 8
 
 
@@ -159,7 +159,7 @@ def on_random_demand(
     if isinstance(plan, StochasticPlan):
         # Stock starts full, and is as in the long run once every item has been ordered and has arrived.
         deviation, warm_up = plan.instance.demand_std, replay.longest_lead(plan) + int(plan.k.max())
-    usual = int(np.clip(_USUAL_WORK / (paths * instance.n_items * _steps(plan)), _FEWEST_PERIODS, _MOST_PERIODS))
+    usual = int(np.clip(USUAL_WORK / (paths * instance.n_items * _steps(plan)), _FEWEST_PERIODS, _MOST_PERIODS))
     count = usual if periods is None else checks.whole("periods", periods)
     demand = random_demand(instance.demand, deviation, distribution, paths, rng)
     # Random starting periods keep the means unbiased however long the plan takes to repeat.

@@ -13,10 +13,10 @@ from ..demand.history import History
 from ..demand.timeline import timeline_of
 from ..ordering.rule.steady import ReorderRule, terms_and_charges
 from ..ordering.stockroom import Stockroom
-from .estimates import BATCHES, MAX_WORK, STEP_OVERHEAD, Simulation, summed_up
+from .estimates import BATCHES, MAX_WORK, STEP_OVERHEAD, USUAL_WORK, Simulation, summed_up
 
-# By default a run lasts for so many orders and days, within about this much work. It first settles for so many more.
-_USUAL_ORDERS, _USUAL_DAYS, _USUAL_WORK, _SETTLING_ORDERS = 50, 1000, 2e7, 3
+# By default a run lasts for so many orders and days, within the usual work. It first settles for so many more.
+_USUAL_ORDERS, _USUAL_DAYS, _SETTLING_ORDERS = 50, 1000, 3
 
 
 def _replayed(
@@ -57,7 +57,7 @@ def rule_on_random_demand(
     rule: ReorderRule, periods: int | None, replications: int, seed: int, progress: bool
 ) -> Simulation:
     terms, paths = terms_and_charges(rule)[0], checks.whole("replications", replications, 2, 10_000)
-    rng, most = np.random.default_rng(seed), _USUAL_WORK / (paths * len(terms.rate) + STEP_OVERHEAD)
+    rng, most = np.random.default_rng(seed), USUAL_WORK / (paths * len(terms.rate) + STEP_OVERHEAD)
     usual = int(np.ceil(min(max(_USUAL_ORDERS * rule.order_interval_days, _USUAL_DAYS), most) / rule.review_days))
     count = usual if periods is None else checks.whole("periods", periods)
     first = int(terms.lead_days.max() + min(_SETTLING_ORDERS * rule.order_interval_days, most))

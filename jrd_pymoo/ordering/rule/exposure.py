@@ -31,7 +31,7 @@ class Exposure:
     def __init__(self, day: int, later: Ints | int, terms: Terms, outlook: Outlook) -> None:
         self.outlook, self.wait_days, self._terms = outlook, np.broadcast_to(later - day, len(terms.rate)), terms
         self._day, self._first, self._end = day, terms.arrival(day), terms.arrival(later)
-        self._holding_cost, self.days = terms.holding_cost, np.maximum(self._end - self._first, 1)
+        self.days = np.maximum(self._end - self._first, 1)
 
     @cached_property
     def until_arrival(self) -> Floats:
@@ -98,7 +98,7 @@ class Exposure:
         return np.maximum(late - early, 0)
 
     def holding(self, position: Floats, owed: Floats | float = 0.0) -> Floats:
-        return self._holding_cost * (position * self.days - self.sold + owed)
+        return self._terms.holding_cost * (position * self.days - self.sold + owed)
 
     def cost(self, position: Floats, penalty: Penalty) -> Floats:
         """Of holding and shortage over all the days."""
@@ -107,7 +107,11 @@ class Exposure:
         if penalty.short is None:
             return cost
         # A price that is paid once would let customers wait for ever, so a backlog is charged as stock is.
-        return cost + penalty.short * self.short(position) + self._holding_cost * self.days * np.maximum(-position, 0)
+        return (
+            cost
+            + penalty.short * self.short(position)
+            + self._terms.holding_cost * self.days * np.maximum(-position, 0)
+        )
 
 
 class SteadyExposure(Exposure):

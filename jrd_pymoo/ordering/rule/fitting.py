@@ -69,8 +69,7 @@ class Situation:
     @cached_property
     def _rate(self) -> Floats:
         """Demand a day, over about the time for which an order of each item lasts."""
-        first, days = self.terms.arrival(self.day), np.maximum(self.terms.interval, 1)
-        return np.maximum(self.outlook.mean(first, first + days) / days, _TINY)
+        return np.maximum(self.outlook.daily_mean(self.terms.arrival(self.day), self.terms.interval), _TINY)
 
     @cached_property
     def _fixed_costs(self) -> tuple[float, Floats]:

@@ -70,8 +70,9 @@ class Margin:
         rooms = [room for room in (self._rungs, self._followed) if room]
         position = np.vstack([room.position for room in rooms])
         quantity = self._rule.decide(day, outlook, margins, position, is_final=False).quantity
+        arrival = self._terms.actual_arrival(day)
         for room, own in zip(rooms, np.split(quantity, [len(_LADDER)]), strict=False):
-            room.order(own, self._terms.actual_arrival(day))
+            room.order(own, arrival)
 
     def replay(self, day: int, outlook: Outlook, sold: Floats) -> None:
         """One more day, with the outlook that held on it. On fixed days, it counts on a look only once a week."""

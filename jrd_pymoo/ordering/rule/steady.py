@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...basics import checks
 from ...basics.arrays import Columns, Floats
 from ...basics.frozen import Frozen
-from ...basics.notices import InputNotice
+from ...basics.notices import InputNotice, level_of_user
 from ...basics.text import abridged, aligned, amount, counted
 from ...basics.units import DAYS
 from ...basics.workdays import Workdays
@@ -319,7 +319,7 @@ def reorder_rule(
         text = (
             "the rule serves less than was asked, as limits hold orders back: see its fill rates, and ease the limits"
         )
-        warnings.warn(text, InputNotice, stacklevel=2)
+        warnings.warn(text, InputNotice, stacklevel=level_of_user())
     charged = zeros
     if fill_rate is None:
         # A least fill rate can have raised an item's penalty.
