@@ -11,8 +11,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import SupportsIndex, cast
 
-# Version 3 adds fields that the readers of version 2 would pass over in silence.
-FORMAT_VERSION = 3
+# Versions 3 and 4 add fields that the readers of the version before would pass over in silence.
+FORMAT_VERSION = 4
 Fields = dict[str, object]
 
 # Private classes that end up in a checkpoint, and where they live today.
@@ -51,7 +51,7 @@ class Portable:
             for kind in type(self).__mro__:
                 if kind.__name__ in _UPGRADES and kind.__module__.startswith(__package__):
                     _UPGRADES[kind.__name__](fields)
-        elif version not in (2, FORMAT_VERSION):
+        elif version not in range(2, FORMAT_VERSION + 1):
             raise ValueError(f"the pickle has format version {version}: upgrade jrd-pymoo to read it")
         self._restore(fields)
 

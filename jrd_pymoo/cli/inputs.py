@@ -149,8 +149,7 @@ def wrote(options: Namespace, paths: Iterable[Path]) -> str:
 
 
 def input_paths(options: Namespace) -> list[Path]:
-    named = given(options, ("items", "suppliers", "distances", "history", "plan", "stock", "forecast", "policy"))
-    lists = (value if isinstance(value, list) else [value] for value in named.values())
+    lists = (value if isinstance(value, list) else [value] for name, value in vars(options).items() if name != "out")
     return [path for paths in lists for path in paths if isinstance(path, Path)]
 
 

@@ -8,7 +8,8 @@ from ..basics.files import write_files
 from ..readers.plan_file import load_calendar
 from . import inputs
 
-_SHARED = ("history", "fill_rate", "forecast", "closed", "order_days", "start", *inputs.SPELLING)
+_SHARED: tuple[str, ...] = ("history", "fill_rate", "forecast", "closed", "order_days", "start", *inputs.SPELLING)
+_SHARED += ("unserved", "stockouts", "events", "max_cover_days", "life_cycle")
 
 
 def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
@@ -22,13 +23,14 @@ def run_orders(options: Namespace) -> None:
 
     plan = inputs.saved_plan(options)
     inputs.check_out(options, ORDER_FILES)
-    settings = load_calendar(options.plan) | inputs.given(options, (*_SHARED, "date"))
+    settings = load_calendar(options.plan) | inputs.given(options, (*_SHARED, "date", "open_orders"))
     with inputs.notices() as notices:
         orders = inputs.call(propose_orders, plan, options.stock, **settings)
     remarks = [*map(str, notices)]
     text = orders.summary() + (_written(options, order_files(orders, options.out, remarks)) if options.out else "")
     content = {"lines": orders.table(), "suppliers": orders.suppliers, "running_out": orders.running_out}
     content |= {"vehicles": orders.vehicles} if orders.vehicles else {}
+    content |= {"open_orders": orders.open_orders} if orders.open_orders else {}
     inputs.show(options, text, lambda: {"date": orders.date, **content, "notes": [*orders.notes, *remarks]})
 
 
@@ -56,6 +58,7 @@ def run_backtest(options: Namespace) -> None:
         "policies",
         "weeks",
         "order_days",
+        "comparison",
     )
     content = {name: getattr(result, name) for name in names}
-    inputs.show(options, text, lambda: content | {"items": result.table(), "notes": remarks})
+    inputs.show(options, text, lambda: content | {"items": result.table(), "notes": [*result.notes, *remarks]})

@@ -40,12 +40,17 @@ def _for_all(parser: ArgumentParser) -> None:
     add("--holding-cost", type=float, metavar="COST", help="to keep one unit for a time unit")
     add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
     add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
-    add(
-        "--life-cycle",
-        action=values.Pairs,
-        metavar="ITEM=KIND",
-        help="new, stopped or regular, whatever the sales suggest; may repeat",
-    )
+    _life_cycle(add)
+
+
+def _life_cycle(add: Callable[..., object]) -> None:
+    text = "new, stopped, regular or on-demand, whatever the sales suggest; may repeat"
+    add("--life-cycle", action=values.Pairs, metavar="ITEM=KIND", help=text)
+
+
+def _beside_the_sales(add: Callable[..., object]) -> None:
+    add("--stockouts", type=Path, metavar="FILE", help="days without stock: item and date, or item, from and to")
+    add("--events", type=Path, metavar="FILE", help="promotions and the like: item, from, to, and perhaps factor")
 
 
 def _optional_fields(parser: ArgumentParser) -> None:
@@ -94,6 +99,7 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
     add("--distances", type=Path, metavar="FILE", help="a labelled distance matrix")
     add("--cost-per-distance", type=float, metavar="COST", help="money per unit of distance")
     _history(add, "sales to estimate demand from, in one file or several")
+    _beside_the_sales(add)
     add("--history-period", metavar="UNIT", help="day, week or month, over which to measure the deviation")
     add("--time-unit", metavar="UNIT", help="of results, and of columns that name none (default: year)")
     add("--lead-time-unit", metavar="UNIT", help="days or weeks, if the column does not say")
@@ -198,6 +204,15 @@ def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
     add("--forecast", type=Path, metavar="FILE", help="your own forecasts: item, date and forecast")
     add("--closed", action="append", metavar="DAYS", help=f"{_CLOSED_HELP} (default: the plan's)")
     add("--order-days", choices=("fixed", "any"), help="the plan's days (default), or whenever the stock calls for it")
+    add("--unserved", choices=("waits", "lost"), help="whether a customer who finds no stock waits (default) or leaves")
+    _beside_the_sales(add)
+    add(
+        "--max-cover-days",
+        type=float,
+        metavar="DAYS",
+        help="the ceiling on stock (default: about a year; inf lifts it)",
+    )
+    _life_cycle(add)
     _spelling(parser)
 
 
@@ -205,6 +220,7 @@ def _orders(parser: ArgumentParser) -> None:
     _on_real_sales(parser, needs_history=False)
     add = parser.add_argument
     add("--stock", type=Path, required=True, metavar="FILE", help="item, on_hand, and perhaps on_order and backorders")
+    add("--open-orders", type=Path, metavar="FILE", help="what is on its way: item, quantity and due")
     add("--date", metavar="DATE", help="the day to order for, as 2027-02-01 (default: today)")
     add("--start", metavar="DATE", help="the day of the plan's first order (default: its calendar's)")
     add("--out", type=Path, metavar="DIR", help="write the orders as CSV, a workbook and a page to print")

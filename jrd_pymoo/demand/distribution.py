@@ -19,6 +19,8 @@ _POISSON = 1 + 1e-6
 _SUMMED_UNITS, _REACH = 12, 12
 # The gamma table's axes: the log of the shape, and the level as a near-normal score (Wilson and Hilferty).
 _LOG_SHAPES, _SCORES = np.linspace(np.log(1e-4), np.log(1e5), 200), np.linspace(-7, 9, 400)
+# The table does not tell chances under this apart.
+_RARE = 1e-4
 _TINY = 1e-12
 
 
@@ -85,6 +87,15 @@ def excess(mean: Floats, variance: Floats, level: Numbers) -> Floats:
     if (items := is_whole(mean, variance)).any():
         found[..., items] = _whole_excess(mean[items], variance[items], np.broadcast_to(level, found.shape)[..., items])
     return np.where(level > 0, np.maximum(found, mean - level), mean - level)
+
+
+def excess_once_reached(mean: Floats, variance: Floats, level: Floats) -> Floats:
+    """By how much demand exceeds a level, on average, if it is known to have reached it."""
+    above = excess(mean, variance, level)
+    chance = excess(mean, variance, level - 1) - above
+    # Far in the tail, what follows is about one more lump.
+    lump = np.maximum(variance / np.maximum(mean, _TINY) - 1, 0)
+    return np.minimum(np.where(chance > _RARE, above / np.maximum(chance, _RARE), lump), mean + lump)
 
 
 def draws(mean: Floats, variance: Floats, n_rows: int, rng: np.random.Generator) -> Floats:

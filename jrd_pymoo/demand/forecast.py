@@ -6,6 +6,7 @@ how well they have done over its horizon, for it and for all items. Where sales 
 """
 
 from collections import deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.special import expit, logsumexp
 
 from ..basics.arrays import Floats, Ints
 from ..basics.units import DAYS
+from .bursts import Bursts
 from .history import History
 from .lumps import Lumps
 from .outlook import FAR, Outlook
@@ -30,6 +32,8 @@ _POOLED_ERRORS = 30
 # A trend moves a level by at most this share of it.
 _GREATEST_TREND = 0.75
 _LEVEL_YEARS, _OPENING_DAYS = 2, 28
+# Forecasts follow season and trend for this many days past the longest horizon.
+_REACH_DAYS = 120
 _N_SHAPES, _N_LEVELS = 3, 4
 _TINY = 1e-12
 
@@ -47,24 +51,33 @@ def _memory(days: Floats | float, least_periods: Ints | int, period_days: float)
 
 
 class Forecaster:
-    """Daily sales are taken by the week. `horizon` and `reach` are in days: what errors are measured over, and how far
-    ahead a forecast follows season and trend. Items without a sale so far keep the outlook `prior`.
+    """Daily sales are taken by the week. `horizon` has the days over which errors are measured.
+
+    Items without a sale so far keep the outlook `prior`. Errors are those of the outlook once it is `overruled`.
     """
 
-    def __init__(self, history: History, sales: Timeline, horizon: Floats, reach: float, prior: Outlook) -> None:
-        self._history, self._sales, self._prior = history, sales, prior
+    def __init__(
+        self, history: History, horizon: Floats, prior: Outlook, overruled: Callable[[Outlook], Outlook]
+    ) -> None:
+        self._history, self._prior, self._overruled = history, prior, overruled
         self._length = 7 if history.grain == "day" else 1
         self._days = DAYS[history.grain] * self._length
         self._year, self._opening = DAYS["year"] / self._days, max(round(_OPENING_DAYS / self._days), 1)
         self._horizon = np.clip(np.round(horizon / self._days), 1, round(self._year)).astype(np.int64)
-        self._ahead = int(max(min(reach / self._days + 2, _LEVEL_YEARS * self._year), self._horizon.max()))
+        self._ahead = int(
+            max(min((horizon.max() + _REACH_DAYS) / self._days + 2, _LEVEL_YEARS * self._year), self._horizon.max())
+        )
         size = len(horizon)
-        self._rates = np.zeros((history.n_periods // self._length, size))
+        # A burst that has ended is no guide to the level, but it may come again in a year.
+        self._rates, self._seasonal_rates = np.zeros((2, history.n_periods // self._length, size))
+        # For the periods within a horizon: the share that was seen.
+        self._seen: deque[Floats] = deque(maxlen=int(self._horizon.max()))
         self._first = np.full(size, FAR)
         self._error_memory = float(_memory(_ERROR_DAYS, _ERROR_PERIODS, self._days))
         self._losses = np.zeros((_N_SHAPES * _N_LEVELS + 1, size))
         self._spread = Spread(size, self._error_memory)
-        self._lumps, self._steadiness = Lumps(size), Steadiness(size, self._year)
+        self.lumps, self._steadiness = Lumps(size), Steadiness(size, self._year)
+        self.bursts = Bursts(size, self._days)
         self._made: deque[_Made] = deque(maxlen=int(self._horizon.max()))
         self._count = 0
         self.outlook = prior
@@ -78,15 +91,18 @@ class Forecaster:
         first, end = self._edges(self._count, 1).tolist()
         return first, end
 
-    def learn(self) -> None:
+    def learn(self, units: Floats, seen: Floats) -> None:
+        """`seen` is the share of the period in which the units are real sales."""
         first, end = self.period
-        rows = slice(self._count * self._length, (self._count + 1) * self._length)
-        rates = self._rates[self._count] = np.maximum(self._sales.units[rows].sum(axis=0), 0) / (end - first)
+        sold, forecast = np.maximum(units, 0) / (end - first), self.outlook.path.on(first)
+        rates = self.bursts.learn(self._rates[: self._count], sold, forecast)
+        self._rates[self._count] = self._seasonal_rates[self._count] = rates
+        self._seen.appendleft(seen)
         self._first = np.where(rates > 0, np.minimum(self._first, self._count), self._first)
-        self._lumps.learn(rates * (end - first))
+        self.lumps.learn(rates * (end - first), seen > 0)
         self._count += 1
         self._score()
-        self._forecast(self._steadiness.learn(self._rates[: self._count], self._first))
+        self._forecast(self._steadiness.learn(self._rates[: self._count], self._first, seen))
 
     def _score(self) -> None:
         """Set the forecasts whose horizons have just ended against what was sold."""
@@ -98,8 +114,11 @@ class Forecaster:
             each[:, items], mean[items] = made.each[:, items], made.mean[items]
             # Horizons overlap, so each error is only partly news.
             weight[items] = made.is_known[items] / horizon
+        seen = sum(share * (age < self._horizon) for age, share in enumerate(self._seen)) / self._horizon
         self._losses = self._error_memory * self._losses + weight * (each - sold) ** 2
-        self._spread.learn(mean, sold, weight)
+        # Where the forecast stood in for sales it made no error, so the other days stand for the whole horizon.
+        errors = (sold - mean) / np.sqrt(np.maximum(seen, _TINY))
+        self._spread.learn(mean, np.maximum(mean + errors, 0), weight * seen)
 
     def _weights(self, steady: Steady) -> tuple[Floats, Floats]:
         """By shape, level and item, the likelihood of each forecaster's errors; and the share of the plain mean."""
@@ -137,7 +156,7 @@ class Forecaster:
         if count < year:
             return [flat]
         periods = np.arange(count - np.clip(count - year, self._opening, year), count + self._ahead)
-        return [flat, *seasonal_shapes(self._rates[:count], self._first, periods, self._year, self._opening)]
+        return [flat, *seasonal_shapes(self._seasonal_rates[:count], self._first, periods, self._year, self._opening)]
 
     def _forecast(self, steady: Steady) -> None:
         edges, (weights, plain), shapes = self._edges(self._count, self._ahead), self._weights(steady), self._shapes()
@@ -153,21 +172,21 @@ class Forecaster:
             each[-1][-1] += slope * (days * steps * within).sum(axis=0)
         units += plain * (np.diff(edges)[:, None] * steady.rate - units)
         is_known = self._first < FAR
-        units[:, self._lumps.has_ended(self._days)] = 0
+        units[:, self.lumps.has_ended(self._days)] = 0
         units = np.where(
             is_known,
-            np.maximum(units, self._lumps.least_units),
+            np.maximum(units, self.lumps.least_units),
             np.diff(edges)[:, None] * self._prior.path.on(edges[0]),
         )
         beyond = units.sum(axis=0) / (edges[-1] - edges[0]) * (FAR - edges[-1])
         path = Timeline(np.r_[edges, FAR], np.vstack([units, beyond]))
         dispersion = self._prior.dispersion.copy()
-        self.outlook = Outlook(path, dispersion, is_known, self._prior.given)
-        mean = self.outlook.mean(edges[0], edges[self._horizon])
+        self.outlook = Outlook(path, dispersion, is_known)
+        mean = self._overruled(self.outlook).mean(edges[0], edges[self._horizon])
         # That of the noise over the horizon, and of the mean's own error.
         noise = steady.noise * self._days**2 * self._horizon * (1 + self._horizon / steady.periods)
         variance = self._spread.variance(mean) ** (1 - plain) * np.maximum(noise, _TINY) ** plain
         np.divide(variance, mean, out=dispersion, where=is_known & (mean > _TINY))
-        np.maximum(dispersion, self._lumps.least_dispersion, out=dispersion)
+        np.maximum(dispersion, self.lumps.least_dispersion, out=dispersion)
         each = [*each * (_N_SHAPES // len(each)), steady.rate * (edges[self._horizon] - edges[0])]
         self._made.append(_Made(np.vstack(each), mean, is_known.astype(float)))

@@ -12,7 +12,7 @@ from ..basics.units import DAYS
 # An item without sales in more than this share of the periods is too intermittent for a normal model.
 INTERMITTENT = 0.25
 _MIN_WEEKS = 8
-_DAY, _MONTH, _ORDINAL_OF_1970 = np.timedelta64(1, "D"), np.timedelta64(1, "M"), date(1970, 1, 1).toordinal()
+_DAY, _MONTH, ORDINAL_OF_1970 = np.timedelta64(1, "D"), np.timedelta64(1, "M"), date(1970, 1, 1).toordinal()
 # With fewer whole periods than this, a new item's deviation is at least that of the usual item, or of this share.
 _FEW_PERIODS, _FALLBACK_VARIATION = 4, 0.5
 _MONTHS = {"month": 1, "quarter": 3}
@@ -42,7 +42,7 @@ class PeriodSales(NamedTuple):
 def grain_of(days: Ints) -> tuple[str, np.datetime64, Ints]:
     """From `date.toordinal` days: the period that a row stands for, the first one's start, and each row's."""
     first = days.min()
-    distinct = (np.flatnonzero(np.bincount(days - first)) + first - _ORDINAL_OF_1970).astype("datetime64[D]")
+    distinct = (np.flatnonzero(np.bincount(days - first)) + first - ORDINAL_OF_1970).astype("datetime64[D]")
     months = distinct.astype("datetime64[M]")
     month_ends = (distinct + _DAY).astype("datetime64[M]") > months
     if len(distinct) > 1 and (np.ptp(distinct - months) == np.timedelta64(0, "D") or month_ends.all()):

@@ -9,7 +9,7 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..basics.units import DAYS
 from .history import History
 
-KINDS = ("new", "stopped", "regular")
+KINDS = ("new", "stopped", "regular", "on-demand")
 # A silence at either end counts if chance would give it this seldom, it lasts so many days and so many periods, and it
 # is this many times the item's longest pause, which spares seasonal goods.
 _NEW_CHANCE, _NEW_DAYS, _NEW_PERIODS = 0.005, 28, 2

@@ -15,6 +15,8 @@ _ENOUGH_TO_POOL = 20
 # Where the middle item's squared error is over this many variances, all were surprised alike, as by a first Christmas.
 # That says little of each item, and counts for less.
 _COMMON_SURPRISE = 2
+# Once an item has so many errors, one counts for at most so many deviations. If it recurs, the deviation grows.
+_OWN_ERRORS, _GREATEST_ERROR = 3, 4
 _TINY = 1e-12
 
 
@@ -32,9 +34,12 @@ class Spread:
 
     def learn(self, forecast: Floats, sold: Floats, weight: Floats) -> None:
         squares, seen = (sold - forecast) ** 2, (weight > 0) & (self.count > 1)
+        variance = self.variance(forecast)
         if trust := _trust(seen):
-            surprise = np.median(squares[seen] / np.maximum(self.variance(forecast)[seen], _TINY))
+            surprise = np.median(squares[seen] / np.maximum(variance[seen], _TINY))
             weight = weight / max(surprise / _COMMON_SURPRISE, 1) ** trust
+        most = _GREATEST_ERROR**2 * np.maximum(variance, 1)
+        squares = np.where(self.count > _OWN_ERRORS, np.minimum(squares, most), squares)
         self.count = self._memory * self.count + weight
         self._squares = self._memory * self._squares + weight * squares
         self._sizes = self._memory * self._sizes + weight * ((sold + forecast) / 2) ** _POWERS

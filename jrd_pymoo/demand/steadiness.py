@@ -37,12 +37,15 @@ class Steadiness:
         # Fading sums of half the squared steps between two periods, and of their number.
         self._squares, self._steps = np.zeros((2, size))
 
-    def learn(self, rates: Floats, first: Ints) -> Steady:
-        """`rates` has all periods so far, with one more than last time. `first` is each item's first with a sale."""
+    def learn(self, rates: Floats, first: Ints, seen: Floats) -> Steady:
+        """`rates` has all periods so far, with one more than last time. `first` is each item's first with a sale.
+
+        `seen` is the share of the last period that rests on sales; the rest has no noise.
+        """
         count, ages = len(rates), self._ages
         has_step = first < count - 1
         self._squares = self._memory * self._squares + has_step * (rates[-1] - rates[max(count - 2, 0)]) ** 2 / 2
-        self._steps = self._memory * self._steps + has_step
+        self._steps = self._memory * self._steps + has_step * seen
         noise = self._squares / np.maximum(self._steps, 1)
 
         age = np.arange(min(count, ages[-1]))[::-1]

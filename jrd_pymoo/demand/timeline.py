@@ -59,6 +59,16 @@ class Timeline:
     def between(self, first: Numbers, end: Numbers) -> Floats:
         return self.until(end) - self.until(first)
 
+    def during(self, edges: Ints) -> Floats:
+        """The units of other periods, each of which lies within one of its own or outside them all."""
+        period, is_inside = self._period(edges[:-1]), (self.edges[0] <= edges[:-1]) & (edges[:-1] < self.edges[-1])
+        return self.units[period] * (is_inside * np.diff(edges) / self._lengths[period])[:, None]
+
+    def cut_at(self, days: Ints) -> "Timeline":
+        """The same units, with a period starting on each of these days too."""
+        edges = np.union1d(self.edges, np.clip(days, self.edges[0], self.edges[-1]))
+        return Timeline(edges, self.during(edges))
+
 
 def edges_of(history: History, periods: Ints) -> Ints:
     return history.starts(periods).astype(np.int64)

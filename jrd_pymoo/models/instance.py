@@ -1,6 +1,6 @@
 """What the instances of both models share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -20,6 +20,10 @@ _BY_SUPPLIER = (
     *(name for name in OPTIONAL if OPTIONAL[name].by == "supplier"),
 )
 
+# What a user has said of an item that orders must know too: that it is never taken to have stopped, or is not stocked.
+MARKS = ("regular", "on-demand")
+Marks = Mapping[str, str] | Iterable[tuple[str, str]] | None
+
 
 class Instance(Frozen):
     names: tuple[str, ...]
@@ -36,6 +40,7 @@ class Instance(Frozen):
     min_order_value: Floats
     max_order_value: float | None
     stopped: Self | None = None
+    life_cycle: tuple[tuple[str, str], ...] = ()
 
     def _set_optional(self, arguments: Mapping[str, object]) -> None:
         """Take the model's optional fields from among some arguments. Those that are missing are unset."""
@@ -62,6 +67,14 @@ class Instance(Frozen):
         if stopped is not None and (type(stopped) is not type(self) or set(stopped.names) & set(self.names)):
             raise ValueError(f"stopped is {shorten(repr(stopped))}: give an instance of this model with other items")
         self._freeze(stopped=stopped)
+
+    def _set_life_cycle(self, marks: Marks) -> None:
+        try:
+            pairs = dict(marks or {}).items()
+        except (TypeError, ValueError):
+            raise ValueError(f"life_cycle is {shorten(repr(marks))}: give a kind by each item's name") from None
+        checked = ((str(name), checks.one_of(f"life_cycle of '{shorten(name)}'", kind, MARKS)) for name, kind in pairs)
+        self._freeze(life_cycle=tuple(sorted(checked)))
 
     def _restore(self, fields: Fields) -> None:
         super()._restore(fields)
@@ -105,11 +118,11 @@ def states(instance: Instance, field: str) -> bool:
 
 
 def stated_fields(instance: Instance) -> Fields:
-    """Its fields without the stopped items and what it does not state: what earlier releases can read."""
+    """Its fields without what only orders need, and what it does not state: what earlier releases can read."""
     return {
         name: value
         for name, value in fields_of(instance).items()
-        if name != "stopped" and (name not in OPTIONAL or states(instance, name))
+        if name not in ("stopped", "life_cycle") and (name not in OPTIONAL or states(instance, name))
     }
 
 

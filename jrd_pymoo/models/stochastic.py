@@ -15,7 +15,7 @@ from ..basics.keywords import written_out
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
 from .fields import OF_STOCHASTIC_MODEL, UNSET, StochasticFields
-from .instance import Instance, states
+from .instance import Instance, Marks, states
 from .routing import Fleet, MilkRun, Router, Routing
 from .routing.geography import with_ways_round
 
@@ -61,6 +61,8 @@ class StochasticInstance(Instance):
         What the rates refer to. Only calendars and whole-day cycles depend on it.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
+    life_cycle
+        For orders, "regular" or "on-demand" by item: it is never taken to have stopped, or it is not stocked.
 
     Examples
     --------
@@ -72,7 +74,7 @@ class StochasticInstance(Instance):
         *("names", "demand", "demand_std", "minor_cost", "holding_cost", "lead_time", "supplier"),
         *("supplier_names", "stopover_cost", "distances", "coordinates"),
         *("major_cost", "cost_per_distance", "time_unit"),
-        *(*OF_STOCHASTIC_MODEL, "stopped"),
+        *(*OF_STOCHASTIC_MODEL, "stopped", "life_cycle"),
     )
     demand_std: Floats
     lead_time: Floats
@@ -108,6 +110,7 @@ class StochasticInstance(Instance):
         coordinates: ArrayLike | None = None,
         time_unit: str = "year",
         stopped: Self | None = None,
+        life_cycle: Marks = None,
         **optional: Unpack[StochasticFields[ArrayLike | None]],
     ) -> None:
         given = {
@@ -144,6 +147,7 @@ class StochasticInstance(Instance):
         self._set_optional(optional)
         self._check_prices(self.supplier)
         self._set_stopped(stopped)
+        self._set_life_cycle(life_cycle)
         if not least_order_cost(self) + self.major_cost:
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 

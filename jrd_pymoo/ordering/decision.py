@@ -13,45 +13,56 @@ from .rule.choice import Rule
 from .rule.exposure import Exposure
 from .rule.fitting import Situation
 from .rule.levels import Levels
+from .supply import Supply, Usable, usable
 from .terms import Terms
 
 
 class Decision(NamedTuple):
     """`needed` is the quantity before suppliers' minimums, `untrimmed` before the limit on its value, and
-    `unloaded` before vehicles are filled. `in_turn` and `waits` are by supplier.
+    `unloaded` before vehicles are filled. `waits` is by supplier.
     """
 
     quantity: Floats
     needed: Floats
     untrimmed: Floats
     unloaded: Floats
+    usable: Usable
     levels: Levels
     exposure: Exposure
-    in_turn: Bools
     waits: Bools
 
 
 def _within_limits(
-    day: int,
     terms: Terms,
     exposure: Exposure,
     prices: Floats,
-    position: Floats,
-    needed: Floats,
+    stock: Usable,
+    lines: Bools,
     levels: Levels,
-    in_turn: Bools,
     is_final: bool = True,
+    counts_waste: bool = False,
 ) -> Decision:
-    if not needed.any():
-        return Decision(needed, needed, needed, needed, levels, exposure, in_turn, terms.by_supplier(needed) > 0)
-    most = most_to_order(day, terms, exposure, position)
-    needed = np.minimum(needed, most)
+    if not lines.any():
+        nothing = np.zeros(lines.shape)
+        return Decision(nothing, nothing, nothing, nothing, stock, levels, exposure, terms.by_supplier(lines) > 0)
+    position, safety_stock = (
+        stock.position,
+        np.maximum(levels.reorder_point - exposure.until_next, 0) if counts_waste else 0.0,
+    )
+    # What is not to be stocked tops up no order.
+    most = most_to_order(terms, exposure, position, safety_stock) * (lines | (exposure.outlook.ceiling > 0))
+    needed = np.minimum(terms.quantities.rounded_up(stock.wanted) * lines, most)
     untrimmed, waits = meet_minimums(terms, exposure, prices, position, needed, most)
     quantity = (
         within_order_value(terms, exposure, position, untrimmed) if terms.quantities.max_value < np.inf else untrimmed
     )
-    loaded = on_vehicles(terms, exposure, prices, position, quantity, most) if is_final else quantity
-    return Decision(loaded, needed, untrimmed, quantity, levels, exposure, in_turn, waits)
+    loaded = quantity
+    if is_final and terms.fleet:
+        # A supplier's minimum may ask for stock past the ceiling, but room on a vehicle does not.
+        room = np.minimum(exposure.outlook.ceiling - position, most)
+        most = terms.quantities.rounded_down(room) * (room >= terms.quantities.least)
+        loaded = on_vehicles(terms, exposure, prices, position, quantity, most)
+    return Decision(loaded, needed, untrimmed, quantity, stock, levels, exposure, waits)
 
 
 def _plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:
@@ -63,28 +74,28 @@ def _plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:
     return outlook.mean(day, day + days) + terms.safety_stock
 
 
-def by_plan(day: int, terms: Terms, outlook: Outlook, position: Floats) -> Decision:
+def by_plan(day: int, terms: Terms, outlook: Outlook, supply: Supply) -> Decision:
     """As published: an item that is due is ordered up to its level.
 
-    One whose orders a limit can cut is also ordered when it would not last until its next order arrives.
+    One is also ordered if it would not last until its next order arrives, as a limit cuts its orders or one is late.
     """
     is_due, next_orders = terms.items_due(day)
-    level = np.broadcast_to(_plan_levels(day, terms, outlook), position.shape)
-    exposure = Exposure(day, next_orders, terms, outlook)
-    is_behind = terms.quantities.can_cut & terms.is_open(day) & (exposure.until_next - position >= 1)
-    needed = terms.quantities.rounded_up(np.where(is_due, level, exposure.until_next + terms.safety_stock) - position)
-    needed *= is_due | is_behind
-    prices = np.broadcast_to(terms.shortage_price, position.shape)
-    return _within_limits(
-        day, terms, exposure, prices, position, needed, Levels(level, level, 0 * level), terms.turns(day)[0]
-    )
+    exposure, shape = Exposure(day, next_orders, terms, outlook), supply.position.shape
+    level = np.where(is_due, _plan_levels(day, terms, outlook), exposure.until_next + terms.safety_stock)
+    level = np.broadcast_to(np.minimum(level, outlook.ceiling), shape)
+    stock = usable(day, terms, exposure, supply, level, level)
+    is_held_up = terms.quantities.can_cut | (supply.by(exposure.arrival) < supply.position)
+    is_behind = is_held_up & terms.is_open(day) & (exposure.until_next - stock.position >= 1)
+    prices, levels = np.broadcast_to(terms.shortage_price, shape), Levels(level, level, 0 * level)
+    return _within_limits(terms, exposure, prices, stock, is_due | is_behind, levels)
 
 
-def by_rule(situation: Situation, rule: Rule, position: Floats, is_final: bool = True) -> Decision:
+def by_rule(situation: Situation, rule: Rule, supply: Supply, is_final: bool = True) -> Decision:
     """Only a final decision fills vehicles, which takes too long for the many rows of a trial."""
     day, terms, later = situation.day, situation.terms, situation.later
-    in_turn = np.ones(terms.n_suppliers, dtype=bool) if situation.any_day else terms.turns(day)[0]
-    needed, prices = situation.wanted(rule, position), np.zeros(position.shape)
-    if needed.any():
+    stock = usable(day, terms, later, supply, rule.levels.reorder_point, rule.levels.level)
+    lines, prices = situation.lines(rule, stock.position), np.zeros(supply.position.shape)
+    if lines.any():
         prices += rule.penalty.owed * later.usual_wait + (0 if rule.penalty.short is None else rule.penalty.short)
-    return _within_limits(day, terms, later, prices, position, needed, rule.levels, in_turn, is_final)
+    counts_waste = rule.penalty.counts_waste
+    return _within_limits(terms, later, prices, stock, lines, rule.levels, is_final, counts_waste)

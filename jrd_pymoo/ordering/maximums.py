@@ -8,13 +8,18 @@ from .rule.exposure import Exposure
 from .terms import Terms
 
 
-def most_to_order(day: int, terms: Terms, exposure: Exposure, position: Floats) -> Floats:
-    """No more than is owed when the order arrives, and then sells within the shelf life."""
-    if np.isinf(terms.shelf_days).all():
+def most_to_order(terms: Terms, exposure: Exposure, position: Floats, safety_stock: Floats | float) -> Floats:
+    """No more than is owed when the order arrives, and then sells within the shelf life.
+
+    Only a `safety_stock` that has been weighed against its waste may be left over.
+    """
+    if not terms.perishes:
         return np.broadcast_to(terms.quantities.most, position.shape)
-    arrival, keeps = terms.arrival(day), np.isinf(terms.shelf_days)
+    arrival, keeps = exposure.arrival, np.isinf(terms.shelf_days)
     selling = np.where(keeps, np.inf, exposure.outlook.mean(arrival, arrival + np.where(keeps, 0, terms.shelf_days)))
-    return terms.quantities.rounded_down(selling + np.maximum(exposure.until_arrival - position, 0))
+    until_next = np.minimum(selling, exposure.until_next - exposure.until_arrival)
+    owed = np.maximum(exposure.until_arrival - position, 0) * (not terms.is_lost)
+    return terms.quantities.rounded_down(np.maximum(selling, until_next + safety_stock) + owed)
 
 
 def within_order_value(terms: Terms, exposure: Exposure, position: Floats, quantity: Floats) -> Floats:

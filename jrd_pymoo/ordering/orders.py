@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Bools, Columns, Floats, Ints
+from ..basics.arrays import Columns, Floats, Ints
 from ..basics.text import abridged, amount, counted, listed, shorten
 from ..demand.timeline import as_date, as_dates
 from ..models.stochastic_plan import StochasticPlan, Trip, trips_for
 from ..pickles import Fields, Portable
 from .calendar import vehicle_table, vehicles_by_supplier
 from .decision import Decision
-from .quantities import DUST
+from .lines import Remarks, doubts_of_stock, reasons, worded
+from .open_orders import OpenOrders, advice
+from .quantities import units_of
+from .supply import Supply, first_shortage
 from .terms import Terms
 
 
@@ -30,6 +34,8 @@ class Orders(Portable):
         How the levels were set, which orders wait, and when the next are due.
     vehicles
         With a capacity and anything to order, a row for each vehicle: its route, its load and how full it is.
+    open_orders
+        With dated open orders, those to chase, to put off or to cancel.
     """
 
     date: date
@@ -38,9 +44,10 @@ class Orders(Portable):
     running_out: Columns
     notes: tuple[str, ...]
     vehicles: Columns = field(default_factory=dict)
+    open_orders: Columns = field(default_factory=dict)
 
     def _restore(self, fields: Fields) -> None:
-        super()._restore({"vehicles": {}} | fields)
+        super()._restore({"vehicles": {}, "open_orders": {}} | fields)
 
     def table(self) -> Columns:
         """A row for each line: those that are running out first, and then by supplier.
@@ -49,13 +56,34 @@ class Orders(Portable):
         """
         return {name: list(column) for name, column in self._lines.items()}
 
+    @property
+    def flagged(self) -> Columns:
+        """The lines that deserve a second look, with the most money or else the most units first."""
+        lines = self._lines
+        rows = [row for row, doubt in enumerate(lines.get("check", ())) if doubt]
+        sizes = np.array(lines.get("value", lines["quantity"]), dtype=float)
+        rows.sort(key=lambda row: -sizes[row])
+        names = (name for name in ("item", "quantity", "value", "days_of_cover", "check") if name in lines)
+        return {name: [lines[name][row] for row in rows] for name in names}
+
+    def sections(self) -> dict[str, tuple[str, Columns]]:
+        """What needs attention before the orders go out, if anything: each table's name, its heading and its rows."""
+        sections = {
+            "running out": ("These will run out before anything can arrive", self.running_out),
+            "to check": ("These lines deserve a second look", self.flagged),
+            "open orders": ("These open orders come too late or too soon", self.open_orders),
+        }
+        return {name: section for name, section in sections.items() if section[1].get("item")}
+
     def summary(self, max_items: int = 20) -> str:
         count, parts = len(self.suppliers["supplier"]), []
         what = counted(count, "purchase order") if count else "nothing to order"
-        if self.running_out["item"]:
-            parts += ["These will run out before anything can arrive:", abridged(self.running_out, "items", max_items)]
+        for heading, table in self.sections().values():
+            parts += [f"{heading}:", abridged(table, "items", max_items)]
         if count:
-            shown = {name: column for name, column in self._lines.items() if name not in ("unit_price", "value")}
+            shown = {
+                name: column for name, column in self._lines.items() if name not in ("unit_price", "value", "check")
+            }
             parts += [abridged(self.suppliers, "suppliers", max_items), abridged(shown, "lines", max_items)]
             parts += [abridged(self.vehicles, "vehicles", max_items)] if self.vehicles else []
         return "\n\n".join([f"{self.date:%A %Y-%m-%d}: {what}", *parts, "\n".join(self.notes)])
@@ -65,33 +93,6 @@ class Orders(Portable):
 
     def __repr__(self) -> str:
         return f"<Orders of {self.date}: {len(self._lines['item']):,} lines>"
-
-
-def units_of(values: Floats) -> list[float]:
-    """Whole numbers, unless a pack is a fraction."""
-    return [round(value) if abs(value - round(value)) < DUST else round(value, 6) for value in values.tolist()]
-
-
-def _reasons(terms: Terms, decision: Decision, position: Floats, is_urgent: Bools, by_forecast: bool) -> list[str]:
-    quantity, needed, wanted = decision.quantity[0], decision.needed[0], decision.levels.level[0] - position
-    sizes = terms.quantities
-    is_raised = (needed > 0) & (needed - wanted >= 1)
-    at_least = (needed == sizes.least) & (sizes.least > sizes.pack_size)
-    is_cut = (needed > 0) & (wanted - needed >= 1)
-    parts = {
-        "running out": is_urgent,
-        "low" if by_forecast else "due": needed > 0,
-        "out of turn": ~decision.in_turn[terms.supplier],
-        "least quantity": is_raised & at_least,
-        "whole packs": is_raised & ~at_least,
-        "greatest quantity": is_cut & (needed == sizes.most),
-        "shelf life": is_cut & (needed < sizes.most) & np.isfinite(terms.shelf_days),
-        "top-up": decision.untrimmed[0] > needed,
-        "trimmed to the order value": decision.unloaded[0] < decision.untrimmed[0],
-        "trimmed to save a vehicle": quantity < decision.unloaded[0],
-        "fills a vehicle": quantity > decision.unloaded[0],
-    }
-    return [", ".join(text for text, holds in parts.items() if holds[item]) for item in range(len(quantity))]
 
 
 def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
@@ -147,18 +148,26 @@ def _by_supplier(terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
     return table
 
 
-def orders_of(
-    day: int, terms: Terms, decision: Decision, position: Floats, basis: list[str], by_forecast: bool, any_day: bool
-) -> Orders:
-    """`basis` says how the levels were set."""
-    quantity, exposure, arrival = decision.quantity[0], decision.exposure, terms.arrival(day)
+class Basis(NamedTuple):
+    """How the levels were set: in words, whether by a forecast and for any day, and what is in doubt for each item."""
+
+    notes: list[str]
+    by_forecast: bool
+    any_day: bool
+    doubts: Remarks
+
+
+def orders_of(day: int, terms: Terms, decision: Decision, supply: Supply, dated: OpenOrders, basis: Basis) -> Orders:
+    quantity, exposure, position = decision.quantity[0], decision.exposure, supply.position[0]
     names, suppliers = np.array(terms.plan.instance.names, dtype=object), np.array(terms.supplier_names, dtype=object)
-    # A part of a unit is no sign of running out: slow items would always be listed.
-    is_urgent = exposure.until_arrival - position >= 1 - DUST
-    days_left = np.maximum(position, 0) * (arrival - day) / np.maximum(exposure.until_arrival, DUST)
+    # What is not stocked cannot run out.
+    days_left = first_shortage(day, exposure.outlook, supply, arrival := exposure.arrival)
+    is_urgent = np.isfinite(days_left) & (exposure.outlook.ceiling > 0)
     order: Ints = np.lexsort((terms.supplier, np.where(is_urgent, days_left, np.inf)))
-    lines, urgent = order[quantity[order] > 0], order[is_urgent[order]]
-    reasons, is_priced = _reasons(terms, decision, position, is_urgent, by_forecast), bool(terms.unit_price.all())
+    lines, urgent, is_priced = order[quantity[order] > 0], order[is_urgent[order]], bool(terms.unit_price.all())
+    lost = np.maximum(exposure.until_arrival - supply.by(arrival)[0], 0) * terms.is_lost
+    days_of_cover = exposure.outlook.days_lasted(day, position + quantity + lost)
+    doubts = basis.doubts | doubts_of_stock(terms, decision, position + quantity, days_of_cover)
     table: Columns = {
         "item": names[lines].tolist(),
         "supplier": suppliers[terms.supplier[lines]].tolist(),
@@ -173,7 +182,12 @@ def orders_of(
         "forecast": exposure.until_next[lines].round(2).tolist(),
         "reorder_point": decision.levels.reorder_point[0, lines].round(2).tolist(),
         "level": decision.levels.level[0, lines].round(2).tolist(),
-        "reason": [reasons[line] for line in lines],
+        "reason": worded(
+            reasons(terms, decision, supply, is_urgent, terms.turns(day)[0] | basis.any_day, basis.by_forecast),
+            lines.tolist(),
+        ),
+        "days_of_cover": np.rint(days_of_cover[lines]).astype(int).tolist(),
+        "check": worded(doubts, lines.tolist()),
     }
     trips, vehicles = _trips(terms, quantity), {}
     if trips and isinstance(terms.plan, StochasticPlan):
@@ -189,7 +203,8 @@ def orders_of(
     notes = (
         *_waiting_notes(terms, decision),
         *_trimming_notes(terms, decision),
-        *basis,
-        *_schedule_notes(day, terms, any_day),
+        *basis.notes,
+        *_schedule_notes(day, terms, basis.any_day),
     )
-    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes, vehicles)
+    to_move = advice(day, terms, decision, supply, dated) if len(dated.item) else {}
+    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes, vehicles, to_move)

@@ -13,6 +13,11 @@ _HALVINGS = 40
 _TINY = 1e-12
 
 
+def units_of(values: Floats) -> list[float]:
+    """Whole numbers, unless a pack is a fraction."""
+    return [round(value) if abs(value - round(value)) < DUST else round(value, 6) for value in values.tolist()]
+
+
 class Quantities:
     """Items without a pack size go in packs of `unit`. Where no whole pack fits an item's range, the least holds."""
 

@@ -37,11 +37,14 @@ class Stockroom:
             if (own := periods == number).any():
                 self._arriving.setdefault(number, []).append((cells[own], units[own], moments[own]))
 
+    def take(self, units: Floats) -> None:
+        self.net -= units
+        self.position -= units
+
     def _sell(self, units: Floats) -> Floats:
         """Gives what this adds to the units owed. Negative units take from them."""
         added = np.maximum(units - np.maximum(self.net, 0), np.minimum(self.net, 0))
-        self.net -= units
-        self.position -= units
+        self.take(units)
         return added
 
     def serve(self, period: int, units: Floats) -> Floats:

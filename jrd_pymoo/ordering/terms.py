@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.arrays import Bools, Floats, Ints, group_sums
 from ..basics.units import DAYS
 from ..basics.workdays import Workdays, whole_days
-from ..demand.outlook import Given, Outlook, steady_outlook
+from ..demand.outlook import Outlook, steady_outlook
 from ..models import stochastic
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
@@ -19,12 +19,19 @@ from .quantities import DUST, Quantities
 
 EitherPlan = FuzzyPlan | StochasticPlan
 _LONGEST_DAYS = 100_000
+# Of an item's price, a year.
+_USUAL_HOLDING_RATE = 0.25
+# However dear, an item is kept for this share of the fill rate: one that is mostly out of stock is not really sold.
+_LEAST_SHARE = 2 / 3
 
 
 class Terms:
-    """A supplier's *turn* is a day on which the plan has one of its items due. `start` is the day of period 0."""
+    """A supplier's *turn* is a day on which the plan has one of its items due. `start` is the day of period 0.
 
-    def __init__(self, plan: EitherPlan, start: int, workdays: Workdays) -> None:
+    With `is_lost`, customers who are not served leave.
+    """
+
+    def __init__(self, plan: EitherPlan, start: int, workdays: Workdays, is_lost: bool = False) -> None:
         instance, size = plan.instance, plan.instance.n_items
         days = DAYS[instance.time_unit]
         self.plan, self.workdays, self.start = plan, workdays, int(workdays.on_or_after(start))
@@ -33,6 +40,9 @@ class Terms:
         self.rate, self.holding_cost = instance.demand / days, costs.holding_cost / days
         self.minor_cost, self.unit_price = costs.minor_cost, instance.unit_price
         self.quantities, self.shelf_days = Quantities(instance), instance.shelf_life * days
+        self.is_lost, self.perishes = is_lost, bool(np.isfinite(self.shelf_days).any())
+        # The days on which a unit can be sold, that of its arrival included.
+        self.whole_shelf_days = np.maximum(np.floor(self.shelf_days + DUST), 1)
         # What a unit short counts for, with a mean of 1; each item's least fill rate; its lead time's deviation.
         self.weight: Floats = np.ones(size)
         self.min_fill_rate: Floats = np.zeros(size)
@@ -66,11 +76,20 @@ class Terms:
         self.exact_lead_days = np.minimum(lead_days, _LONGEST_DAYS)
         self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
         self.n_suppliers = len(self.supplier_names)
-        pairs = np.unique(np.c_[self.supplier, self.interval, self.offset], axis=0)
-        self._turn_suppliers, self._turn_intervals, self._turn_offsets = pairs[:, 0].astype(np.int64), *pairs.T[1:]
+        self._set_turns(np.c_[self.supplier, self.interval, self.offset])
+
+    def _set_turns(self, turns: Floats) -> None:
+        """Each row has a supplier, an interval and an offset."""
+        turns = np.unique(turns, axis=0)
+        self._turn_suppliers, self._turn_intervals, self._turn_offsets = turns[:, 0].astype(np.int64), *turns.T[1:]
         shortest = np.full(self.n_suppliers, np.inf)
         np.minimum.at(shortest, self._turn_suppliers, self._turn_intervals)
         self.review_days = np.maximum(shortest[self.supplier], 1)
+
+    def with_turns(self, suppliers: Ints, intervals: Floats) -> "Terms":
+        terms, own = copy(self), np.c_[self._turn_suppliers, self._turn_intervals, self._turn_offsets]
+        terms._set_turns(np.r_[own, np.c_[suppliers, intervals, np.zeros(len(suppliers))]])
+        return terms
 
     def in_steps(self, start: int, step: int) -> "Terms":
         """For a quick trial: with every turn on a look that comes each so many days, and no closed days."""
@@ -82,8 +101,16 @@ class Terms:
         terms._turn_offsets = np.round(self._turn_offsets / step) * step
         return terms
 
-    def outlook(self, first: int, given: Given | None) -> Outlook:
-        return steady_outlook(self.rate, self.deviation, first, given)
+    def outlook(self, first: int) -> Outlook:
+        return steady_outlook(self.rate, self.deviation, first)
+
+    @cached_property
+    def unit_value(self) -> Floats:
+        """What a unit that expires costs: its price, or else what its holding cost suggests."""
+        return np.where(self.unit_price > 0, self.unit_price, self.holding_cost * DAYS["year"] / _USUAL_HOLDING_RATE)
+
+    def least_fill_rate(self, fill_rate: float) -> Floats:
+        return np.maximum(self.min_fill_rate, _LEAST_SHARE * fill_rate)
 
     def due_from(self, day: int, intervals: Floats, offsets: Floats) -> Ints:
         """For each interval, the first day from this one on that is due, whether or not it is a working day."""

@@ -11,7 +11,7 @@ from ..models import fuzzy
 from ..models.fields import OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
-from ..models.instance import Model, build, with_items
+from ..models.instance import MARKS, Model, build, with_items
 from ..models.stochastic import StochasticInstance
 from ..tables.finder import Finder
 from ..tables.headers import resembles
@@ -22,9 +22,10 @@ from . import item_costs, optional, time_units
 from .items import ITEMS, PREFERENCES, items_from_sales, keep_one_supplier, set_aside
 from .options import InstanceOptions
 from .sales.demand import estimate_demand, stated_life_cycles
-from .sales.history import Sources, find_history, history_of, is_sales, read_tables
+from .sales.history import Sources, each_of, find_history, history_of, is_sales, read_tables
 from .sales.rows import Sales
 from .suppliers import Network, read_network
+from .told import read_told
 
 _DELIVERY = ("delivery_cost", "retailer_holding_cost")
 _UNCERTAINTY = ("demand_std", "lead_time")
@@ -92,7 +93,7 @@ def _items_and_sales(
 def _without_stopped(instance: Model, names: set[str]) -> Model:
     is_stopped = np.array([name in names for name in instance.names])
     if is_stopped.all():
-        raise ValueError("history shows that every item with demand has stopped selling: check its last dates")
+        raise ValueError("every item with demand has stopped selling or is on demand: check the history's last dates")
     if not is_stopped.any():
         return instance
     stopped = with_items(instance, np.flatnonzero(is_stopped))
@@ -131,6 +132,7 @@ class InstanceReader:
             finder.findings.raise_faults()
         self._is_stochastic, self._names = model == "stochastic", self._table.labels("item", unique=True)
         self._values: dict[str, Floats] = {}
+        self._marks: dict[str, str] = {}
         self.history: History | None = None
 
     def _drop(self, items: Bools, why: str | None) -> None:
@@ -150,23 +152,29 @@ class InstanceReader:
             self._values[field] = values
 
     def _read_demand(self) -> set[str]:
-        """Gives the items that seem to have stopped. They are read like the others, as they may come back."""
-        finder, table = self._finder, self._table
-        stated = stated_life_cycles(table, self._names, self._options.get("life_cycle"))
+        """Gives the items that have stopped or are not stocked. They are read like the others, for the orders."""
+        finder, table, options = self._finder, self._table, self._options
+        for name in (name for name in ("stockouts", "events") if options.get(name) is not None and not self._has_sales):
+            raise ValueError(f"{name} is about the sales, and there are none: give a history too, or leave it out")
+        stated = stated_life_cycles(table, self._names, options.get("life_cycle"))
         discontinued, is_stopped = np.array(stated) == "stopped", np.zeros(len(stated), dtype=bool)
+        self._marks = {name: kind for name, kind in zip(self._names, stated, strict=True) if kind in MARKS}
         if cleaned := self._sales and history_of(self._sales, self._names, finder):
-            self.history = cleaned.history
-            if demand := estimate_demand(finder, cleaned, stated, self._unit, self._period, self._is_stochastic):
+            self.history, workbooks = cleaned.history, [self._items, *each_of(options.get("history"))]
+            told = read_told(finder, self._names, cleaned, options.get("stockouts"), options.get("events"), workbooks)
+            if demand := estimate_demand(finder, cleaned, told, stated, self._unit, self._period, self._is_stochastic):
                 self._values["demand"], is_stopped = demand.mean, demand.is_stopped
                 self._add("demand_std", demand.deviation if self._is_stochastic else None)
         set_aside(table, self._names, discontinued, "they are discontinued")
         stopped = {name for name, has_stopped in zip(self._names, is_stopped, strict=True) if has_stopped}
+        if on_demand := [name for name, kind in self._marks.items() if kind == "on-demand"]:
+            table.notice(f"left out of the plan, and ordered only for customers who wait: {listed(on_demand)}")
         self._drop(discontinued | (is_stopped | discontinued).all(), None)
         if not self._has_sales and table.require("demand", cure="add one, or give sales with --history"):
             self._values["demand"] = table.numbers("demand")
         if "demand" in self._values:
             self._drop(self._values["demand"] == 0, "they have no demand")
-        return stopped
+        return stopped | set(on_demand)
 
     def _read_costs(self) -> list[str]:
         """Gives the other fields that had to have a column."""
@@ -224,7 +232,7 @@ class InstanceReader:
 
     def _tell_columns(self, used: set[str]) -> None:
         table = self._table
-        used = used | {"item", "minor_cost", "holding_cost", "preferred", "discontinued", "life_cycle"}
+        used = used | {"item", "minor_cost", "holding_cost", "preferred", "discontinued", "on_demand", "life_cycle"}
         used |= {"unit_price"} if self._for_all.holding_rate else set()
         table.tell_columns(used | {"lead_time", "supplier"} if self._is_stochastic else used)
         for name in table.unread if self._is_stochastic and "min_fill_rate" not in used else ():
@@ -251,4 +259,6 @@ class InstanceReader:
             if self._is_stochastic
             else build(FuzzyInstance, fields | {"budget": options.get("budget")})
         )
-        return _without_stopped(optional.with_options(instance, options), stopped)
+        instance = _without_stopped(optional.with_options(instance, options), stopped)
+        marks = {name: self._marks[name] for name in self._names if name in self._marks}
+        return instance.replace(life_cycle=marks) if marks else instance

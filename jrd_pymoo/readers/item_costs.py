@@ -1,6 +1,6 @@
 """The items' costs, prices and lead times: from their columns, from the sales, or from what is given for all."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ..tables.cells import failure_of
 from ..tables.labels import Directory, label
 from ..tables.table import Table
 from . import time_units
-from .sales.rows import MEAN_PRICE, Sales
+from .sales.rows import Sales
 
 _GREATEST_HOLDING_RATE = 3
 
@@ -46,10 +46,10 @@ def _filled(table: Table, field: str, own: Floats | None, given: Floats | float,
 def prices_of(table: Table, names: list[str], sales: Sales | None) -> Floats:
     """From the items table, or else the mean of the sales. NaN where neither has one."""
     prices = table.numbers("unit_price", optional=True) if "unit_price" in table else np.full(len(names), np.nan)
-    by_item, directory = sales.facts.get(MEAN_PRICE, {}) if sales else {}, Directory(names)
+    by_item, directory = sales.mean_prices() if sales else {}, Directory(names)
     for name, price in by_item.items():
         if (position := directory.find(name)) >= 0 and not prices[position] > 0:
-            prices[position] = cast(float, price)
+            prices[position] = price
     return np.where(prices > 0, prices, np.nan)
 
 

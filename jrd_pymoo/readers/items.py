@@ -10,7 +10,7 @@ from ..tables.formats.sources import sheets_of
 from ..tables.headers import Heading
 from ..tables.labels import label
 from ..tables.table import Table
-from .sales.rows import MEAN_PRICE, Sales, log_of
+from .sales.rows import Sales, log_of
 from .spellings import ITEM, LEAD_TIME, PRICE, SUPPLIER, VEHICLES
 
 ITEMS = {
@@ -77,6 +77,7 @@ ITEMS = {
         "text",
     ),
     "discontinued": Heading("discontinued, is discontinued, obsolete", "text"),
+    "on_demand": Heading("on demand, order on demand, ordered on demand, make to order, made to order, mto", "text"),
     "life_cycle": Heading("life cycle", "text"),
 }
 PREFERENCES = {"first": None, "cheapest": "unit_price", "fastest": "lead_time"}
@@ -85,9 +86,7 @@ PREFERENCES = {"first": None, "cheapest": "unit_price", "fastest": "lead_time"}
 def items_from_sales(finder: Finder, sales: Sales) -> Table:
     """An items table with all that the sales say of each item."""
     names = sales.names
-    columns = {"item": names} | {
-        f: [by_item.get(name) for name in names] for f, by_item in sales.facts.items() if f != MEAN_PRICE
-    }
+    columns = {"item": names} | {f: [by_item.get(name) for name in names] for f, by_item in sales.facts.items()}
     (sheet,) = sheets_of(columns, "items", None, finder.findings)
     table = Table(sheet, 0, finder.options, finder.findings)
     table.name = f"the items of {sales.sources[0]}"

@@ -16,11 +16,12 @@ from .items import ITEMS
 from .policy import POLICY
 from .sales.columns import HISTORY
 from .sales.history import Sources
-from .stock import STOCK
+from .stock import OPEN_ORDERS, STOCK
 from .suppliers import SUPPLIERS
+from .told import EVENTS, STOCKOUTS
 
 _CLEANING_STEPS = ("status", "totals", "no-item", "overlap", "reversals", "write-offs", "life-cycle", "all")
-_FIELDS = sorted({*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, "status"})
+_FIELDS = sorted({*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, *OPEN_ORDERS, *STOCKOUTS, *EVENTS, "status"})
 _SHEET_TITLES = {
     "items": ("items", "item", "products"),
     "suppliers": ("suppliers", "supplier", "vendors"),
@@ -29,6 +30,9 @@ _SHEET_TITLES = {
     "policy": ("policy", "current policy", "plan"),
     "stock": ("stock", "inventory"),
     "forecast": ("forecast", "forecasts"),
+    "stockouts": ("stockouts", "stock-outs", "stock outs", "out of stock"),
+    "events": ("events", "promotions"),
+    "open orders": ("open orders", "open_orders", "open-orders"),
 }
 
 
@@ -49,6 +53,8 @@ class InstanceOptions(
     distances: Source | None
     cost_per_distance: float | None
     history: Sources | None
+    stockouts: Source | None
+    events: Source | None
     model: str | None
     time_unit: str | None
     lead_time_unit: str | None

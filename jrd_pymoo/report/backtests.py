@@ -8,7 +8,7 @@ from pathlib import Path
 from ..basics.files import write_files
 from ..plotting.backtests import backtest_figure
 from ..plotting.canvas import png
-from ..simulation.scorecard import Backtest, as_percentages
+from ..simulation.scorecard import Backtest, as_percentages, comparison_shown
 from ..tables.output.text import csv_file
 from .html import bullets, element, page, plain_table, table_view
 
@@ -17,13 +17,11 @@ BACKTEST_FILES = ("backtest.csv", "backtest-weeks.csv", "backtest.png", "backtes
 
 def _page(result: Backtest, picture: bytes, notices: Iterable[str]) -> str:
     first, *others = result.headline()
-    titles = {"cost": f"cost a {result.plan.instance.time_unit}", "stock": "units in stock"}
-    policies = {titles.get(name, name): column for name, column in as_percentages(result.policies).items()}
     body = [
         element("h1", "Backtest"),
         f"<p>{element('strong', first)}</p>",
         bullets([*others, *notices]),
-        plain_table(policies),
+        plain_table(comparison_shown(result)),
         f'<img alt="Service and stock by week" src="data:image/png;base64,{b64encode(picture).decode()}">',
         '<section><h2>Items, with the most units short first</h2><div id="items"></div></section>',
     ]

@@ -15,7 +15,7 @@ from .html import bullets, element, page, plain_table
 
 ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html")
 # A supplier is not told why.
-_WHY = ("stock_position", "forecast", "reorder_point", "level", "reason")
+_WHY = ("stock_position", "forecast", "reorder_point", "level", "reason", "days_of_cover", "check")
 _MOST_SHEETS, _TITLE_LENGTH = 250, 26
 
 
@@ -37,8 +37,8 @@ def _sheet_title(number: int, supplier: str) -> str:
 
 def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str]) -> str:
     parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}")]
-    if orders.running_out["item"]:
-        parts += [element("h2", "These will run out before anything can arrive"), plain_table(orders.running_out)]
+    for heading, table in orders.sections().values():
+        parts += [element("h2", heading), plain_table(table)]
     if by_supplier:
         parts += [element("h2", "Purchase orders"), plain_table(orders.suppliers)]
     if orders.vehicles:
@@ -54,7 +54,7 @@ def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str
 
 def order_files(orders: Orders, folder: Path, notices: Iterable[str] = ()) -> dict[Path, str | bytes]:
     by_supplier, notices = _purchase_orders(orders), list(notices)
-    sheets = {"running out": orders.running_out} if orders.running_out["item"] else {}
+    sheets = {name: table for name, (_, table) in orders.sections().items()}
     sheets |= {"all lines": orders.table(), "notes": {"note": [f"Orders of {orders.date}", *orders.notes, *notices]}}
     sheets |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     for number, (supplier, lines) in enumerate(by_supplier.items(), 1) if len(by_supplier) <= _MOST_SHEETS else ():

@@ -1,30 +1,38 @@
 """The ordering code run forward through a history, beside plans with fixed levels."""
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.progress import progress_bar
+from ..basics.text import amount
 from ..basics.units import DAYS
 from ..basics.workdays import Workdays
-from ..demand.history import History
+from ..demand.history import DemandEstimate, History
+from ..demand.learner import mended_history
 from ..demand.life_cycle import life_cycles
-from ..demand.outlook import Given
-from ..demand.timeline import as_date, edges_of
+from ..demand.ordinary import ordinary_sales
+from ..demand.timeline import Timeline, as_date, edges_of, timeline_of
+from ..demand.told import Told
 from ..models.fuzzy import FuzzyInstance
 from ..models.instance import with_items
 from ..models.plan import with_instance
 from ..models.rules import rules_of
 from ..models.stochastic import StochasticInstance
-from ..ordering.buyer import Buyer
+from ..ordering.brief import Brief
+from ..ordering.buyer import Buyer, out_of_reach
 from ..ordering.decision import by_plan
 from ..ordering.item_sets import plan_for_items
+from ..ordering.quantities import DUST
+from ..ordering.supply import Supply
 from ..ordering.terms import EitherPlan, Terms
 from ..solvers.choices import Allowed
 from ..solvers.conflicts import ConflictError
 from ..solvers.solve import solve
-from .daily import Ledger, run_policy
+from .daily import Ledger, Replay
+from .peers import MIN_MAX, SMOOTHING, at_service, min_max, smoothing
 from .scorecard import FIXED, ORDERS, OWN, Backtest, scorecard
 
 # After the first order, the usual lead time and so many days are not counted.
@@ -32,6 +40,15 @@ _SETTLING_DAYS = 28
 _FEWEST_COUNTED_DAYS = 7
 # Only one plan is wanted of the front.
 _FRONT_POINTS = 8
+# A plan whose demand is this near to that of the past was made from the past.
+_SAME_DEMAND = 1e-6
+
+
+class Rhythm(NamedTuple):
+    """What is kept of a user's plan. Without a cycle, one of whole weeks is chosen."""
+
+    cycle_time: float | None
+    stagger: bool
 
 
 def first_period(edges: Ints, start: int | None) -> int:
@@ -51,17 +68,23 @@ def items_sold(past: History) -> Ints:
     return sold
 
 
+def past_estimate(past: History, told: Told) -> DemandEstimate:
+    ordinary = ordinary_sales(past, told)
+    cycles = life_cycles(ordinary.history)
+    return ordinary.estimate(None, cycles.first * cycles.is_new)
+
+
 def plan_from_the_past(
     instance: FuzzyInstance | StochasticInstance,
     past: History,
+    told: Told,
     fill_rate: float,
-    cycle_time: float | None,
-    stagger: bool = False,
+    rhythm: Rhythm,
 ) -> EitherPlan:
     """What `solve` would have planned, on one cycle or on whole weeks. Stopped items are kept, as they may return."""
-    cycles, days = life_cycles(past), DAYS[instance.time_unit]
+    (cycle_time, stagger), days = rhythm, DAYS[instance.time_unit]
     try:
-        estimate = past.estimate(None, cycles.first * cycles.is_new)
+        estimate = past_estimate(past, told)
     except ValueError:
         raise ValueError("history has too few sales before the replay begins: give a later start, or more") from None
     own = (
@@ -98,48 +121,76 @@ def counted_days(terms: Terms, end: int) -> range:
     return counted
 
 
+def _demand_of(history: History, told: Told, terms: Terms) -> Timeline:
+    """The sales, and on days without stock what they are thought to have missed."""
+    if not told.stockouts:
+        return timeline_of(history)
+    mended = mended_history(history, told, terms.outlook(int(history.start.astype(np.int64))))
+    return Timeline(mended.edges, mended.demand)
+
+
 def run_backtest(
     instance: FuzzyInstance | StochasticInstance,
-    cycle_time: float | None,
+    rhythm: Rhythm,
     history: History,
     period: int,
-    fill_rate: float,
+    told: Told,
+    brief: Brief,
     own: EitherPlan | None,
     workdays: Workdays,
-    given: Given | None,
     progress: bool,
-    stagger: bool = False,
-    any_day: bool = False,
+    notes: list[str],
 ) -> Backtest:
-    """From a period on. Items that had not sold by then are left out."""
-    items = items_sold(history.before(period))
-    history, given = history.of_items(items), given and given.of_items(items)
-    plan = plan_from_the_past(with_items(instance, items), history.before(period), fill_rate, cycle_time, stagger)
+    """From a period on. Items that had not sold by then are left out, and so are those that are not stocked."""
+    is_stocked, sold = ~brief.on_demand(history.names), items_sold(history.before(period))
+    if not len(items := sold[is_stocked[sold]]):
+        raise ValueError("every item that has sold is ordered on demand, so there is no stock to replay: unmark some")
+    if not is_stocked.all():
+        notes = [*notes, f"{(~is_stocked).sum():,} of the items are marked as not stocked, and are left out."]
+    history, told, n_unsold = history.of_items(items), told.of_items(items), int(is_stocked.sum()) - len(items)
+    plan = plan_from_the_past(with_items(instance, items), history.before(period), told, brief.fill_rate, rhythm)
+    if rhythm.cycle_time and not np.allclose(plan.instance.demand, instance.demand[items], rtol=_SAME_DEMAND):
+        notes = [
+            *notes,
+            f"The cycle of {amount(plan.cycle_days)} days is your plan's, which may have been chosen from later sales.",
+        ]
     start, end = edges_of(history, np.array([period, history.n_periods])).tolist()
-    terms = Terms(plan, start, workdays)
-    buyer, counted, days = (
-        Buyer(terms, history, fill_rate, given, any_day),
-        counted_days(terms, end),
-        range(terms.start, end),
-    )
+    terms = Terms(plan, start, workdays, brief.is_lost)
+    buyer = Buyer(terms, history, told, brief)
+    replay = Replay(terms, _demand_of(history, told, terms), counted_days(terms, end))
+    if not replay.demanded.any():
+        raise ValueError(
+            f"history has no sales of these items from {as_date(replay.counted.start)} on: give an earlier start"
+        )
     orders: list[tuple[Ints, Floats]] = []
 
     def fixed_run(rules: Terms) -> Ledger:
-        steady = rules.outlook(start, None)
-        return run_policy(
-            lambda day, stock: by_plan(day, rules, steady, stock).quantity, rules, buyer.sales, days, counted
-        )
+        steady = rules.outlook(start)
+        return replay._replace(terms=rules).run(lambda day, supply: by_plan(day, rules, steady, supply).quantity)
 
-    with progress_bar("Replaying", len(days), progress) as bar:
+    def watch(day: int, short: Floats, on_hand: Floats) -> None:
+        buyer.learner.see(day, short[0], on_hand[0] < DUST)
 
-        def by_buyer(day: int, position: Floats) -> Floats:
+    with progress_bar("Replaying", end - terms.start, progress) as bar:
+
+        def by_buyer(day: int, supply: Supply) -> Floats:
             """The second warehouse has the other choice of order days."""
-            quantity = buyer.decide(day, position[:1]).quantity
+            quantity = buyer.decide(day, supply.row(0)).quantity
             orders.append((np.flatnonzero(quantity), quantity[quantity > 0]))
             bar.update()
-            return np.vstack([quantity, buyer.decide(day, position[1:], otherwise=True).quantity])
+            return np.vstack([quantity, buyer.decide(day, supply.row(1), otherwise=True).quantity])
 
-        ledgers = {ORDERS: run_policy(by_buyer, terms, buyer.sales, days, counted, rows=2), FIXED: fixed_run(terms)}
+        ledgers = {ORDERS: replay.run(by_buyer, 2, watch if brief.is_lost else None), FIXED: fixed_run(terms)}
     if own:
-        ledgers[OWN] = fixed_run(Terms(plan_for_items(own, instance, items), start, workdays))
-    return scorecard(terms, buyer.sales, counted, fill_rate, ledgers, orders, instance.n_items - len(items), any_day)
+        ledgers[OWN] = fixed_run(Terms(plan_for_items(own, instance, items), start, workdays, brief.is_lost))
+    same_days = replay._replace(terms=buyer.terms)
+    served = float(replay.served(ledgers[ORDERS])[0])
+    peers = {
+        name: at_service(same_days, peer(same_days), served)
+        for name, peer in ((MIN_MAX, min_max), (SMOOTHING, smoothing))
+    }
+    if buyer.margin.within_reach is not None and served < brief.fill_rate:
+        notes = [*notes, out_of_reach(buyer.margin.within_reach)]
+    if told.stockouts:
+        notes = [*notes, "On the days on which you had no stock, the demand that is replayed is an estimate."]
+    return scorecard(replay, brief, ledgers, peers, orders, n_unsold, notes)

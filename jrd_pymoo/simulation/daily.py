@@ -1,21 +1,23 @@
 """Any way of ordering, run forward through recorded sales one day at a time."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from ..basics.arrays import Floats
 from ..demand.timeline import Timeline
-from ..ordering.stockroom import Stockroom
+from ..ordering.shelves import Shelves
+from ..ordering.supply import Supply, undated
 from ..ordering.terms import Terms
 
-# From a day and the stock positions to the quantities to order. Each row is a warehouse of its own.
-Policy = Callable[[int, Floats], Floats]
+# From a day and the stock to the quantities to order. Each row is a warehouse of its own.
+Policy = Callable[[int, Supply], Floats]
+# Told at the close of each day: the units short, and the stock on hand.
+Watcher = Callable[[int, Floats, Floats], None]
 
 
-@dataclass(frozen=True, eq=False)
-class Ledger:
+class Ledger(NamedTuple):
     """What happened on the counted days. Each array has a row for each warehouse; `held` is in unit-days.
 
     The shortage by day is weighted.
@@ -26,34 +28,67 @@ class Ledger:
     short_by_item: Floats
     held_by_item: Floats
     lines_by_item: Floats
+    expired_by_item: Floats
+    last_stock: Floats
     spent_on_orders: Floats
 
-
-def run_policy(
-    policy: Policy, terms: Terms, sales: Timeline, days: Iterable[int], counted: range, rows: int = 1
-) -> Ledger:
-    """The warehouse starts with only the opening stock of items that start late, and has its first order at once."""
-    size, room = len(terms.rate), None
-    short_by_day, held_by_day = np.zeros((2, rows, len(counted)))
-    (short_by_item, held_by_item, lines), spent = np.zeros((3, rows, size)), np.zeros(rows)
-    quantity: Floats
-    for day in days:
-        if room is None:
-            opening, quantity = np.tile(terms.opening_stock, (rows, 1)), np.zeros((rows, size))
-            room = Stockroom(opening + policy(day, opening))
-        else:
-            room.order(quantity := policy(day, room.position), terms.actual_arrival(day))
-        short = room.serve(day, sales.on(day))
-        if day in counted:
-            held, column = np.maximum(room.net, 0), day - counted.start
-            short_by_day[:, column], held_by_day[:, column] = short @ terms.weight, held.sum(axis=1)
-            short_by_item += short
-            held_by_item += held
-            lines += quantity > 0
-            spent += terms.order_costs(quantity)
-    return Ledger(short_by_day, held_by_day, short_by_item, held_by_item, lines, spent)
+    def mixed(self, shares: Floats) -> "Ledger":
+        """One warehouse, with these shares of each."""
+        return Ledger(*((shares @ part)[None] for part in self))
 
 
-def cost_of(ledger: Ledger, terms: Terms) -> Floats:
-    """Per day."""
-    return (ledger.spent_on_orders + ledger.held_by_item @ terms.holding_cost) / ledger.short_by_day.shape[1]
+class Replay(NamedTuple):
+    """The `demand` from the plan's start up to the end of the `counted` days."""
+
+    terms: Terms
+    demand: Timeline
+    counted: range
+
+    @property
+    def demanded(self) -> Floats:
+        """By item, on the counted days. Returns are no demand."""
+        return Timeline(self.demand.edges, np.maximum(self.demand.units, 0)).between(
+            self.counted.start, self.counted.stop
+        )
+
+    def run(self, policy: Policy, rows: int = 1, watcher: Watcher | None = None, priced: bool = True) -> Ledger:
+        """The warehouse starts with only the opening stock of items that start late, and has its first order at once.
+
+        Unless `priced`, what orders cost is not worked out, which on routes takes most of the time.
+        """
+        terms, counted = self.terms, self.counted
+        opening = np.tile(terms.opening_stock, (rows, 1))
+        shelves, quantity = Shelves(terms, terms.start, opening + policy(terms.start, undated(opening))), 0 * opening
+        short_by_day, held_by_day = np.zeros((2, rows, len(counted)))
+        (short_by_item, held_by_item, lines, expired), spent = np.zeros((4, *opening.shape)), np.zeros(rows)
+        for day in range(terms.start, counted.stop):
+            if day > terms.start:
+                shelves.order(day, quantity := policy(day, shelves.supply(day)))
+            short, held = shelves.serve(day, self.demand.on(day)), shelves.on_hand
+            if watcher:
+                watcher(day, short, held + shelves.expired)
+            if day in counted:
+                column = day - counted.start
+                short_by_day[:, column], held_by_day[:, column] = short @ terms.weight, held.sum(axis=1)
+                short_by_item += short
+                held_by_item += held
+                if terms.perishes:
+                    expired += shelves.expired
+                if priced and quantity.any():
+                    lines += quantity > 0
+                    spent += terms.order_costs(quantity)
+        return Ledger(short_by_day, held_by_day, short_by_item, held_by_item, lines, expired, shelves.on_hand, spent)
+
+    def served(self, ledger: Ledger) -> Floats:
+        return 1 - ledger.short_by_day.sum(axis=1) / (self.demanded @ self.terms.weight)
+
+    def item_costs(self, ledger: Ledger) -> Floats:
+        """A day's, for holding and waste."""
+        terms = self.terms
+        return (ledger.held_by_item * terms.holding_cost + ledger.expired_by_item * terms.unit_value) / len(
+            self.counted
+        )
+
+    def cost(self, ledger: Ledger) -> Floats:
+        """A day's."""
+        return ledger.spent_on_orders / len(self.counted) + self.item_costs(ledger).sum(axis=1)

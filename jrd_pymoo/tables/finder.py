@@ -1,6 +1,6 @@
 """Finding each table in the sources, which may all be one workbook."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from contextlib import suppress
 from os import PathLike
 
@@ -12,6 +12,10 @@ from .labels import loose
 from .options import ReadingOptions
 from .sheets import Row, Sheet, Source, source_name
 from .table import Table, find_header
+
+
+def _key_of(source: Source) -> object:
+    return str(source) if isinstance(source, str | PathLike) else id(source)
 
 
 class Finder:
@@ -35,8 +39,7 @@ class Finder:
         self.findings.warn()
 
     def _sheets(self, source: Source, role: str) -> list[Sheet]:
-        key = str(source) if isinstance(source, str | PathLike) else id(source)
-        if key not in self._opened:
+        if (key := _key_of(source)) not in self._opened:
             self._opened[key] = sheets_of(source, role, self.options.encoding, self.findings)
         return self._opened[key]
 
@@ -95,10 +98,19 @@ class Finder:
                     best[sheet.name] = points, sheet.head[row]
         return [header for _, header in best.values()]
 
-    def load(self, table: Table, max_rows: int, wanted: Collection[int] | None = None, sample: bool = False) -> bool:
+    def load(
+        self,
+        table: Table,
+        max_rows: int,
+        wanted: Collection[int] | None = None,
+        sample: bool = False,
+        may_be_empty: bool = False,
+    ) -> bool:
         self._taken.add(table.name)
         try:
             table.load(max_rows, wanted, sample)
+            if not (len(table.rows) or may_be_empty):
+                raise UnreadableError("has a header but no rows: fill it in")
         except UnreadableError as error:
             table.fault(str(error))
             return False
@@ -144,3 +156,27 @@ class Finder:
             table.name_columns(vocabulary)
             table.check_widths()
         return table
+
+    def side_table(
+        self, source: Source | None, role: str, fields: Headings, max_rows: int, workbooks: Iterable[Source | None]
+    ) -> Table | None:
+        """A table that may be missing or have no rows. Without a source, a workbook's sheet with the role's title."""
+        vocabulary = self.vocabulary(fields)
+        if source is None:
+            source = next((book for book in workbooks if book is not None and self._has_sheet(book, role)), None)
+        tables = self.tables(source, role, lambda row: len(vocabulary.fields_in(row)))
+        if len(tables) > 1:
+            titles = listed(table.sheet.title for table in tables)
+            tables[0].fault(f"the sheets {titles} all look like the {role}: name the right one '{role}'")
+        if len(tables) != 1:
+            return None
+        (table,) = tables
+        table.name_columns(vocabulary)
+        if not self.load(table, max_rows, [at for at, name in enumerate(table.header) if name], may_be_empty=True):
+            return None
+        table.check_widths()
+        return table
+
+    def _has_sheet(self, workbook: Source, role: str) -> bool:
+        """Of the sources that have been read already."""
+        return any(loose(sheet.title) in self.titles[role] for sheet in self._opened.get(_key_of(workbook), ()))

@@ -12,7 +12,7 @@ from ..basics.text import listed, shorten
 from .cells import failure_of, is_blank
 from .columns import Column, column_of, recoded
 from .dates import likely_orders, read_date, without_time
-from .faults import NAMED_PLACES, Findings, UnreadableError
+from .faults import NAMED_PLACES, Findings
 from .headers import Heading, Headings, Vocabulary, likeliest, plain, resembles
 from .labels import TOTALS, label, truth_of
 from .numbers import NO_NUMBER, Reading, read_number
@@ -68,8 +68,6 @@ class Table:
         for position in dated:
             self._cells[position] = recoded(self._cells[position], map(without_time, self._cells[position].values))
         vars(self).pop("_table_marks", None)
-        if not len(self.rows):
-            raise UnreadableError("has a header but no rows: fill it in")
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -380,10 +378,10 @@ class Table:
         self.replace(field, Column(column.codes, cells))
         return self.numbers(field, optional=True) / np.where(in_percent, 100, 1)
 
-    def numbers_if_sound(self, field: str) -> Floats | None:
+    def numbers_if_sound(self, field: str, signed: bool = False) -> Floats | None:
         """For a column that nothing depends on: None, and a notice, in place of any fault."""
         findings, self._findings = self._findings, Findings()
-        values, faults = self.numbers(field, optional=True), self._findings.faults
+        values, faults = self.numbers(field, signed=signed, optional=True), self._findings.faults
         self._findings = findings
         for fault in faults[:1]:
             self.notice(f"'{self.title(field)}' is not used, because of {fault.removeprefix(f'{self.name}, ')}")
@@ -405,8 +403,8 @@ class Table:
                 )
         return np.array([reading.get(orders[0], 0) for reading in readings], dtype=np.int64)
 
-    def days(self, field: str) -> Ints:
-        """Day numbers; 0 where a cell is no date."""
+    def days(self, field: str, optional: bool = False) -> Ints:
+        """Day numbers; 0 where a cell is no date. `optional` allows blanks."""
         column = self.column(field)
         days = self.day_numbers(column.values, lambda code: int((column.codes == code).argmax()), field)[column.codes]
 
@@ -415,5 +413,6 @@ class Table:
             shown = f"'{shorten(cell)}' is no date like the others" if cell else "is empty"
             return f"{shown}: write a date such as 2025-03-31"
 
-        self.faults((days == 0) & ~self.refuse_failed(field), complaint, field)
+        is_excused = column.where(lambda cell: optional and label(cell) in ("", "-"))
+        self.faults((days == 0) & ~self.refuse_failed(field) & ~is_excused, complaint, field)
         return days

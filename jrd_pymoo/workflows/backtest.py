@@ -1,6 +1,7 @@
 """`backtest`, which reads a history and hands it to the replay."""
 
 import warnings
+from collections.abc import Mapping
 from datetime import date
 from typing import Unpack
 
@@ -16,15 +17,18 @@ from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import with_stopped_items
 from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
-from ..ordering.buyer import OrderDays, is_any_day
+from ..ordering.brief import OrderDays, Unserved
 from ..ordering.terms import EitherPlan
 from ..readers.forecasts import read_forecasts
 from ..readers.options import TableOptions, finder_for
-from ..readers.sales.history import Sources, history_of, read_rows
-from ..simulation.backtest import first_period, run_backtest
+from ..readers.sales.history import Sources, each_of, history_of, read_rows
+from ..readers.sales.long_table import ANY_PRICES
+from ..readers.sales.prices import at_earlier_prices
+from ..readers.told import read_told
+from ..simulation.backtest import Rhythm, first_period, run_backtest
 from ..simulation.scorecard import Backtest
 from ..tables.sheets import Source
-from .orders import fill_rate_for
+from .brief import brief_of, fill_rate_for
 from .policy import read_policy
 
 
@@ -40,6 +44,11 @@ def backtest(
     closed: Closed = None,
     progress: bool = True,
     order_days: OrderDays = "fixed",
+    unserved: Unserved = "waits",
+    stockouts: Source | None = None,
+    events: Source | None = None,
+    max_cover_days: float | None = None,
+    life_cycle: Mapping[str, str] | None = None,
     **options: Unpack[TableOptions],
 ) -> Backtest:
     """Run `propose_orders` through a history day by day, showing it only the past, and count what it serves.
@@ -53,7 +62,9 @@ def backtest(
         The day of the first order. By default the middle of the history.
     policy
         What you do today, to stand beside the others: a plan, or a table as for `read_policy`.
-    fill_rate, forecast, closed, order_days, encoding, decimal, date_order, columns, skip_cleaning
+    fill_rate, forecast, closed, order_days, unserved, stockouts, events, max_cover_days, life_cycle
+        As for `propose_orders`.
+    encoding, decimal, date_order, columns, skip_cleaning
         As for `propose_orders`.
     """
     instance = plan.instance if isinstance(plan, FuzzyPlan | StochasticPlan) else plan
@@ -61,34 +72,37 @@ def backtest(
         raise TypeError(f"backtest takes a plan or an instance, not {type(plan).__name__}")
     if history is None:
         raise ValueError("history is missing: give the sales to replay")
-    any_day = is_any_day(order_days)
     # Which items stop selling is not known when the replay starts.
     whole = with_stopped_items(instance)
-    finder, names = finder_for(options), whole.names
-    aim, workdays = fill_rate_for(plan, fill_rate, finder.findings), Workdays(closed)
+    finder, names, workdays = finder_for(options), whole.names, Workdays(closed)
+    aim = fill_rate_for(plan, fill_rate, finder.findings)
+    brief = brief_of(whole, aim, order_days, unserved, max_cover_days, life_cycle)
     if policy is not None and not isinstance(policy, FuzzyPlan | StochasticPlan):
         policy = read_policy(policy, instance, encoding=options.get("encoding"), decimal=options.get("decimal"))
     if policy is not None and policy.instance != instance:
         raise ValueError("policy is for another instance than plan: read it with read_policy for this one")
-    sales = read_rows(finder, history, names)
+    sales = read_rows(finder, history, names, wanted_facts=[ANY_PRICES])
     finder.findings.raise_faults()
     assert sales
     grain, first, periods = grain_of(sales.day)
     edges = starts_of_periods(grain, first, np.arange(periods.max() + 2)).astype(np.int64)
     period = first_period(edges, None if start is None else day_number(checked_date("start", start)))
-    day, cycle_time = int(edges[period]), getattr(plan, "cycle_time", None)
+    day = int(edges[period])
     # Taking a sale back on the word of a later reversal would be seeing the future.
     cleaned = history_of(sales, names, finder, match_before=as_date(day).toordinal())
-    given = None if forecast is None else read_forecasts(finder, forecast, names, day)
-    if given:
+    told = read_told(finder, names, cleaned, stockouts, events, each_of(history))
+    if forecast is not None:
+        told = told._replace(given=read_forecasts(finder, forecast, names, day))
         finder.findings.notice(
             "forecast", "the replay is fair only if each was made before the sales that it forecasts"
         )
     finder.finish()
     assert cleaned
-    stagger = isinstance(plan, StochasticPlan) and bool(plan.phase.any())
+    earlier = at_earlier_prices(whole, sales, as_date(day).toordinal())
+    notes = [f"Costs that come from the prices in the sales go by those before {as_date(day)}."] * (
+        earlier is not whole
+    )
+    rhythm = Rhythm(getattr(plan, "cycle_time", None), isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
     # What the solver remarks of the fixed plan is not about this replay.
     with warnings.catch_warnings(action="ignore", category=InputNotice):
-        return run_backtest(
-            whole, cycle_time, cleaned.history, period, aim, policy, workdays, given, progress, stagger, any_day
-        )
+        return run_backtest(earlier, rhythm, cleaned.history, period, told, brief, policy, workdays, progress, notes)

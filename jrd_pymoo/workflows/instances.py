@@ -1,6 +1,5 @@
 """`read_instance`, which makes an instance of a planner's tables."""
 
-from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Unpack
@@ -12,6 +11,7 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
 from ..readers.instance import InstanceReader
 from ..readers.options import InstanceOptions, finder_for
+from ..readers.sales.history import each_of
 from ..readers.sales.rows import log_of
 from ..tables.output.text import csv_file
 from ..tables.sheets import Source
@@ -34,6 +34,8 @@ def read_instance(
         The cost of one joint order. It may be left out where suppliers have their own order costs and no distances.
     history
         Sales, from which demand and its deviation are estimated: one table or a list of them.
+    stockouts, events
+        Days without stock, and promotions and the like, as for `propose_orders`. Demand is estimated as without them.
     model
         "fuzzy" or "stochastic", for a table with columns of both.
     time_unit
@@ -50,7 +52,7 @@ def read_instance(
     prefer_supplier
         "first", "cheapest" or "fastest", for items under several suppliers of which none is marked as preferred.
     life_cycle
-        "new", "stopped" or "regular" by item, in place of what its sales suggest.
+        "new", "stopped", "regular" or "on-demand" by item, in place of what its sales suggest.
     skip_cleaning
         The cleaning steps to leave out, or "all".
     cleaning_log
@@ -64,9 +66,8 @@ def read_instance(
     finder = finder_for(options)
     instance = InstanceReader(finder, items, options).read()
     if cleaning_log is not None:
-        history = options.get("history")
-        sources = [items, options.get("suppliers"), options.get("distances")]
-        sources += history if isinstance(history, Sequence) and not isinstance(history, str) else [history]
+        tables = (options.get(name) for name in ("suppliers", "distances", "stockouts", "events"))
+        sources = [items, *each_of(options.get("history")), *tables]
         log = csv_file(rows_of(finder.findings.notices.values()) or log_of("", "", []))
         write_files({Path(cleaning_log): log}, [Path(one) for one in sources if isinstance(one, str | PathLike)])
     return instance

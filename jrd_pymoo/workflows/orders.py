@@ -1,50 +1,48 @@
 """`propose_orders`, which reads stock, sales and forecasts and hands them to the buyer."""
 
 import datetime
+from collections.abc import Mapping
 from typing import Unpack
 
 import numpy as np
 
-from ..basics import checks
+from ..basics.arrays import Bools
 from ..basics.keywords import written_out
-from ..basics.text import listed
+from ..basics.text import counted, listed
 from ..basics.units import DAYS
 from ..basics.workdays import Closed, Workdays, checked_date
 from ..demand.history import History
+from ..demand.lifts import Lifts
+from ..demand.silence import silences
 from ..demand.timeline import as_date, day_number
+from ..demand.told import Told
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.instance import with_stopped_items
 from ..models.stochastic_plan import StochasticPlan
-from ..ordering.buyer import Buyer, OrderDays, is_any_day
-from ..ordering.decision import by_plan
+from ..ordering.brief import Brief, OrderDays, Unserved
+from ..ordering.buyer import Buyer, out_of_reach
+from ..ordering.decision import Decision, by_plan
 from ..ordering.item_sets import plan_for_items
-from ..ordering.orders import Orders, orders_of
+from ..ordering.lines import Remarks, doubts_of_demand
+from ..ordering.open_orders import supply_of
+from ..ordering.orders import Basis, Orders, orders_of
+from ..ordering.supply import Supply
 from ..ordering.terms import Terms
 from ..readers.forecasts import read_forecasts
 from ..readers.options import TableOptions, finder_for
-from ..readers.sales.history import Sources, history_of, read_rows
-from ..readers.stock import read_positions
+from ..readers.sales.history import Cleaned, Sources, each_of, history_of, read_rows
+from ..readers.stock import Stock, read_stock
+from ..readers.told import read_told
 from ..tables.faults import Findings
 from ..tables.finder import Finder
 from ..tables.sheets import Source
+from .brief import brief_of, fill_rate_for
 
-_USUAL_FILL_RATE, _HIGHEST_DEFAULT = 0.95, 0.999
 # A history is old if it ends more than one of its periods and this many days before today.
 _OLD_DAYS = 7
 
 
-def fill_rate_for(subject: object, fill_rate: float | None, findings: Findings) -> float:
-    """The one given, or else the plan's."""
-    if fill_rate is not None:
-        return checks.inner_fraction("fill_rate", fill_rate)
-    if isinstance(subject, StochasticPlan) and 0 < subject.fill_rate <= _HIGHEST_DEFAULT + checks.SMALLEST:
-        return subject.fill_rate
-    taken = _HIGHEST_DEFAULT if getattr(subject, "fill_rate", 0) > _HIGHEST_DEFAULT else _USUAL_FILL_RATE
-    findings.notice("fill rate", f"the plan sets none that real sales can be held to, so {100 * taken:g}% is taken")
-    return taken
-
-
-def _sales_so_far(finder: Finder, sources: Sources, names: tuple[str, ...], today: datetime.date) -> History | None:
+def _sales_so_far(finder: Finder, sources: Sources, names: tuple[str, ...], today: datetime.date) -> Cleaned | None:
     """None after a fault."""
     if not (sales := read_rows(finder, sources, names)):
         return None
@@ -54,20 +52,80 @@ def _sales_so_far(finder: Finder, sources: Sources, names: tuple[str, ...], toda
     if is_later.any():
         finder.findings.notice(sales.sources[0], f"left out the {int(is_later.sum()):,} rows from {today} on")
         sales = sales.take(~is_later)
-    cleaned = history_of(sales, names, finder)
-    return cleaned and cleaned.history
+    return history_of(sales, names, finder)
 
 
-def _doubts(buyer: Buyer, history: History, day: int, is_known: list[bool], findings: Findings) -> None:
-    known_until = buyer.known_until(day)
+def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, findings: Findings) -> tuple[Told, Bools]:
+    """Also the items that are taken as sold out. A user who tells of days without stock has told of them all."""
+    is_regular, names = brief.marked(history.names, "regular"), history.names
+    has_no_stock = (stock.on_hand - stock.owed <= 0) & (told.stockouts is None) & ~brief.on_demand(names)
+    if brief.is_lost and told.stockouts is None:
+        findings.notice(
+            "history",
+            "it does not tell the days without stock, so sales that were lost look like no demand, and the orders "
+            "may serve less than promised: give them with --stockouts, or as a column of stock",
+        )
+    spells = silences(history, has_no_stock, is_regular)
+    is_sold_out = np.isin(np.arange(len(names)), spells.item) & ~is_regular
+    if sold_out := [names[item] for item in np.flatnonzero(is_sold_out).tolist()]:
+        findings.notice(
+            "history",
+            f"taken as sold out and not as stopped, as they sold regularly and have no stock: "
+            f"{counted(len(sold_out), 'item')}, {listed(sold_out)} (--life-cycle ITEM=stopped overrules this)",
+        )
+    return told._replace(stockouts=spells.joined(told.stockouts)) if len(spells.item) else told, is_sold_out
+
+
+def _by_forecast(
+    day: int, terms: Terms, history: History, told: Told, brief: Brief, stock: Stock, supply: Supply, findings: Findings
+) -> tuple[Decision, Basis]:
+    told, is_sold_out = _with_silences(history, told, stock, brief, findings)
+    buyer = Buyer(terms, history, told, brief)
+    decision, known_until = buyer.decide(day, supply), buyer.known_until(day)
     if day - known_until > DAYS[history.grain] + _OLD_DAYS:
         findings.notice(
             "history",
             f"it ends on {as_date(known_until - 1)}, {day - known_until + 1:,} days before {as_date(day)}. "
             "The days since are taken as unknown, and not as days without sales: export it again to include them",
         )
-    if unsold := [name for name, known in zip(history.names, is_known, strict=True) if not known]:
+    if unsold := [history.names[item] for item in np.flatnonzero(~buyer.learner.outlook.is_known).tolist()]:
         findings.notice("history", f"too few sales of {listed(unsold)} to go by, so the plan's demand is taken")
+    notes = [f"Levels follow the sales up to {as_date(known_until - 1)}, for a fill rate of {brief.fill_rate:.1%}."]
+    notes += [out_of_reach(buyer.margin.within_reach)] if buyer.margin.within_reach is not None else []
+    if (call := buyer.terms.turns(day)[1].min()) < terms.turns(day)[1].min() and day >= terms.start:
+        notes.append(
+            f"Calls between the plan's order days pay, and the levels count on one on {as_date(call):%A %Y-%m-%d}."
+        )
+    doubts = doubts_of_demand(buyer.learner) | {"taken as sold out": is_sold_out}
+    doubts |= _unforeseen(buyer.learner.lifts, day, terms, decision, findings)
+    return decision, Basis(notes, True, brief.any_day, doubts)
+
+
+def _by_plan(
+    day: int, terms: Terms, told: Told, brief: Brief, supply: Supply, findings: Findings
+) -> tuple[Decision, Basis]:
+    outlook, lifts = terms.outlook(day), told.events and Lifts(told.events, len(terms.rate))
+    outlook = lifts.over(outlook, terms.lead_days + terms.interval) if lifts else outlook
+    outlook = told.given.over(outlook) if told.given else outlook
+    decision = by_plan(
+        day, terms, brief.limited(outlook, terms, ~brief.on_demand(terms.plan.instance.names), day), supply
+    )
+    how = ", on your forecasts." if told.given else ". With a history, they follow demand."
+    return decision, Basis(
+        [f"Levels are the plan's own{how}"], False, False, _unforeseen(lifts, day, terms, decision, findings)
+    )
+
+
+def _unforeseen(lifts: Lifts | None, day: int, terms: Terms, decision: Decision, findings: Findings) -> Remarks:
+    if not lifts:
+        return {}
+    is_blind = lifts.unforeseen(day, decision.exposure.next_arrival + terms.interval.astype(np.int64))
+    if names := [terms.plan.instance.names[item] for item in np.flatnonzero(is_blind).tolist()]:
+        message = (
+            f"no earlier event shows what the next will do to {listed(names)}, so it adds nothing: give its factor"
+        )
+        findings.notice("events", message)
+    return {"an event without a factor": is_blind}
 
 
 @written_out()
@@ -82,6 +140,12 @@ def propose_orders(
     forecast: Sources | None = None,
     closed: Closed = None,
     order_days: OrderDays = "fixed",
+    unserved: Unserved = "waits",
+    stockouts: Source | None = None,
+    events: Source | None = None,
+    open_orders: Source | None = None,
+    max_cover_days: float | None = None,
+    life_cycle: Mapping[str, str] | None = None,
     **options: Unpack[TableOptions],
 ) -> Orders:
     """One day's purchase orders. The same inputs give the same orders; docs/orders.md explains them.
@@ -89,7 +153,7 @@ def propose_orders(
     Parameters
     ----------
     stock
-        A table with `item` and `on_hand`, and optionally `on_order` and `backorders`.
+        A table with `item` and `on_hand`, and optionally `on_order`, its `due` date, and `backorders`.
     history
         The sales so far. With them, levels follow demand; without them, the plan's own levels are used.
     date, start
@@ -102,6 +166,18 @@ def propose_orders(
         Weekdays and dates without orders or arrivals, as in ["sat", "sun", "2027-12-24..2027-12-31"].
     order_days
         With a history: "fixed" keeps to the plan's days, and "any" orders whenever the stock calls for it.
+    unserved
+        Whether a customer who finds no stock "waits", or the sale is "lost".
+    stockouts
+        The days on which sales are only a lower bound on demand: `item` and `date`, or `item`, `from` and `to`.
+    events
+        Past and future promotions and the like: `item` (blank for all), `from`, `to`, and optionally `factor`.
+    open_orders
+        What is on its way: `item`, `quantity` and `due`.
+    max_cover_days
+        The ceiling on an item's stock, in days past its lead time. By default about a year; `math.inf` lifts it.
+    life_cycle
+        "regular", "on-demand" or "stopped" by item, in place of what the plan has or the sales suggest.
     encoding, decimal, date_order, columns, skip_cleaning
         As for `read_instance`.
     """
@@ -109,47 +185,52 @@ def propose_orders(
         raise TypeError(f"propose_orders takes a plan, not {type(plan).__name__}")
     if stock is None:
         raise ValueError("stock is missing: give a table with the columns item and on_hand")
-    if (any_day := is_any_day(order_days)) and history is None:
+    if history is None and order_days == "any":
         raise ValueError("order_days is 'any', which needs the sales so far: give a history, or leave it at 'fixed'")
+    if history is None and stockouts is not None:
+        raise ValueError("stockouts is about the sales so far, and there are none: give a history, or leave it out")
     today, first = checked_date("date", date), checked_date("start", date if start is None else start)
     finder = finder_for(options)
-    day, findings = day_number(today), finder.findings
-    whole = plan.instance if history is None else with_stopped_items(plan.instance)
-    position = read_positions(finder, stock, whole.names, plan.instance.n_items)
-    sales = None if history is None else _sales_so_far(finder, history, whole.names, today)
+    day, findings, n_planned = day_number(today), finder.findings, plan.instance.n_items
+    whole = (
+        with_stopped_items(plan.instance)
+        if history is not None or plan.instance.life_cycle or life_cycle
+        else plan.instance
+    )
+    aim = fill_rate_for(plan, fill_rate, Findings() if history is None else findings)
+    brief = brief_of(whole, aim, order_days, unserved, max_cover_days, life_cycle)
+    held = read_stock(finder, stock, open_orders, whole.names, n_planned)
+    cleaned = None if history is None else _sales_so_far(finder, history, whole.names, today)
     findings.raise_faults()
-    assert position is not None
-    # A stopped item is taken up only if both the stock table and the history have it.
+    assert held is not None
+    told, sales = (
+        read_told(finder, whole.names, cleaned, stockouts, events, [stock, *each_of(history)]),
+        cleaned and cleaned.history,
+    )
+    # An item outside the plan is taken up if the stock table has it, and it has sold or is ordered on demand.
     has_sold = np.bincount(sales.item, sales.quantity, whole.n_items) > 0 if sales else False
-    items = np.flatnonzero((np.arange(whole.n_items) < plan.instance.n_items) | (has_sold & ~np.isnan(position)))
-    position, sales = position[items], sales and sales.of_items(items)
-    terms = Terms(plan_for_items(plan, whole, items), day_number(first), Workdays(closed))
+    items = np.flatnonzero(
+        (np.arange(whole.n_items) < n_planned) | (held.has_row & (has_sold | brief.on_demand(whole.names)))
+    )
+    held, told, sales = held.of_items(items), told.of_items(items), sales and sales.of_items(items)
+    terms = Terms(plan_for_items(plan, whole, items), day_number(first), Workdays(closed), brief.is_lost)
     if start is None:
         findings.notice("start", f"none is given, so the plan's first order is taken to be on {as_date(terms.start)}")
-    given = None if forecast is None else read_forecasts(finder, forecast, terms.plan.instance.names, day)
-    aim = fill_rate_for(plan, fill_rate, findings if sales else Findings())
+    if forecast is not None:
+        told = told._replace(given=read_forecasts(finder, forecast, terms.plan.instance.names, day))
     findings.raise_faults()
+    on_hand = held.on_hand - held.owed
+    supply = supply_of(day, terms, on_hand + held.on_order, np.maximum(on_hand, 0), held.dated)
     if sales:
-        buyer = Buyer(terms, sales, aim, given, any_day)
-        decision = buyer.decide(day, position[None])
-        _doubts(buyer, sales, day, decision.exposure.outlook.is_known.tolist(), findings)
-        basis = [f"Levels follow the sales up to {as_date(buyer.known_until(day) - 1)}, for a fill rate of {aim:.1%}."]
-        if buyer.is_stretched:
-            basis.append(
-                "Lately no reasonable stock would have served that much, so the levels are as high as is any use, "
-                "and may still fall short. Check the large lines, or ask for a lower fill rate."
-            )
+        decision, basis = _by_forecast(day, terms, sales, told, brief, held, supply, findings)
     else:
         if fill_rate is not None and not np.isclose(fill_rate, getattr(plan, "fill_rate", 1), atol=1e-3):
             findings.notice("fill rate", "it needs a history, and without one the plan's own levels are used")
-        decision = by_plan(day, terms, terms.outlook(day, given), position[None])
-        basis = [
-            "Levels are the plan's own" + (", on your forecasts." if given else ". With a history, they follow demand.")
-        ]
+        decision, basis = _by_plan(day, terms, told, brief, supply, findings)
     if day < terms.start:
         nothing = 0 * decision.quantity
         decision = decision._replace(
             quantity=nothing, untrimmed=nothing, unloaded=nothing, waits=decision.waits & False
         )
     finder.finish()
-    return orders_of(day, terms, decision, position, basis, by_forecast=bool(sales), any_day=any_day)
+    return orders_of(day, terms, decision, supply, held.dated, basis)

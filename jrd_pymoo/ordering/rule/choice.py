@@ -26,7 +26,8 @@ class Rule(NamedTuple):
     major: Floats
 
     def rows(self, rows: Ints) -> "Rule":
-        penalty = Penalty(self.penalty.owed[rows], None if self.penalty.short is None else self.penalty.short[rows])
+        owed, short, counts_waste = self.penalty
+        penalty = Penalty(owed[rows], None if short is None else short[rows], counts_waste)
         return Rule(penalty, Levels(*(part[rows] for part in self.levels)), self.visits[rows], self.major[rows])
 
 

@@ -19,10 +19,14 @@ _TINY = 1e-12
 
 
 class Penalty(NamedTuple):
-    """What it costs to owe a unit for a day, and once to be short of it. Each broadcasts to rows of items."""
+    """What it costs to owe a unit for a day, and once to be short of it. Each broadcasts to rows of items.
+
+    With `counts_waste`, a unit that expires costs its value.
+    """
 
     owed: Floats
     short: Floats | None = None
+    counts_waste: bool = False
 
 
 class Exposure:
@@ -30,16 +34,16 @@ class Exposure:
 
     def __init__(self, day: int, later: Ints | int, terms: Terms, outlook: Outlook) -> None:
         self.outlook, self.wait_days, self._terms = outlook, np.broadcast_to(later - day, len(terms.rate)), terms
-        self._day, self._first, self._end = day, terms.arrival(day), terms.arrival(later)
-        self.days = np.maximum(self._end - self._first, 1)
+        self._day, self.arrival, self.next_arrival = day, terms.arrival(day), terms.arrival(later)
+        self.days = np.maximum(self.next_arrival - self.arrival, 1)
 
     @cached_property
     def until_arrival(self) -> Floats:
-        return self.outlook.mean(self._day, self._first)
+        return self.outlook.mean(self._day, self.arrival)
 
     @cached_property
     def until_next(self) -> Floats:
-        return self.outlook.mean(self._day, self._end)
+        return self.outlook.mean(self._day, self.next_arrival)
 
     @cached_property
     def rate(self) -> Floats:
@@ -73,7 +77,7 @@ class Exposure:
         for start, stop in pairwise(cuts):
             if (stop == start).all():
                 continue
-            low, high = (self.outlook.mean(self._day, self._first + cut) for cut in (start + 1, stop))
+            low, high = (self.outlook.mean(self._day, self.arrival + cut) for cut in (start + 1, stop))
             days, mean = stop - start, (low + high) / 2
             over_days = (high - low) ** 2 / 12 * (days + 1) / np.maximum(days - 1, 1) * (days > 1)
             parts.append((days, mean, self.variance(mean) + over_days))
@@ -97,13 +101,26 @@ class Exposure:
         )
         return np.maximum(late - early, 0)
 
+    @cached_property
+    def until_expiry(self) -> Floats:
+        """The demand until today's order expires; for goods that keep, until the later order arrives."""
+        life = self._terms.whole_shelf_days
+        return self.outlook.mean(self._day, np.where(np.isfinite(life), self.arrival + life, self.next_arrival))
+
+    def expiring(self, position: Floats) -> Floats:
+        """What is unsold at the end of its life comes from all the orders within one life (Chazan and Gal 1977)."""
+        unsold = position - self.until_expiry + excess(self.until_expiry, self.variance(self.until_expiry), position)
+        return unsold * np.minimum(self.days / self._terms.whole_shelf_days, 1)
+
     def holding(self, position: Floats, owed: Floats | float = 0.0) -> Floats:
         return self._terms.holding_cost * (position * self.days - self.sold + owed)
 
     def cost(self, position: Floats, penalty: Penalty) -> Floats:
-        """Of holding and shortage over all the days."""
+        """Of holding, shortage and waste over all the days."""
         owed = self.owed(position)
         cost = self.holding(position, owed) + penalty.owed * owed
+        if penalty.counts_waste:
+            cost = cost + self._terms.unit_value * self.expiring(position)
         if penalty.short is None:
             return cost
         # A price that is paid once would let customers wait for ever, so a backlog is charged as stock is.

@@ -16,8 +16,8 @@ from .levels import Levels, best_levels
 _LONGEST_DAYS, _HALVINGS = 3650, 10
 # Longer intervals need more safety stock. For choosing one, it is taken as this many deviations.
 _USUAL_SAFETY = 1.0
-# However dear, an item is kept for this share of the fill rate: one that is mostly out of stock is not really sold.
-_LEAST_SHARE = 2 / 3
+# Calls out of turn are counted on where the plan's cycle is at least so many times as long as pays.
+_FREQUENT_CALLS = 2
 _TINY = 1e-12
 
 
@@ -120,19 +120,25 @@ class Situation:
         say, usual = self._own_parts[0], self.intervals[1][self.terms.supplier]
         return self._until(np.rint(say * self.look_days + (1 - say) * usual).astype(np.int64))
 
-    def penalty(self, fill_rate: float, margins: Floats) -> Penalty:
+    def penalty(
+        self, fill_rate: float, margins: Floats, raises: Floats | float = 1.0, counts_waste: bool = False
+    ) -> Penalty:
         """For a fill rate: one price on a unit short for each margin, spread over the days that the unit stays owed.
 
         With a cost b for each day, an item is in stock b / (b + h) of the time. At a margin of 1, the usual item is so
-        for the fill rate's share. A price that is paid once would leave dear items without any stock.
+        for the fill rate's share. A price that is paid once would leave dear items without any stock. `raises` multiply
+        the least cost of each item, which stands for its own least fill rate.
         """
-        terms, wait = self.terms, self.cycle.usual_wait
-        logs = np.log(terms.holding_cost * wait / terms.weight)
+        terms, cycle = self.terms, self.cycle
+        wait, holding = cycle.usual_wait, terms.holding_cost
+        if counts_waste:
+            level = cycle.until_next + _USUAL_SAFETY * np.sqrt(cycle.variance(cycle.until_next))
+            holding = holding + terms.unit_value * (cycle.expiring(level + 1) - cycle.expiring(level)) / cycle.days
+        logs = np.log(holding * wait / terms.weight)
         usual = np.exp(np.average(logs, weights=self._rate * terms.weight)) * fill_rate / (1 - fill_rate)
-        floor = np.maximum(terms.min_fill_rate, _LEAST_SHARE * fill_rate)
-        return Penalty(
-            np.maximum(margins[:, None] * usual * terms.weight / wait, terms.holding_cost * floor / (1 - floor))
-        )
+        floor = terms.least_fill_rate(fill_rate)
+        owed = np.maximum(margins[:, None] * usual * terms.weight / wait, raises * holding * floor / (1 - floor))
+        return Penalty(owed, counts_waste=counts_waste)
 
     def rule(self, penalty: Penalty, n_positions: int) -> Rule:
         terms, (major, visits), rows = self.terms, self._fixed_costs, np.ones((len(penalty.owed), 1))
@@ -148,13 +154,23 @@ class Situation:
         levels = Levels(point, alone.level, alone.cost - say * part / between[terms.supplier])
         return Rule(penalty, levels, rows * visits / between, rows[:, 0] * major / joint)
 
-    def wanted(self, rule: Rule, position: Floats) -> Floats:
-        """The quantities in whole packs, before any limit on a whole order."""
+    def lines(self, rule: Rule, position: Floats) -> Bools:
+        """Which items are ordered, before any limit on a whole order."""
         terms = self.terms
         if self.any_day:
-            lines: Bools = on_any_day(terms, rule, self.soon, self.later, position)
+            lines = on_any_day(terms, rule, self.soon, self.later, position)
         else:
             lines = on_fixed_days(terms, rule, self.soon, self.later, position, terms.turns(self.day)[0])
-        if not (lines.any() and terms.is_open(self.day)):
-            return np.zeros(position.shape)
-        return terms.quantities.rounded_up(rule.levels.level - position) * lines
+        return lines & (bool(lines.any()) and terms.is_open(self.day))
+
+
+def with_usual_calls(terms: Terms) -> Terms:
+    """With turns between the plan's, in whole weeks, for the suppliers that would be called so often anyway.
+
+    A plan orders an item whenever it is due, so it gains nothing by a shorter cycle. Orders by the stock do.
+    """
+    usual = Situation(terms.start, terms, terms.outlook(terms.start), any_day=True).intervals[1]
+    cycles, weeks = np.zeros(terms.n_suppliers), np.maximum(np.round(usual / 7), 1)
+    cycles[terms.supplier] = terms.review_days
+    suppliers = np.flatnonzero(cycles >= _FREQUENT_CALLS * np.maximum(usual, 7))
+    return terms.with_turns(suppliers, 7 * weeks[suppliers]) if len(suppliers) else terms

@@ -19,6 +19,8 @@ from .exposure import Exposure, Penalty
 _STEPS = 3
 # G is straight outside the range of demand, so one level this many economic orders away stands for each side.
 _FAR = 30
+# Waste bends G once more, within so many deviations of the demand over a shelf life.
+_AROUND_EXPIRY = np.array([-3, -2, -1, 0, 1.5])[:, None]
 _TINY = 1e-12
 
 
@@ -38,7 +40,7 @@ def _running(combine: np.ufunc, rows: Floats) -> Floats:
     return found
 
 
-def _grid(exposure: Exposure, count: int, reach: Floats) -> Floats:
+def _grid(exposure: Exposure, count: int, reach: Floats, perishes: bool) -> Floats:
     """Rising positions for each item. They are closest around the demand until the later arrival."""
     deviation = np.sqrt(exposure.variance(exposure.until_next))
     low, middle = (np.maximum(mean - 2 * deviation, 0) for mean in (exposure.until_arrival, exposure.until_next))
@@ -47,8 +49,11 @@ def _grid(exposure: Exposure, count: int, reach: Floats) -> Floats:
         np.linspace(0, 1, count - count // 4)[:, None],
     )
     grid = np.vstack([middle - below**2 * (middle - low), middle + above**2 * (exposure.highest_demand - middle)])
+    if perishes:
+        expiry = exposure.until_expiry + _AROUND_EXPIRY * np.sqrt(exposure.variance(exposure.until_expiry))
+        grid = np.sort(np.vstack([grid, np.maximum(expiry, 0)]), axis=0)
     whole = is_whole(exposure.until_next, deviation**2)
-    least_steps = np.arange(count)[:, None] * np.where(whole, 1, 1e-3 * deviation + 1e-6 * (1 + middle))
+    least_steps = np.arange(len(grid))[:, None] * np.where(whole, 1, 1e-3 * deviation + 1e-6 * (1 + middle))
     grid = _running(np.maximum, np.where(whole, np.round(grid), grid) - least_steps) + least_steps
     return np.vstack([np.minimum(grid[0], 0) - reach, grid, grid[-1] + reach])
 
@@ -106,9 +111,8 @@ def best_levels(
     sizes, between, slope = terms.quantities, rate * exposure.days, terms.holding_cost * exposure.days
     # A single unit is no limit on an order.
     least = sizes.least * (sizes.least > 1)
-    grid = _grid(
-        exposure, n_positions, _FAR * (np.sqrt(2 * np.max(order_costs, axis=0) * between / slope) + sizes.least)
-    )
+    reach = _FAR * (np.sqrt(2 * np.max(order_costs, axis=0) * between / slope) + sizes.least)
+    grid = _grid(exposure, n_positions, reach, penalty.counts_waste)
     curves, found = _Curves(grid[:, None], exposure.cost(grid[:, None], penalty)), []
     cheapest, whole = curves.cheapest(), is_whole(exposure.until_next, exposure.variance(exposure.until_next))
     # An order leaves the position at S for a whole interval, which counts for this much of the range.

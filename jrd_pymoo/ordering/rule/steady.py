@@ -18,6 +18,7 @@ from ...models.stochastic import StochasticInstance
 from ...models.stochastic_plan import StochasticPlan, worst_served
 from ...pickles import Fields
 from ..decision import by_rule
+from ..supply import undated
 from ..terms import Terms
 from .choice import Rule
 from .exposure import Penalty, SteadyExposure
@@ -48,7 +49,7 @@ _GREATEST_CHANGE = 4
 def situation_of(instance: StochasticInstance, review_days: int) -> Situation:
     # Terms want a plan. This one's only part is to say that an order can go out at any review.
     terms = Terms(StochasticPlan(instance, review_days / DAYS[instance.time_unit], 1, 0), 0, Workdays())
-    return Situation(0, terms, terms.outlook(0, None), True, review_days, SteadyExposure)
+    return Situation(0, terms, terms.outlook(0), True, review_days, SteadyExposure)
 
 
 class ReorderRule(Frozen):
@@ -130,7 +131,7 @@ class ReorderRule(Frozen):
         for row, item in np.argwhere(~(np.abs(np.atleast_2d(positions)) <= checks.LARGEST))[:1].tolist():
             name = checks.place("position", item, self.instance.names)
             checks.number(name, float(np.atleast_2d(positions)[row, item]), signed=True)
-        return by_rule(self._situation, self._rule, np.atleast_2d(positions)).quantity.reshape(positions.shape)
+        return by_rule(self._situation, self._rule, undated(np.atleast_2d(positions))).quantity.reshape(positions.shape)
 
     def table(self) -> Columns:
         """The rule by item, as columns."""

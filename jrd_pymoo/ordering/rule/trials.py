@@ -12,6 +12,7 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...demand.distribution import draws, is_count
 from ..decision import by_rule
+from ..supply import undated
 from .choice import Rule
 from .fitting import Situation
 from .levels import Levels
@@ -74,7 +75,7 @@ def try_out(
     by_item, visits = np.zeros((6, *position.shape)), np.zeros((len(position), terms.n_suppliers))
     (looks, orders, ordering), counts = np.zeros((3, len(position))), np.zeros(len(position), dtype=bool)
     for look in range(2 * end):
-        quantity = by_rule(on(look), each, position, is_final=False).quantity
+        quantity = by_rule(on(look), each, undated(position), is_final=False).quantity
         position, goes = position + quantity, quantity.any(axis=1)
         # Counting runs from one order to another, so that no cycle is cut short.
         counts = (counts | ((look >= start) & (goes | (look == end - 1)) & (looks == 0))) & ~(goes & (look >= end))

@@ -1,6 +1,7 @@
 """The columns of a table of sales."""
 
 from ...tables.headers import Heading
+from ..availability import AVAILABILITY
 from ..spellings import ITEM, LEAD_TIME, PRICE, SUPPLIER
 
 # These may hold units or money, so their values must show which.
@@ -36,4 +37,5 @@ HISTORY = {
     ),
     "supplier": SUPPLIER,
     "lead_time": LEAD_TIME,
+    **AVAILABILITY,
 }

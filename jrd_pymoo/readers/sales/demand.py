@@ -1,6 +1,6 @@
 """Each item's demand from a cleaned history, with an account of the new, the stopped and the doubtful."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +9,10 @@ from ...basics import checks
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.text import counted, listed, shorten
 from ...basics.units import DAYS
-from ...demand.history import INTERMITTENT
+from ...demand.history import INTERMITTENT, History
 from ...demand.life_cycle import KINDS, life_cycles
+from ...demand.ordinary import ordinary_sales
+from ...demand.told import Told
 from ...tables.finder import Finder
 from ...tables.labels import Directory, label, loose
 from ...tables.table import Table
@@ -31,34 +33,56 @@ def stated_life_cycles(table: Table, names: list[str], given: Mapping[str, str] 
     kinds = [""] * len(names)
     if "discontinued" in table:
         kinds = np.select(table.truths("discontinued"), ["stopped", "continued"], "").tolist()
+    if "on_demand" in table:
+        kinds = np.where(table.truths("on_demand")[0] & (np.array(kinds) != "stopped"), "on-demand", kinds).tolist()
     for index, cell in enumerate(table.cells("life_cycle")) if "life_cycle" in table else ():
-        if (kind := loose(label(cell))) and kind not in KINDS:
+        if (kind := _spelt(cell)) and kind not in KINDS:
             table.fault(f"is '{shorten(cell)}': give {', '.join(KINDS)} or nothing", index, "life_cycle")
         kinds[index] = kind or kinds[index]
-    directory = Directory(names)
+    overruled = checked_life_cycles(names, given)
+    return [overruled.get(name, kind) for name, kind in zip(names, kinds, strict=True)]
+
+
+def _spelt(kind: object) -> str:
+    return "-".join(loose(label(kind)).replace("_", " ").split())
+
+
+def checked_life_cycles(names: Sequence[str], given: Mapping[str, str] | None) -> dict[str, str]:
+    """By the items' own names."""
+    if given is not None and not isinstance(given, Mapping):
+        raise ValueError(f"life_cycle is {shorten(repr(given))}: give a kind by item, as in {{'tea': 'regular'}}")
+    directory, kinds = Directory(names if given else ()), {}
     for name, kind in (given or {}).items():
-        if directory.find(str(name)) < 0:
+        if (position := directory.find(str(name))) < 0:
             raise ValueError(
                 f"life_cycle has '{shorten(name)}', which is none of the items ({listed(names)}): correct it"
             )
-        kinds[directory.find(str(name))] = checks.one_of(f"life_cycle of '{shorten(name)}'", kind, KINDS)
+        kinds[names[position]] = checks.one_of(f"life_cycle of '{shorten(name)}'", _spelt(kind), KINDS)
     return kinds
 
 
+def dominant_rows(history: History, ordinary: History, period: str | None, first: Ints) -> Ints:
+    """Without those that an event explains. The rows of `ordinary` past the history's are its corrections."""
+    rows, count = history.dominant_rows(period, first), len(history.item)
+    corrected = ordinary.item[count:] * history.n_periods + ordinary.period[count:]
+    return rows[~np.isin(history.item[rows] * history.n_periods + history.period[rows], corrected)]
+
+
 def estimate_demand(
-    finder: Finder, cleaned: Cleaned, stated: list[str], unit: str, period: str | None, normal: bool
+    finder: Finder, cleaned: Cleaned, told: Told, stated: list[str], unit: str, period: str | None, normal: bool
 ) -> Demand | None:
     """`normal` says whether the deviation will be used."""
     history, sales = cleaned
     source, findings, kinds = sales.sources[0], finder.findings, np.array(stated)
-    cycles, guessing = life_cycles(history), finder.options.cleans("life-cycle")
+    ordinary = ordinary_sales(history, told)
+    cycles, guessing = life_cycles(ordinary.history), finder.options.cleans("life-cycle")
     is_new = (kinds == "new") | (cycles.is_new & guessing & (kinds != "regular"))
     has_stopped = cycles.is_stopped & guessing & (kinds == "")
     is_stopped = has_stopped | (kinds == "stopped")
     is_new &= ~is_stopped & (cycles.first > 0)
     first = cycles.first * is_new
     try:
-        estimate = history.estimate(period, first)
+        estimate = ordinary.estimate(period, first)
     except ValueError as error:
         findings.fault(source, str(error))
         return None
@@ -98,7 +122,7 @@ def estimate_demand(
             "kept: intermittent",
             why + ": {names}. Check their safety stock with jrd simulate",
         )
-        rows = history.dominant_rows(period, first)
+        rows = dominant_rows(history, ordinary.history, period, first)
         if len(rows := rows[~is_stopped[history.item[rows]]]):
             message = f"one row makes most of its item's deviation, and so its safety stock; check {sales.named(rows)}"
             findings.notice(source, message, sales.log(rows, "dominant", "kept: it makes most of the item's deviation"))

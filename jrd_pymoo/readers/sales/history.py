@@ -1,6 +1,6 @@
 """Reading a sales history from any number of tables, and cleaning it with an account of every step."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import combinations
@@ -40,6 +40,10 @@ class Cleaned(NamedTuple):
     sales: Sales
 
 
+def each_of(sources: Sources | None) -> list[Source | None]:
+    return cast(list[Source | None], list(sources) if isinstance(sources, list | tuple) else [sources])
+
+
 def find_history(
     finder: Finder,
     sources: Sources | None,
@@ -63,8 +67,7 @@ def find_history(
         is_text = sum(isinstance(cell, str) and read_number(cell) == NO_NUMBER and bool(cell) for cell in row) > 1
         return max(len(named), 2 * is_wide, is_text and sources is not None)
 
-    several = cast(list[Source | None], list(sources) if isinstance(sources, list | tuple) else [sources])
-    if not several:
+    if not (several := each_of(sources)):
         raise ValueError(f"{role} is empty: give at least one table")
     return [table for source in several for table in finder.tables(source, role, score, workbook, len(_NEEDED))]
 
@@ -92,10 +95,12 @@ def _read_table(
     if not finder.load(table, min(long_table.SAMPLE_ROWS, _SAMPLE_CELLS // len(table.header) + 1), sample=True):
         return None
     if not set(table.columns) >= _NEEDED:
+        # In forecasts, a zero is not the same as a blank.
+        keeps_zeros = headings is not HISTORY
         if wide_table.period_columns(table.header_cells):
-            return wide_table.read_by_period(finder, table, names is None)
+            return wide_table.read_by_period(finder, table, names is None, keeps_zeros)
         if positions := wide_table.item_columns(table, None if names is None else Directory(names)):
-            return wide_table.read_by_item(finder, table, positions)
+            return wide_table.read_by_item(finder, table, positions, keeps_zeros)
     return long_table.read_long(finder, table, wanted_facts)
 
 
@@ -221,10 +226,16 @@ def history_of(sales: Sales, names: Sequence[str], finder: Finder, match_before:
 
 
 def read_rows(
-    finder: Finder, sources: Sources, names: Sequence[str], role: str = "history", headings: Headings = HISTORY
+    finder: Finder,
+    sources: Sources,
+    names: Sequence[str],
+    role: str = "history",
+    headings: Headings = HISTORY,
+    wanted_facts: Iterable[str] = (),
 ) -> Sales | None:
     """The rows of tables that are given on their own, for items that are known."""
-    return read_tables(finder, find_history(finder, sources, None, names, role, headings), names, set(), headings)
+    tables = find_history(finder, sources, None, names, role, headings)
+    return read_tables(finder, tables, names, set(wanted_facts), headings)
 
 
 def read_sales(finder: Finder, sources: Sources, names: Sequence[str]) -> History:

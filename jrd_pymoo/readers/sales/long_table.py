@@ -15,10 +15,13 @@ from ...tables.labels import label, loose, truth_of
 from ...tables.numbers import read_number
 from ...tables.table import Table
 from .. import time_units
+from ..availability import AVAILABILITY, out_of_stock
 from .columns import DOUBTFUL_QUANTITIES, HISTORY
-from .rows import MEAN_PRICE, Sales, log_of
+from .rows import OUT, PRICE, Sales, log_of
 
 MAX_ROWS = 20_000_000
+# Among the wanted facts, this asks for the prices only if they can all be read.
+ANY_PRICES = "any prices"
 # Whether a column holds money is judged on this many rows: by this share of them having cents, or being a price times
 # a whole number.
 SAMPLE_ROWS, _CENTS_SHARE, _MULTIPLE_SHARE = 2000, 0.2, 0.9
@@ -196,18 +199,24 @@ class _LongTable:
             table.replace("date", column_of(texts))
         return table.days("date")
 
-    def _facts(self, names: list[str], item: Ints, day: Ints, quantity: Floats) -> dict[str, dict[str, object]]:
-        """Each item's mean price, and its supplier and lead time as of its latest row."""
+    def _details(self, quantity: Floats, needs_prices: bool) -> dict[str, Floats]:
+        table, details = self._table, {OUT: out_of_stock(self._table)}
+        if field := next((field for field in ("unit_price", "amount") if field in table), None):
+            if not needs_prices:
+                money = table.numbers_if_sound(field, signed=True)
+            else:
+                money = (
+                    table.amounts(field, True)
+                    if field == "amount"
+                    else table.numbers(field, signed=True, optional=True)
+                )
+            is_total = field == "amount" and money is not None
+            details[PRICE] = money / np.where(quantity > 0, quantity, np.nan) if is_total else money
+        return {name: values for name, values in details.items() if values is not None}
+
+    def _facts(self, names: list[str], item: Ints, day: Ints) -> dict[str, dict[str, object]]:
+        """Each item's supplier and lead time as of its latest row."""
         table, facts = self._table, dict[str, dict[str, object]]()
-        if "unit_price" in table or "amount" in table:
-            is_each = "unit_price" in table
-            money = (
-                table.numbers("unit_price", signed=True, optional=True) if is_each else table.amounts("amount", True)
-            )
-            paid = (money > 0) & (quantity > 0)
-            spent = np.bincount(item[paid], (money * quantity if is_each else money)[paid], len(names))
-            units = np.bincount(item[paid], quantity[paid], len(names))
-            facts[MEAN_PRICE] = {names[i]: float(spent[i] / units[i]) for i in np.flatnonzero(units)}
         for field in ("supplier", "lead_time"):
             if field in table:
                 column = table.column(field)
@@ -219,7 +228,8 @@ class _LongTable:
 
     def read(self, wanted_facts: set[str]) -> Sales | None:
         table, options = self._table, self._finder.options
-        wanted = {"item", "date", "quantity", "year", "order", *wanted_facts}
+        wanted = {"item", "date", "quantity", "year", "order", *AVAILABILITY, *wanted_facts}
+        wanted |= {"unit_price"} if ANY_PRICES in wanted else set()
         wanted |= {"amount"} if "unit_price" in wanted and "unit_price" not in table else set()
         table.columns = {field: position for field, position in table.columns.items() if field in wanted}
         table.numeric = [field for field in table.numeric if field in table and field != "lead_time"]
@@ -258,15 +268,14 @@ class _LongTable:
         (names, item), day, quantity = table.coded_labels("item"), self._days(), table.amounts("quantity")
         if not day.all() or np.isnan(quantity).any():
             return None
-        facts = self._facts(names, item, day, quantity)
+        facts = self._facts(names, item, day)
         if "lead_time" in facts:
             facts["lead_time"] = {
                 name: f"{label(cell)} {time_units.unit_for_cells(table, cell)}".strip()
                 for name, cell in facts["lead_time"].items()
             }
-        return Sales(
-            names, [table.name], item, day, quantity, np.broadcast_to(np.int64(0), len(day)), table.rows, facts
-        )
+        source, details = np.broadcast_to(np.int64(0), len(day)), self._details(quantity, "unit_price" in wanted_facts)
+        return Sales(names, [table.name], item, day, quantity, source, table.rows, facts, details)
 
 
 def read_long(finder: Finder, table: Table, wanted_facts: set[str]) -> Sales | None:

@@ -12,15 +12,16 @@ from ...basics.text import shorten
 
 # A note names this many rows or items; the cleaning log has them all.
 NAMED_IN_A_NOTE = 3
-MEAN_PRICE = "mean price"
+# What single rows may say: the price of a unit, and 1 or 0 for whether the item was out of stock.
+PRICE, OUT = "price", "out"
 
 
 @dataclass(frozen=True, eq=False)
 class Sales:
     """`item` and `source` are positions in `names` and `sources`. Days are counted as `date.toordinal` does.
 
-    `facts` holds what the table says of each item beside its sales, by header and item. "mean price" is worked
-    out from its rows.
+    `facts` holds what the table says of each item beside its sales, by header and item.
+    `details` has what the rows say beside their quantity, with NaN where one says nothing.
     """
 
     names: Sequence[str]
@@ -31,10 +32,21 @@ class Sales:
     source: Ints
     row: Ints
     facts: dict[str, dict[str, object]] = field(default_factory=dict)
+    details: dict[str, Floats] = field(default_factory=dict)
 
     def take(self, rows: Ints | Bools) -> Self:
         item, day, source, row = (column[rows] for column in (self.item, self.day, self.source, self.row))
-        return replace(self, item=item, day=day, quantity=self.quantity[rows], source=source, row=row)
+        details = {name: values[rows] for name, values in self.details.items()}
+        return replace(self, item=item, day=day, quantity=self.quantity[rows], source=source, row=row, details=details)
+
+    def mean_prices(self) -> dict[str, float]:
+        """Of the items that were sold at a price."""
+        if PRICE not in self.details:
+            return {}
+        paid = (self.details[PRICE] > 0) & (self.quantity > 0)
+        item, quantity = self.item[paid], self.quantity[paid]
+        spent, units = np.bincount(item, self.details[PRICE][paid] * quantity), np.bincount(item, quantity)
+        return {self.names[at]: float(spent[at] / units[at]) for at in np.flatnonzero(units).tolist()}
 
     def log(self, rows: Ints, step: str, actions: str | Sequence[str]) -> Columns:
         return log_of(
@@ -92,4 +104,8 @@ def joined(parts: Sequence[Sales]) -> Sales:
         np.repeat(np.arange(len(parts)), [len(part.day) for part in parts]),
         np.concatenate([part.row for part in parts]),
         facts,
+        {
+            name: np.concatenate([part.details.get(name, np.full(len(part.day), np.nan)) for part in parts])
+            for name in dict.fromkeys(name for part in parts for name in part.details)
+        },
     )

@@ -76,7 +76,7 @@ def _load(finder: Finder, table: Table, key: str, positions: Sequence[int], othe
     return fields if len(table.rows) else []
 
 
-def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: Ints) -> Sales | None:
+def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: Ints, keeps_zeros: bool) -> Sales | None:
     """`item` and `day` broadcast to the table's cells. A blank cell is no sale, and does not lengthen the history."""
     cells = np.column_stack([table.amounts(field, optional=True) for field in fields])
     if np.isnan(cells).all():
@@ -86,14 +86,14 @@ def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: I
     item, day, row = (np.broadcast_to(part, cells.shape) for part in (item, day, table.rows[:, None]))
     filled = ~np.isnan(cells)
     # Of the zeros, one a period is enough to show that it belongs to the history.
-    kept = filled & (cells != 0)
+    kept = filled & ((cells != 0) | keeps_zeros)
     kept.flat[np.flatnonzero(filled)[np.unique(day[filled], return_index=True)[1]]] = True
     return Sales(
         names, [table.name], item[kept], day[kept], cells[kept], np.zeros(kept.sum(), dtype=np.int64), row[kept]
     )
 
 
-def read_by_period(finder: Finder, table: Table, with_facts: bool) -> Sales | None:
+def read_by_period(finder: Finder, table: Table, with_facts: bool, keeps_zeros: bool) -> Sales | None:
     """`with_facts`, the columns that an items table could have are kept with the sales."""
     periods = period_columns(table.header_cells)
     if "item" not in table and 0 not in periods and table.header[0] in ("", "Unnamed: 0"):
@@ -131,7 +131,7 @@ def read_by_period(finder: Finder, table: Table, with_facts: bool) -> Sales | No
     facts: dict[str, dict[str, object]] = {
         table.header[at]: dict(zip(table.labels("item"), table.column_at(at).each(label), strict=True)) for at in others
     }
-    sales = _sales(table, fields, names, item[:, None], days)
+    sales = _sales(table, fields, names, item[:, None], days, keeps_zeros)
     return sales and replace(sales, facts=facts)
 
 
@@ -169,7 +169,7 @@ def item_columns(table: Table, known: Directory | None) -> list[int]:
     return items if len(items) > is_numeric.count(False) and "quantity" not in table else []
 
 
-def read_by_item(finder: Finder, table: Table, positions: list[int]) -> Sales | None:
+def read_by_item(finder: Finder, table: Table, positions: list[int], keeps_zeros: bool) -> Sales | None:
     names = [table.header[position] for position in positions]
     if len(set(names)) < len(names):
         table.fault(f"has two columns for {listed({name for name in names if names.count(name) > 1})}: add them up")
@@ -180,4 +180,4 @@ def read_by_item(finder: Finder, table: Table, positions: list[int]) -> Sales | 
     table.notice(
         f"read date from '{table.title('date')}', and an item from each of the columns {listed(names)}{unused}"
     )
-    return _sales(table, fields, names, np.arange(len(names)), table.days("date")[:, None])
+    return _sales(table, fields, names, np.arange(len(names)), table.days("date")[:, None], keeps_zeros)
