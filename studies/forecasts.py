@@ -57,10 +57,10 @@ def compare(case: Case) -> dict[str, tuple[float, float]]:
     sold = np.flatnonzero((units[:first] > 0).sum(axis=0) > 1)
     items = np.random.default_rng(0).choice(sold, min(N_ITEMS, len(sold)), replace=False)
     days = np.full(size, horizon * 365 / year)
-    ours, made = Forecaster(history, sales, days, days[0], steady_outlook(np.ones(size), days, edges[0], None)), []
+    ours, made = Forecaster(history, days, steady_outlook(np.ones(size), days, edges[0]), lambda outlook: outlook), []
     began = time.perf_counter()
     for period in range(1, origins[-1] + 1):
-        ours.learn()
+        ours.learn(units[period - 1], np.ones(size))
         made += [ours.outlook.mean(edges[period], edges[period + horizon])[items]] * (period in origins)
     forecasts, seconds = {"ours": made}, {"ours": (time.perf_counter() - began) / size}
     for name, method in peers(year).items():

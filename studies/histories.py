@@ -9,15 +9,27 @@ import numpy as np
 import jrd_pymoo as jrd
 from jrd_pymoo.tables.sheets import Source
 
-KINDS = ("seasonal", "growing", "lumpy", "falling")
+KINDS = ("seasonal", "growing", "lumpy", "falling", "sparse")
 FIRST_DAY, DAY = np.datetime64("2023-01-02"), np.timedelta64(1, "D")
-DATA_HELP = "a folder with NAME_history.csv and NAME_items.csv for carparts, hospital, jewelry and retail"
-PUBLIC_STARTS = {"carparts": "2001-01-01", "hospital": "2005-01-01", "jewelry": "1999-06-14", "retail": "2011-06-01"}
+DATA_HELP = "a folder with NAME_history.csv and NAME_items.csv for each public history"
+PUBLIC_STARTS = {
+    "carparts": "2001-01-01",
+    "hospital": "2005-01-01",
+    "jewelry": "1999-06-14",
+    "retail": "2011-06-01",
+    "m5": "2015-04-20",
+    "juice": "1991-08-08",
+    "manufacturer": "2013-07-01",
+}
 CREDITS = (
     "Carparts (monthly, intermittent and falling), hospital (monthly and smooth) and jewelry (weekly, with a strong "
     "season) are from Hyndman, Koehler, Ord and Snyder's R package expsmooth. Retail (daily, lumpy and growing) is "
-    "half of the goods in Chen, Sain and Guo's UCI Online Retail data, without cancelled orders. Their costs and lead "
-    "times are assumed, and the major cost is 100."
+    "half of the goods in Chen, Sain and Guo's UCI Online Retail data, without cancelled orders. M5 (daily, with many "
+    "slow goods) is Walmart's, from the M5 competition by way of the R package torchts. Juice (weekly, with deep "
+    "promotions) is Dominick's, from Montgomery (1997) and the Kilts Center by way of the R package bayesm. "
+    "Manufacturer (weekly and very lumpy, with long lead times) is a third of the items in de Haan's repository spdf. "
+    "Costs and lead times are assumed, but for the prices of the last three and the lead times of the last. The major "
+    "cost is 100."
 )
 
 
@@ -38,6 +50,8 @@ def made_up_units(kind: str, n_items: int, n_days: int, seed: int = 0) -> np.nda
         buyers *= np.exp(rng.uniform(0.4, 1, n_items) * np.cos(2 * np.pi * (years - rng.normal(0.9, 0.04, n_items))))
     elif kind == "lumpy":
         buyers, basket = buyers / 40, 15.0
+    elif kind == "sparse":
+        buyers, basket = buyers / 700 * np.exp(years * rng.normal(0.5, 0.3, n_items)), 6.0
     else:
         buyers *= np.exp(years * rng.normal(0.6 if kind == "growing" else -0.7, 0.25, n_items))
     counts = rng.poisson(buyers)

@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from typing import TypeVar
 
 Result = TypeVar("Result")
@@ -38,3 +39,11 @@ def measure(benchmarks: Sequence[Callable[[float], Rows]], quick: bool) -> list[
     # A process for each, so that peak memory and caches are its own.
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         return [row for benchmark in benchmarks for row in pool.apply(_collect, (benchmark, 1.0))]
+
+
+def each(work: Callable, cases: Sequence, quick: bool) -> list:
+    """On every core, unless the run is a quick one."""
+    if quick:
+        return list(map(work, cases))
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, cases))

@@ -3,8 +3,6 @@
 import itertools
 import json
 import warnings
-from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -12,7 +10,7 @@ import numpy as np
 import jrd_pymoo as jrd
 
 from .lattice import small_case
-from .measuring import timed
+from .measuring import each, timed
 from .pages import Page
 
 WEEKS_A_YEAR, INTEREST = 52, 0.05
@@ -91,13 +89,6 @@ def steady_backtest(
 
 def mean_and_error(values: np.ndarray) -> tuple[float, float]:
     return float(np.mean(values)), float(np.std(values, ddof=1) / np.sqrt(len(values)))
-
-
-def each(work: Callable, cases: Sequence, quick: bool) -> list:
-    if quick:
-        return list(map(work, cases))
-    with ProcessPoolExecutor() as pool:
-        return list(pool.map(work, cases))
 
 
 def _benchmark_figures(case: dict, cells: int) -> tuple[float, float, float]:

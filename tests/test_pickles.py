@@ -100,8 +100,8 @@ def test_a_pickled_front_picks_as_the_original(stochastic_front):
 
 
 def test_a_later_format_is_refused(fuzzy):
-    with pytest.raises(ValueError, match="format version 4: upgrade"):
-        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 4})
+    with pytest.raises(ValueError, match="format version 5: upgrade"):
+        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 5})
 
 
 def test_format_2_of_pickles_and_of_saved_plans():
@@ -134,3 +134,15 @@ def test_format_3_with_limits_vehicles_and_phases():
     assert staggered.pick(fill_rate=0.99).cost == pytest.approx(8438.21, rel=1e-4)
     assert uncertain.budget_for(0.9) == pytest.approx(5162.85, rel=1e-4)
     assert run.run().pop.get("G").shape == (8, 3)
+
+
+def test_format_4_with_life_cycles_and_what_format_3_had_of_orders():
+    folder = STORED.with_name("format-4")
+    plan, orders, result = pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
+    assert jrd.load_plan(folder / "plan.json") == plan and dict(plan.instance.life_cycle) == {"i0": "regular"}
+    assert orders.open_orders["advice"] == ["chase"] and "min/max" in result.summary()
+    plan, orders, result = pickle.loads(
+        gzip.decompress((STORED.with_name("format-3") / "orders.pickle.gz").read_bytes())
+    )
+    assert plan.instance.life_cycle == () and not orders.flagged["item"] and "1 purchase order" in orders.summary()
+    assert result.comparison == result.policies and "fixed plan" in result.summary()

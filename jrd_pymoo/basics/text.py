@@ -51,9 +51,9 @@ def _width(text: str) -> int:
     return sum(0 if unicodedata.combining(char) else 1 + (unicodedata.east_asian_width(char) in "WF") for char in text)
 
 
-def aligned(rows: Sequence[Sequence[object]]) -> str:
+def aligned(rows: Sequence[Sequence[object]], width: int = 40) -> str:
     """Lay rows out in columns: the first to the left, the others to the right."""
-    cells = [[amount(cell) if isinstance(cell, float) else shorten(cell) for cell in row] for row in rows]
+    cells = [[amount(cell) if isinstance(cell, float) else shorten(cell, width) for cell in row] for row in rows]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:
@@ -91,7 +91,9 @@ def first_rows(table: Mapping[str, Sequence[object]], most: int | None) -> list[
     return list(zip(*columns, strict=True))
 
 
-def abridged(table: Mapping[str, Sequence[object]], what: str, most: int) -> str:
+def abridged(table: Mapping[str, Sequence[object]], what: str, most: int, width: int = 40) -> str:
     rows = first_rows(table, most)
     hidden = len(next(iter(table.values()))) - len(rows)
-    return aligned([list(map(column_title, table)), *rows]) + (f"\n... and {hidden:,} more {what}" if hidden else "")
+    return aligned([list(map(column_title, table)), *rows], width) + (
+        f"\n... and {hidden:,} more {what}" if hidden else ""
+    )

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints
 
-# A burst is over so many times the forecast and all that the item sold in a period before. It takes so many periods with sales
+# A burst is over so many times the forecast and the item's highest period before. It takes so many periods with sales
 # to tell, and sales in this share of them: for an item that seldom sells, large lumps are its business.
 _RATIO, _FEWEST_PERIODS, _SELLING_SHARE = 2.5, 8, 0.4
 # Sales that stay so high for more days are a new level. If this share of the items, and several, do so at once, it is

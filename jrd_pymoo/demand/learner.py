@@ -27,6 +27,8 @@ _EVEN_DAYS = 14
 _FORESEEN_RATIO = 2
 # An event that lasts for more days than this is the new ordinary.
 _LONGEST_EVENT = 70
+# Selling out hides the top of demand, whose variance is taken as at most so many times that of the sales.
+_HIDDEN_SPREAD = 2
 _MAX_ITEM_DAYS = 2e8
 _TINY = 1e-12
 
@@ -69,10 +71,12 @@ class Learner:
         self._is_out = told.stockouts.mask(first, end, size) if told.stockouts else None
         self._in_event = told.events.spells.mask(first, end, size) if told.events else None
         self._lead_days, self._horizon, self._event_days = lead_days, horizon, np.zeros(size)
+        # Sums over the periods with stock: of 1, of the sales, and of their squares.
+        self._moments = np.zeros((3, size))
         self.forecaster = Forecaster(history, horizon, prior, self._overruled)
         self.lifts, self._ceiling = told.events and Lifts(told.events, size), Ceiling(self._edges, lead_days)
         is_short = (horizon < _EVEN_DAYS) | (lead_days < 7)
-        self._weekdays = Weekdays(size) if history.grain == "day" and is_short.any() else None
+        self._weekdays = Weekdays(horizon) if history.grain == "day" and is_short.any() else None
         self._look_ahead()
 
     def see(self, day: int, unsold: Floats, is_out: Bools) -> None:
@@ -112,7 +116,7 @@ class Learner:
             expected = self.outlook.path.during(edges)
             missed = out * expected
             cells = np.nonzero((out == 1) & (demand > 0))
-            variance = expected[cells] * self.outlook.dispersion[cells[1]]
+            variance = expected[cells] * np.minimum(self.outlook.dispersion, self._greatest_dispersion())[cells[1]]
             missed[cells] = excess_once_reached(expected[cells], variance, demand[cells])
             demand = demand + missed
         is_event, ordinary = in_event & self._sets_events_aside(self.outlook), demand
@@ -121,6 +125,11 @@ class Learner:
             unlifted = demand * (usual + _TINY) / (lifted + _TINY)
             ordinary = np.where(is_event | (lifted < _TINY) & in_event, usual, unlifted)
         return Period(edges, demand, ordinary, is_event, seen * ~is_event)
+
+    def _greatest_dispersion(self) -> Floats:
+        """By the sales alone. Otherwise what is made up for sold-out days would widen the spread that makes it up."""
+        count, total, squares = np.maximum(self._moments, _TINY)
+        return np.maximum(_HIDDEN_SPREAD * (squares / total - total / count), 1)
 
     def _sets_events_aside(self, outlook: Outlook) -> Bools:
         """An item that shows no ordinary days has only its events to go by."""
@@ -141,7 +150,9 @@ class Learner:
             self.lifts.learn(first, end, (sold * counts).sum(axis=0), (share * usual * counts).sum(axis=0))
         if self._weekdays:
             self._weekdays.learn(first, period.ordinary)
-        self._ceiling.learn(self._units[self._rows()])
+        self._ceiling.learn(sold := self._units[self._rows()])
+        units, is_seen = np.maximum(sold, 0), (period.seen > 0) & self.outlook.is_known
+        self._moments += [(units**power * is_seen).sum(axis=0) for power in range(3)]
         self._event_days = (self._event_days + end - first) * (self._event_share(period.edges) > 0).all(axis=0)
         self.forecaster.learn(period.ordinary.sum(axis=0), period.seen.mean(axis=0))
         self._look_ahead()

@@ -10,7 +10,7 @@ from .timeline import Timeline
 from .told import Events
 
 # What the like events did to other items counts as much as so many units of an item's own ordinary demand.
-_BORROWED_UNITS = 20
+_BORROWED_UNITS = 50
 _TINY = 1e-12
 
 

@@ -18,7 +18,9 @@ class Lumps:
     """An item that has never paused has no lumps, so its silence is an end."""
 
     def __init__(self, size: int) -> None:
-        self._sold, self._squares, self._selling, self._paused, self.silence, self._largest, self._latest = np.zeros((7, size))
+        self._sold, self._squares, self._selling, self._paused, self.silence, self._largest, self._latest = np.zeros(
+            (7, size)
+        )
 
     def learn(self, units: Floats, is_seen: Bools) -> None:
         """A period that is not seen, as one without stock, is neither a sale nor a silence."""

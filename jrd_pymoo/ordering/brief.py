@@ -31,9 +31,9 @@ class Brief(NamedTuple):
         """The items that are ordered only for customers who wait."""
         return self.marked(names, "on-demand", "stopped")
 
-    def limited(self, outlook: Outlook, terms: Terms, is_stocked: Bools, day: int) -> Outlook:
+    def limited(self, outlook: Outlook, terms: Terms, is_stocked: Bools) -> Outlook:
         """With the user's ceiling. Up to a year it goes by the forecast too, and past that it raises our own."""
-        ceiling, days = outlook.ceiling, self.max_cover_days
+        ceiling, days, day = outlook.ceiling, self.max_cover_days, int(outlook.path.edges[0])
         if days is not None and days <= YEAR:
             ceiling = np.minimum(ceiling, np.ceil(outlook.mean(day, day + terms.lead_days + days)))
         elif days is not None:
@@ -41,5 +41,5 @@ class Brief(NamedTuple):
         floor = outlook.floor
         if terms.perishes:
             # What would mostly expire is not kept for the odd buyer.
-            floor = np.minimum(floor, outlook.mean(day, day + terms.shelf_days))
+            floor = np.minimum(floor, np.floor(outlook.mean(day, day + terms.shelf_days) / 2))
         return replace(outlook, ceiling=np.where(is_stocked, ceiling, 0), floor=floor)

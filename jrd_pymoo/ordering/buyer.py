@@ -5,13 +5,12 @@ import numpy as np
 from ..basics.arrays import Bools
 from ..demand.history import History
 from ..demand.learner import Learner
-from ..demand.outlook import Outlook
 from ..demand.timeline import Timeline, edges_of
 from ..demand.told import Told
 from .brief import Brief
 from .decision import Decision
+from .rule.calls import with_usual_calls
 from .rule.daily import DailyRule
-from .rule.fitting import with_usual_calls
 from .rule.margin import Margin
 from .supply import Supply
 from .terms import Terms
@@ -22,13 +21,16 @@ _LEARNING_DAYS = 28
 
 def out_of_reach(within_reach: float) -> str:
     return (
-        f"Lately no reasonable stock under the ceiling would have served the fill rate; about {within_reach:.1%} is in reach. "
-        "Ask for less, tell of events ahead, or raise the ceiling with --max-cover-days."
+        f"Lately no reasonable stock under the ceiling would have served the fill rate; about {within_reach:.1%} is "
+        "in reach. Ask for less, tell of events ahead, or raise the ceiling with --max-cover-days."
     )
 
 
 class Buyer:
-    """Days must be asked for in order. What is decided on a day depends on no period that has not ended by then."""
+    """Days must be asked for in order. What is decided on a day depends on no period that has not ended by then.
+
+    `terms` are the plan's, with the calls between its days that the levels count on.
+    """
 
     def __init__(self, terms: Terms, history: History, told: Told, brief: Brief) -> None:
         terms = self.terms = terms if brief.any_day else with_usual_calls(terms)
@@ -43,10 +45,13 @@ class Buyer:
         )
         self._is_stocked: Bools = ~brief.on_demand(history.names)
         self._ends = edges[1:][np.bincount(history.period, history.quantity != 0, history.n_periods) > 0]
-        self._outlook = self._limited(self.learner.outlook)
+        self._look_ahead()
 
-    def _limited(self, outlook: Outlook) -> Outlook:
-        return self._brief.limited(outlook, self.terms, self._is_stocked, int(outlook.path.edges[0]))
+    def _look_ahead(self) -> None:
+        self._outlook, self._ordinary_outlook = (
+            self._brief.limited(outlook, self.terms, self._is_stocked)
+            for outlook in (self.learner.outlook, self.learner.ordinary_outlook)
+        )
 
     def known_until(self, day: int) -> int:
         """The end of the last period with sales that has ended by a day. Later days are unknown, and not empty."""
@@ -56,15 +61,13 @@ class Buyer:
         """The past is replayed without its events, so that they set no margin for ordinary days."""
         learner, known = self.learner, self.known_until(day)
         while (days := range(*learner.forecaster.period)).stop <= known:
-            outlook, period = self._limited(learner.ordinary_outlook), learner.learn()
+            outlook, period = self._ordinary_outlook, learner.learn()
             if replayed := range(max(days.start, self._first + _LEARNING_DAYS), days.stop):
                 self.margin.refit(days.start, outlook)
-                demand, counts = Timeline(period.edges, period.ordinary), ~period.is_event & self._is_stocked
-                for past, row in zip(replayed, np.searchsorted(period.edges, replayed, "right") - 1, strict=True):
-                    self.margin.replay(past, outlook, demand.on(past), counts[row])
-                self.margin.end_period(len(replayed))
-            self._outlook = self._limited(learner.outlook)
-        self.margin.refit(days.start, self._limited(learner.ordinary_outlook))
+                demand = Timeline(period.edges, period.ordinary)
+                self.margin.replay(replayed, outlook, demand, ~period.is_event & self._is_stocked)
+            self._look_ahead()
+        self.margin.refit(days.start, self._ordinary_outlook)
 
     def decide(self, day: int, supply: Supply, otherwise: bool = False) -> Decision:
         """With `otherwise`, as if the other choice of order days had been made, at the same margin."""

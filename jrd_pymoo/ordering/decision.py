@@ -50,7 +50,7 @@ def _within_limits(
         np.maximum(levels.reorder_point - exposure.until_next, 0) if counts_waste else 0.0,
     )
     # What is not to be stocked tops up no order.
-    most = most_to_order(terms, exposure, position, safety_stock) * (lines | (exposure.outlook.ceiling > 0))
+    most = np.where(lines | (exposure.outlook.ceiling > 0), most_to_order(terms, exposure, position, safety_stock), 0)
     needed = np.minimum(terms.quantities.rounded_up(stock.wanted) * lines, most)
     untrimmed, waits = meet_minimums(terms, exposure, prices, position, needed, most)
     quantity = (
@@ -60,7 +60,7 @@ def _within_limits(
     if is_final and terms.fleet:
         # A supplier's minimum may ask for stock past the ceiling, but room on a vehicle does not.
         room = np.minimum(exposure.outlook.ceiling - position, most)
-        most = terms.quantities.rounded_down(room) * (room >= terms.quantities.least)
+        most = np.where(room >= terms.quantities.least, terms.quantities.rounded_down(room), 0)
         loaded = on_vehicles(terms, exposure, prices, position, quantity, most)
     return Decision(loaded, needed, untrimmed, quantity, stock, levels, exposure, waits)
 

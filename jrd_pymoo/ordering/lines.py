@@ -38,6 +38,7 @@ def reasons(
         "whole packs": is_raised & ~at_least,
         "greatest quantity": is_cut & (needed == sizes.most),
         "shelf life": is_cut & (needed < sizes.most) & np.isfinite(terms.shelf_days),
+        "ceiling": (needed > 0) & (decision.levels.level[0] >= decision.exposure.outlook.ceiling) & ~is_on_demand,
         "top-up": decision.untrimmed[0] > needed,
         "trimmed to the order value": decision.unloaded[0] < decision.untrimmed[0],
         "trimmed to save a vehicle": quantity < decision.unloaded[0],
@@ -49,11 +50,9 @@ def doubts_of_stock(terms: Terms, decision: Decision, stock: Floats, days_of_cov
     """`stock` is the position with today's order."""
     exposure, quantity = decision.exposure, decision.quantity[0]
     ceiling, unsold = exposure.outlook.ceiling, decision.usable.position[0] + quantity - exposure.until_expiry
-    is_past = (stock > ceiling + 1) & (ceiling > 0)
     return {
         "over a year's stock": days_of_cover > YEAR + terms.lead_days,
-        "past the ceiling": is_past,
-        "held at the ceiling": (decision.levels.level[0] >= ceiling) & (ceiling > 0) & ~is_past,
+        "past the ceiling": (stock > ceiling + 1) & (ceiling > 0),
         "some may expire": np.isfinite(terms.shelf_days) & (unsold > _WASTED_SHARE * quantity),
     }
 

@@ -19,6 +19,9 @@ from .quantities import units_of
 from .supply import Supply, first_shortage
 from .terms import Terms
 
+# Reasons and doubts are shown whole, up to so many characters.
+_REMARK_WIDTH = 90
+
 
 @dataclass(frozen=True)
 class Orders(Portable):
@@ -79,12 +82,15 @@ class Orders(Portable):
         count, parts = len(self.suppliers["supplier"]), []
         what = counted(count, "purchase order") if count else "nothing to order"
         for heading, table in self.sections().values():
-            parts += [f"{heading}:", abridged(table, "items", max_items)]
+            parts += [f"{heading}:", abridged(table, "items", max_items, _REMARK_WIDTH)]
         if count:
             shown = {
                 name: column for name, column in self._lines.items() if name not in ("unit_price", "value", "check")
             }
-            parts += [abridged(self.suppliers, "suppliers", max_items), abridged(shown, "lines", max_items)]
+            parts += [
+                abridged(self.suppliers, "suppliers", max_items),
+                abridged(shown, "lines", max_items, _REMARK_WIDTH),
+            ]
             parts += [abridged(self.vehicles, "vehicles", max_items)] if self.vehicles else []
         return "\n\n".join([f"{self.date:%A %Y-%m-%d}: {what}", *parts, "\n".join(self.notes)])
 

@@ -68,7 +68,7 @@ def _lost_and_expired(day: int, terms: Terms, exposure: Exposure, supply: Supply
         is_arrival = moment < len(arrivals)
         lost += np.maximum(-left, 0) * (is_arrival & terms.is_lost)
         expired += np.maximum(left, 0) * (~is_arrival & (days[moment, items] < exposure.next_arrival))
-    return lost, expired
+    return np.round(lost), np.round(expired)
 
 
 class Usable(NamedTuple):

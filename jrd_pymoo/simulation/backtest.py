@@ -7,7 +7,6 @@ import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.progress import progress_bar
-from ..basics.text import amount
 from ..basics.units import DAYS
 from ..basics.workdays import Workdays
 from ..demand.history import DemandEstimate, History
@@ -152,7 +151,7 @@ def run_backtest(
     if rhythm.cycle_time and not np.allclose(plan.instance.demand, instance.demand[items], rtol=_SAME_DEMAND):
         notes = [
             *notes,
-            f"The cycle of {amount(plan.cycle_days)} days is your plan's, which may have been chosen from later sales.",
+            f"The cycle of {plan.cycle_days:.4g} days is your plan's, which may have been chosen from later sales.",
         ]
     start, end = edges_of(history, np.array([period, history.n_periods])).tolist()
     terms = Terms(plan, start, workdays, brief.is_lost)

@@ -107,9 +107,7 @@ def _by_plan(
     outlook, lifts = terms.outlook(day), told.events and Lifts(told.events, len(terms.rate))
     outlook = lifts.over(outlook, terms.lead_days + terms.interval) if lifts else outlook
     outlook = told.given.over(outlook) if told.given else outlook
-    decision = by_plan(
-        day, terms, brief.limited(outlook, terms, ~brief.on_demand(terms.plan.instance.names), day), supply
-    )
+    decision = by_plan(day, terms, brief.limited(outlook, terms, ~brief.on_demand(terms.plan.instance.names)), supply)
     how = ", on your forecasts." if told.given else ". With a history, they follow demand."
     return decision, Basis(
         [f"Levels are the plan's own{how}"], False, False, _unforeseen(lifts, day, terms, decision, findings)

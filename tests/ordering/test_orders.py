@@ -138,7 +138,7 @@ def test_a_dear_item_that_sells_is_not_starved():
 
 def test_levels_follow_demand():
     history = sales([lambda ago: 50 * (ago <= 42), lambda ago: 10 * (ago > 150), lambda ago: 40 - ago / 10])
-    forecast = column(propose(weekly_plan(k=1), [0] * 3, history=history), "forecast")
+    forecast = column(propose(weekly_plan(k=1), [0, 1, 0], history=history), "forecast")
     assert forecast == pytest.approx({"tea": 14 * 50, "oat": 14 * 40.7}, rel=0.1)
 
 

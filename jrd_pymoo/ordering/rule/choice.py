@@ -87,7 +87,8 @@ def on_fixed_days(terms: Terms, rule: Rule, soon: Exposure, later: Exposure, pos
     gain = gains(later) * lines
     lines &= is_regular | (gain > 0)
     net = terms.by_supplier(gain) - terms.visit_costs(terms.by_supplier(lines) > 0)
-    # Customers who already wait are not put off past a turn.
-    is_owed = in_turn & (terms.by_supplier(position < -DUST) > 0)
+    # A turn is not skipped for an item that has nothing left, or whose ceiling keeps it from lasting until the next.
+    is_capped = (level >= later.outlook.ceiling) & (position < later.until_next)
+    is_owed = in_turn & (terms.by_supplier(lines & ((position < DUST) | is_capped)) > 0)
     goes = (np.maximum(net, 0).sum(axis=1) >= terms.major_cost) | is_owed.any(axis=1)
     return lines & (((net >= 0) | is_owed) & goes[:, None])[:, terms.supplier]

@@ -18,6 +18,8 @@ from .levels import Levels
 _POSITIONS = 12
 # Under a ceiling, up to this share of it is left for the size of an order, so that not every sale calls for one.
 _LOT_SHARE = 0.25
+# A reorder point that only an empty shelf is under.
+_EMPTY = 0.01
 
 
 class Pricing(NamedTuple):
@@ -30,18 +32,24 @@ class Pricing(NamedTuple):
     raises: Floats | float = 1.0
 
 
-def _bounded(levels: Levels, outlook: Outlook) -> Levels:
-    """An item that a customer waits for is always low, as no floor is under zero."""
-    lifted = np.maximum(outlook.floor - levels.reorder_point, 0) * (outlook.floor > 0)
-    point, level = np.maximum(levels.reorder_point + lifted, 0), np.maximum(levels.level + lifted, 0)
+def _bounded(levels: Levels, exposure: Exposure, terms: Terms) -> Levels:
+    """Between the floor and the ceiling. An item that a customer waits for is always low, as no floor is under zero."""
+    outlook, (point, level, cost) = exposure.outlook, levels
+    # A large lot can afford a shortage at its end. Cut down, it can afford that much less.
+    kept = np.clip((outlook.ceiling - point) / np.maximum(level - point, 1), 0, 1)
+    point = point + (1 - kept) * np.maximum(exposure.until_next - point, 0) * (level > outlook.ceiling)
+    # An empty shelf is filled if it is to hold stock at all, and will be missed.
+    floor = np.maximum(outlook.floor, _EMPTY * ((level >= 1) & (terms.is_lost | (exposure.until_next >= 1))))
+    lifted = np.maximum(outlook.floor - np.maximum(point, 0), 0)
+    point, level = np.maximum(point, floor), np.maximum(level + lifted, 0)
     capped = np.minimum(level, outlook.ceiling)
-    return Levels(np.minimum(point, capped - np.minimum(level - point, _LOT_SHARE * capped)), capped, levels.cost)
+    return Levels(np.minimum(point, capped - np.clip(level - point, 0, _LOT_SHARE * capped)), capped, cost)
 
 
 def rule_for(situation: Situation, fill_rate: float, pricing: Pricing) -> Rule:
     """A row for each margin."""
     rule = situation.rule(situation.penalty(fill_rate, *pricing, situation.terms.perishes), _POSITIONS)
-    levels, cycle = _bounded(rule.levels, situation.outlook), situation.cycle
+    levels, cycle = _bounded(rule.levels, situation.cycle, situation.terms), situation.cycle
     if (is_capped := levels.level < rule.levels.level).any():
         # What the ceiling costs is no reason to order sooner.
         at_best = cycle.cost(levels.level, rule.penalty) / cycle.days
@@ -49,12 +57,12 @@ def rule_for(situation: Situation, fill_rate: float, pricing: Pricing) -> Rule:
     return rule._replace(levels=levels)
 
 
-def _moved(rule: Rule, then: Exposure, now: Exposure) -> Rule:
+def _moved(rule: Rule, then: Exposure, now: Exposure, terms: Terms) -> Rule:
     """Between two fits, levels move with the forecast, and the safety stock in them with its deviation."""
     (point, level, cost), variances = rule.levels, [each.variance(each.until_next) for each in (then, now)]
     growth = np.sqrt((variances[1] + 1) / (variances[0] + 1))
     shift = np.round(now.until_next - then.until_next + (growth - 1) * np.maximum(point - then.until_next, 0))
-    return rule._replace(levels=_bounded(Levels(point + shift, level + shift, cost * growth), now.outlook))
+    return rule._replace(levels=_bounded(Levels(point + shift, level + shift, cost * growth), now, terms))
 
 
 class DailyRule:
@@ -84,5 +92,5 @@ class DailyRule:
         fitted, rule = self._fitted(day, outlook, pricing)
         situation = fitted.on(day, outlook)
         if situation is not fitted:
-            rule = _moved(rule, fitted.cycle, situation.cycle)
+            rule = _moved(rule, fitted.cycle, situation.cycle, self._terms)
         return by_rule(situation, rule, supply, is_final)

@@ -15,6 +15,8 @@ from ..terms import Terms
 _PARTS = np.array([0, 0.6, 0.88, 1])[:, None]
 # Demand has all but no chance to pass its mean by so many deviations and so many of its lumps.
 _TAIL = 6
+# For choices that come before the levels, the safety stock is taken as this many deviations.
+USUAL_SAFETY = 1.0
 _TINY = 1e-12
 
 
@@ -63,6 +65,10 @@ class Exposure:
         return self.until_next + _TAIL * (np.sqrt(variance) + variance / np.maximum(self.until_next, _TINY))
 
     @property
+    def usual_level(self) -> Floats:
+        return self.until_next + USUAL_SAFETY * np.sqrt(self.variance(self.until_next))
+
+    @property
     def usual_wait(self) -> Floats:
         """About the days for which a unit short stays owed: those that it takes to sell a deviation, and at least 1."""
         return np.hypot(np.sqrt(self.variance(self.until_next)) / self.rate, 1)
@@ -108,7 +114,7 @@ class Exposure:
         return self.outlook.mean(self._day, np.where(np.isfinite(life), self.arrival + life, self.next_arrival))
 
     def expiring(self, position: Floats) -> Floats:
-        """What is unsold at the end of its life comes from all the orders within one life (Chazan and Gal 1977)."""
+        """What is left once a shelf life's demand is met is shared by all the orders in that time."""
         unsold = position - self.until_expiry + excess(self.until_expiry, self.variance(self.until_expiry), position)
         return unsold * np.minimum(self.days / self._terms.whole_shelf_days, 1)
 

@@ -9,15 +9,11 @@ from ...demand.outlook import Outlook
 from ...solvers.numerics import bisect
 from ..terms import Terms
 from .choice import Rule, on_any_day, on_fixed_days
-from .exposure import Exposure, Penalty
+from .exposure import USUAL_SAFETY, Exposure, Penalty
 from .levels import Levels, best_levels
 
 # The usual time between orders is sought up to this many days, and to within a percent.
 _LONGEST_DAYS, _HALVINGS = 3650, 10
-# Longer intervals need more safety stock. For choosing one, it is taken as this many deviations.
-_USUAL_SAFETY = 1.0
-# Calls out of turn are counted on where the plan's cycle is at least so many times as long as pays.
-_FREQUENT_CALLS = 2
 _TINY = 1e-12
 
 
@@ -92,7 +88,7 @@ class Situation:
     def intervals(self) -> tuple[float, Floats]:
         """The usual days between orders, and between visits to each supplier: where ordering and stock balance."""
         terms, (major, visits) = self.terms, self._fixed_costs
-        safety = _USUAL_SAFETY * np.sqrt(self.outlook.dispersion * self._rate) * (1 - self._own_parts[0])
+        safety = USUAL_SAFETY * np.sqrt(self.outlook.dispersion * self._rate) * (1 - self._own_parts[0])
 
         def worth(days: Floats) -> Floats:
             """What an order after so many days is worth to each supplier's items."""
@@ -130,20 +126,24 @@ class Situation:
         the least cost of each item, which stands for its own least fill rate.
         """
         terms, cycle = self.terms, self.cycle
-        wait, holding = cycle.usual_wait, terms.holding_cost
+        wait, holding, floor = cycle.usual_wait, terms.holding_cost, terms.least_fill_rate(fill_rate)
         if counts_waste:
-            level = cycle.until_next + _USUAL_SAFETY * np.sqrt(cycle.variance(cycle.until_next))
+            level = cycle.usual_level
+            # What would mostly expire is not kept for the odd buyer, unless the user has asked for it.
+            is_wasteful = np.isfinite(terms.shelf_days) & (cycle.until_expiry - cycle.until_arrival < 1)
+            floor = np.where(is_wasteful, terms.min_fill_rate, floor)
             holding = holding + terms.unit_value * (cycle.expiring(level + 1) - cycle.expiring(level)) / cycle.days
         logs = np.log(holding * wait / terms.weight)
         usual = np.exp(np.average(logs, weights=self._rate * terms.weight)) * fill_rate / (1 - fill_rate)
-        floor = terms.least_fill_rate(fill_rate)
         owed = np.maximum(margins[:, None] * usual * terms.weight / wait, raises * holding * floor / (1 - floor))
         return Penalty(owed, counts_waste=counts_waste)
 
     def rule(self, penalty: Penalty, n_positions: int) -> Rule:
         terms, (major, visits), rows = self.terms, self._fixed_costs, np.ones((len(penalty.owed), 1))
         if not self.any_day:
-            (levels,) = best_levels(terms, self.cycle, penalty, [terms.minor_cost], self._rate, n_positions)
+            # Goods that hardly outlast the next order leave no room for a larger lot.
+            line_costs = terms.minor_cost * (terms.shelf_days > 2 * terms.review_days)
+            (levels,) = best_levels(terms, self.cycle, penalty, [line_costs], self._rate, n_positions)
             between: Floats = np.ones(terms.n_suppliers)
             between[terms.supplier] = terms.review_days
             return Rule(penalty, levels, rows * visits / between, rows[:, 0] * major / between[terms.supplier].min())
@@ -162,15 +162,3 @@ class Situation:
         else:
             lines = on_fixed_days(terms, rule, self.soon, self.later, position, terms.turns(self.day)[0])
         return lines & (bool(lines.any()) and terms.is_open(self.day))
-
-
-def with_usual_calls(terms: Terms) -> Terms:
-    """With turns between the plan's, in whole weeks, for the suppliers that would be called so often anyway.
-
-    A plan orders an item whenever it is due, so it gains nothing by a shorter cycle. Orders by the stock do.
-    """
-    usual = Situation(terms.start, terms, terms.outlook(terms.start), any_day=True).intervals[1]
-    cycles, weeks = np.zeros(terms.n_suppliers), np.maximum(np.round(usual / 7), 1)
-    cycles[terms.supplier] = terms.review_days
-    suppliers = np.flatnonzero(cycles >= _FREQUENT_CALLS * np.maximum(usual, 7))
-    return terms.with_turns(suppliers, 7 * weeks[suppliers]) if len(suppliers) else terms

@@ -51,7 +51,7 @@ def _grid(exposure: Exposure, count: int, reach: Floats, perishes: bool) -> Floa
     grid = np.vstack([middle - below**2 * (middle - low), middle + above**2 * (exposure.highest_demand - middle)])
     if perishes:
         expiry = exposure.until_expiry + _AROUND_EXPIRY * np.sqrt(exposure.variance(exposure.until_expiry))
-        grid = np.sort(np.vstack([grid, np.maximum(expiry, 0)]), axis=0)
+        grid = np.vstack([grid, np.maximum(expiry, grid[-1])])
     whole = is_whole(exposure.until_next, deviation**2)
     least_steps = np.arange(len(grid))[:, None] * np.where(whole, 1, 1e-3 * deviation + 1e-6 * (1 + middle))
     grid = _running(np.maximum, np.where(whole, np.round(grid), grid) - least_steps) + least_steps
