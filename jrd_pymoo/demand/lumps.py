@@ -12,6 +12,8 @@ _STEADY_PERIODS, _ENDED_DAYS = 8, 56
 _ONE_SALES_SHARE, _LARGE_UNITS = 0.75, 10
 # An item sells regularly if it has sold in so many periods, and is not silent for over so many of its usual pauses.
 _REGULAR_PERIODS, _USUAL_PAUSES = 3, 4
+# A busy lead time sells so many times the forecast.
+_BUSY_LEAD = 1.5
 
 
 class Lumps:
@@ -65,9 +67,9 @@ class Lumps:
         return np.where(self.rests_on_one & (self._latest < self._largest), self._sold, np.inf)
 
     def least_stock(self, lead_demand: Floats) -> Floats:
-        """An item that sells now and then is reordered while it can still serve a lead time and one more buyer."""
+        """An item that sells now and then is reordered while it can serve a busy lead time and one more buyer."""
         is_regular = (self._selling >= _REGULAR_PERIODS) & (self.silence <= _USUAL_PAUSES * (self._gap + 1))
-        return is_regular * np.minimum(2 * self._lumpiness, 1) * (self._lump + lead_demand)
+        return is_regular * np.minimum(2 * self._lumpiness, 1) * (self._lump + _BUSY_LEAD * lead_demand)
 
     @property
     def rests_on_one(self) -> Bools:

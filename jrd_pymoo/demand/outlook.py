@@ -32,7 +32,8 @@ class Outlook:
     floor: Floats | float = 0.0
 
     def mean(self, first: Numbers, end: Numbers) -> Floats:
-        return self.path.between(first, end)
+        # Days without demand can leave dust of either sign.
+        return np.maximum(self.path.between(first, end), 0)
 
     def daily_mean(self, first: Numbers, days: Floats) -> Floats:
         """Demand a day over so many days, and at least one."""

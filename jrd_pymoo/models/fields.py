@@ -46,7 +46,9 @@ class SharedOptions(TypedDict, Generic[Values], total=False):
     pack_size: Annotated[Values, Field("Orders are whole multiples of this many units.", 0, since=2)]
     min_order_quantity: Annotated[Values, Field("The fewest units that can be ordered.", 0, since=2)]
     max_order_quantity: Annotated[Values, Field("The most units that can be ordered at once.", inf)]
-    shelf_life: Annotated[Values, Field("The longest time between two orders of an item.", inf, "time")]
+    shelf_life: Annotated[
+        Values, Field("How long an item keeps, and so the longest time between its orders.", inf, "time")
+    ]
     min_order_value: Annotated[Values, Field("The least value of an order to a supplier.", 0, "money", "supplier", 2)]
     max_order_value: Annotated[float | None, Field("The most that one joint order may be worth.", None, "money", "all")]
 

@@ -39,7 +39,9 @@ class Buyer:
         self.learner = Learner(
             history, told, terms.lead_days, terms.lead_days + terms.review_days, terms.outlook(self._first)
         )
-        self.margin = Margin(terms, brief.fill_rate, brief.any_day, len(range(*self.learner.forecaster.period)))
+        self.margin = Margin(
+            terms.starting(self._first), brief.fill_rate, brief.any_day, len(range(*self.learner.forecaster.period))
+        )
         self._rule, self._other_rule = (
             DailyRule(terms, brief.fill_rate, choice) for choice in (brief.any_day, not brief.any_day)
         )

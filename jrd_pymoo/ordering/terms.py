@@ -86,9 +86,25 @@ class Terms:
         np.minimum.at(shortest, self._turn_suppliers, self._turn_intervals)
         self.review_days = np.maximum(shortest[self.supplier], 1)
 
-    def with_turns(self, suppliers: Ints, intervals: Floats) -> "Terms":
+    def with_calls(self, counts: Ints, step: Ints) -> "Terms":
+        """With each supplier's shortest cycle cut into so many parts, each of about whole steps of days."""
         terms, own = copy(self), np.c_[self._turn_suppliers, self._turn_intervals, self._turn_offsets]
-        terms._set_turns(np.r_[own, np.c_[suppliers, intervals, np.zeros(len(suppliers))]])
+        # The turns are sorted, so a supplier's first is its shortest.
+        shortest = own[np.unique(self._turn_suppliers, return_index=True)[1]]
+        parts = counts[shortest[:, 0].astype(np.int64)]
+        calls = np.repeat(shortest, parts, axis=0)
+        supplier, number = (
+            calls[:, 0].astype(np.int64),
+            np.arange(len(calls)) - np.repeat(parts.cumsum() - parts, parts),
+        )
+        calls[:, 2] += np.round(number * calls[:, 1] / (counts * step)[supplier]) * step[supplier]
+        terms._set_turns(np.r_[own, calls])
+        terms.review_days = np.maximum(self.review_days / counts[self.supplier], 1)
+        return terms
+
+    def starting(self, day: int) -> "Terms":
+        terms = copy(self)
+        terms.start = int(self.workdays.on_or_after(day))
         return terms
 
     def in_steps(self, start: int, step: int) -> "Terms":

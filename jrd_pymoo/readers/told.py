@@ -68,10 +68,22 @@ def _until_the_next_row(item: Ints, first: Ints, end: Ints, is_out: Floats, last
     return spells.take((is_out[rows] > 0) & (spells.end > spells.first))
 
 
+def _until_the_next_sale(spells: Spells, history: History) -> Spells:
+    """For those without a last day."""
+    sells = history.quantity > 0
+    days = np.r_[
+        np.sort(history.item[sells] * 2 * FAR + edges_of(history, history.period[sells])), len(history.names) * 4 * FAR
+    ]
+    own = spells.item * 2 * FAR
+    following = days[np.searchsorted(days, own + spells.first, side="right")] - own
+    return spells._replace(end=np.where(spells.end == FAR, np.minimum(following, FAR), spells.end))
+
+
 def _listed_stockouts(table: Table, history: History) -> Spells | None:
     if not table.require("item", "from") or (item := known_items(table, history.names)) is None:
         return None
     spells, is_out = Spells(item, *_first_and_end(table, is_open_ended=True)), out_of_stock(table)
+    spells = _until_the_next_sale(spells, history) if (spells.end == FAR).any() else spells
     table.tell_columns(table.columns)
     if "to" not in table and history.grain != "day" and len(item):
         edges = edges_of(history, np.arange(history.n_periods + 1))

@@ -46,6 +46,7 @@ _MEANINGS = {
     **{_header(name): f"Optional. {field}" for name, field in OPTIONAL.items()},
     "on_hand": "Units in stock today.",
     "on_order": "Units ordered that have not yet arrived.",
+    "due": "Optional. The day on which those are expected.",
     "backorders": "Units that you owe to customers.",
     "f": "Deliveries to the retailer for each order today.",
 }
@@ -77,7 +78,8 @@ def _tables(model: str) -> dict[str, Columns]:
         if field.by == "item" and hasattr(instance, name)
     }
     on_hand = (instance.demand / 26).round().astype(int).tolist()
-    stock: Columns = {"item": instance.names, "on_hand": on_hand, "on_order": none, "backorders": none}
+    stock: Columns = {"item": instance.names, "on_hand": on_hand, "on_order": none}
+    stock |= {"due": [None] * instance.n_items, "backorders": none}
     if isinstance(instance, FuzzyInstance):
         items["delivery_cost"] = instance.delivery_cost.tolist()
         items["retailer_holding_cost_per_year"] = instance.retailer_holding_cost.tolist()

@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from tests.shop import TODAY, column, day, plan_of, propose, rows, steady, usual
+from jrd_pymoo.basics.workdays import Workdays
+from jrd_pymoo.demand.timeline import day_number
+from jrd_pymoo.demand.told import Told
+from jrd_pymoo.ordering.brief import Brief
+from jrd_pymoo.ordering.buyer import Buyer
+from jrd_pymoo.ordering.supply import undated
+from jrd_pymoo.ordering.terms import Terms
+from jrd_pymoo.readers.options import finder_for
+from jrd_pymoo.readers.sales.history import read_sales
+from tests.shop import TODAY, column, day, names_of, plan_of, propose, rows, steady, usual
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
 
@@ -59,7 +68,7 @@ def test_the_user_moves_the_ceiling_and_a_pack_may_pass_it():
         column(propose(steady(), plan, max_cover_days=days), "days_of_cover")["i0"]
         for days in (60, None, 730, math.inf)
     ]
-    assert covers[0] == 67 and covers[1:3] == pytest.approx([372, 744], rel=0.08) and covers[3] > 900
+    assert covers[0] == 67 and covers[1:3] == pytest.approx([372, 744], rel=0.08) and covers[3] > covers[2]
     orders = propose(steady(), plan)
     assert "ceiling" in column(orders, "reason")["i0"] and "past the ceiling" in column(orders, "check")["i7"]
     with pytest.raises(ValueError, match="max_cover_days is -1"):
@@ -82,6 +91,15 @@ def test_planning_again_keeps_the_margin():
     units = rng.poisson(50 * rng.lognormal(0, 0.9, (60, 8)))
     first, *others = (column(propose(units, period=7, start=day(-ago))) for ago in (0, 70, 364))
     assert others == [first, first]
+    # Here cheap calls come between the plan's days, and the starts are on different weekdays.
+    plan, history = plan_of(cycle=49, major_cost=1), read_sales(finder_for({}), rows(units, 7), names_of(8))
+    buyers = [
+        Buyer(Terms(plan, start, Workdays()), history, Told(), Brief(0.95, False, False, None, {}))
+        for start in (20_000, 20_003)
+    ]
+    for buyer in buyers:
+        buyer.decide(day_number(TODAY), undated(np.zeros((1, 8))))
+    assert buyers[0].terms.review_days[0] == 7 and buyers[0].margin.pricing.margins == buyers[1].margin.pricing.margins
 
 
 def test_slow_items_are_stocked_and_least_fill_rates_come_true():

@@ -60,13 +60,14 @@ def with_stock(units, header, out, in_stock):
     return table | {header: [out if last else in_stock for last in is_last]}
 
 
-@pytest.mark.parametrize("way", ["days", "spells", "On hand", "Available", "Out of stock"])
+@pytest.mark.parametrize("way", ["days", "spells", "open-ended", "On hand", "Available", "Out of stock"])
 def test_days_without_stock_are_not_days_without_demand(way):
     units = steady()
     units[-56:-14, 0] = 0
     told = {
         "days": {"stockouts": {"item": ["i0"] * 42, "date": [day(ago) for ago in range(-56, -14)]}},
         "spells": {"stockouts": spell(-56, -15)},
+        "open-ended": {"stockouts": spell(-56, 0) | {"to": [None]}},
         "On hand": {"history": with_stock(units, way, 0, 25)},
         "Available": {"history": with_stock(units, way, "no", "yes")},
         "Out of stock": {"history": with_stock(units, way, True, False)},

@@ -11,8 +11,8 @@ from ..terms import Terms
 from .exposure import Exposure
 from .fitting import Situation
 
-# Calls are counted on where the plan's cycle is at least so many times as long as pays.
-_FREQUENT_CALLS = 2
+# Calls are counted on where the plan's cycle is at least so many times as long as pays, and at most so many in it.
+_FREQUENT_CALLS, _MOST_CALLS = 2, 52
 # The days between calls that are tried against waste.
 _SHORT_INTERVALS = (1, 2, 3, 7, 14)
 
@@ -40,5 +40,5 @@ def with_usual_calls(terms: Terms) -> Terms:
     days = np.where(cycles >= _FREQUENT_CALLS * usual, 7 * np.round(usual / 7), cycles)
     if terms.perishes:
         days = np.minimum(days, _against_waste(terms, cycles))
-    suppliers = np.flatnonzero(days < cycles)
-    return terms.with_turns(suppliers, days[suppliers]) if len(suppliers) else terms
+    counts = np.clip(np.floor(cycles / days + 0.5), 1, _MOST_CALLS).astype(np.int64)
+    return terms.with_calls(counts, np.where(days < 7, 1, 7)) if (counts > 1).any() else terms

@@ -132,7 +132,8 @@ class Situation:
             # What would mostly expire is not kept for the odd buyer, unless the user has asked for it.
             is_wasteful = np.isfinite(terms.shelf_days) & (cycle.until_expiry - cycle.until_arrival < 1)
             floor = np.where(is_wasteful, terms.min_fill_rate, floor)
-            holding = holding + terms.unit_value * (cycle.expiring(level + 1) - cycle.expiring(level)) / cycle.days
+            chance = np.maximum(cycle.expiring(level + 1) - cycle.expiring(level), 0)
+            holding = holding + terms.unit_value * chance / cycle.days
         logs = np.log(holding * wait / terms.weight)
         usual = np.exp(np.average(logs, weights=self._rate * terms.weight)) * fill_rate / (1 - fill_rate)
         owed = np.maximum(margins[:, None] * usual * terms.weight / wait, raises * holding * floor / (1 - floor))

@@ -28,7 +28,7 @@ _SEASON_DAYS, _MORE_SURPRISES, _SURPRISE_SHARE = 330, 2, 0.5
 _SLOW_DAYS = 21
 # An item aims at this share of the shortage that its least fill rate allows, as chance would fail half of the items.
 # Its least cost of shortage is raised up to so many times, at a debt of this share of what it aims at.
-_ITEM_AIM, _GREATEST_RAISE, _FULL_ITEM_DEBT = 0.7, 8, 0.5
+_ITEM_AIM, _GREATEST_RAISE, _FULL_ITEM_DEBT = 0.7, 16, 0.5
 _TINY = 1e-12
 
 
