@@ -7,7 +7,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from jrd_pymoo.demand.forecast import Forecaster
+from jrd_pymoo.demand.learning.forecast import Forecaster
 from jrd_pymoo.demand.outlook import steady_outlook
 from jrd_pymoo.demand.timeline import timeline_of
 from jrd_pymoo.models.instance import with_stopped_items

@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.arrays import Floats, Ints
 from ..basics.units import DAYS
 from .history import DemandEstimate, History
-from .learner import mended_history
+from .learning.learner import mended_history
 from .outlook import steady_outlook
 from .timeline import timeline_of
 from .told import Told

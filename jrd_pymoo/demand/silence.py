@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..basics.arrays import Bools
-from .ceiling import YEAR
 from .history import History
+from .learning.ceiling import YEAR
 from .timeline import timeline_of
 from .told import Spells
 

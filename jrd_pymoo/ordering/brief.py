@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ..basics.arrays import Bools
-from ..demand.ceiling import YEAR
+from ..demand.learning.ceiling import YEAR
 from ..demand.outlook import Outlook
 from .terms import Terms
 

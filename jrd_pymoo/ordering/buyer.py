@@ -4,7 +4,7 @@ import numpy as np
 
 from ..basics.arrays import Bools
 from ..demand.history import History
-from ..demand.learner import Learner
+from ..demand.learning.learner import Learner
 from ..demand.timeline import Timeline, edges_of
 from ..demand.told import Told
 from .brief import Brief

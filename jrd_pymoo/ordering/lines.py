@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..basics.arrays import Bools, Floats
-from ..demand.ceiling import YEAR
-from ..demand.learner import Learner
+from ..demand.learning.ceiling import YEAR
+from ..demand.learning.learner import Learner
 from .decision import Decision
 from .supply import Supply
 from .terms import Terms

@@ -69,19 +69,10 @@ class Orders(Portable):
         names = (name for name in ("item", "quantity", "value", "days_of_cover", "check") if name in lines)
         return {name: [lines[name][row] for row in rows] for name in names}
 
-    def sections(self) -> dict[str, tuple[str, Columns]]:
-        """What needs attention before the orders go out, if anything: each table's name, its heading and its rows."""
-        sections = {
-            "running out": ("These will run out before anything can arrive", self.running_out),
-            "to check": ("These lines deserve a second look", self.flagged),
-            "open orders": ("These open orders come too late or too soon", self.open_orders),
-        }
-        return {name: section for name, section in sections.items() if section[1].get("item")}
-
     def summary(self, max_items: int = 20) -> str:
         count, parts = len(self.suppliers["supplier"]), []
         what = counted(count, "purchase order") if count else "nothing to order"
-        for heading, table in self.sections().values():
+        for heading, table in first_looks(self).values():
             parts += [f"{heading}:", abridged(table, "items", max_items, _REMARK_WIDTH)]
         if count:
             shown = {
@@ -99,6 +90,16 @@ class Orders(Portable):
 
     def __repr__(self) -> str:
         return f"<Orders of {self.date}: {len(self._lines['item']):,} lines>"
+
+
+def first_looks(orders: Orders) -> dict[str, tuple[str, Columns]]:
+    """What needs attention before the orders go out, if anything: each table's name, its heading and its rows."""
+    tables = {
+        "running out": ("These will run out before anything can arrive", orders.running_out),
+        "to check": ("These lines deserve a second look", orders.flagged),
+        "open orders": ("These open orders come too late or too soon", orders.open_orders),
+    }
+    return {name: (heading, table) for name, (heading, table) in tables.items() if table.get("item")}
 
 
 def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..basics.arrays import Columns
 from ..basics.files import write_files
 from ..basics.text import amount, printable
-from ..ordering.orders import Orders
+from ..ordering.orders import Orders, first_looks
 from ..tables.output.text import csv_file
 from ..tables.output.workbook import to_workbook
 from .html import bullets, element, page, plain_table
@@ -17,6 +17,8 @@ ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html")
 # A supplier is not told why.
 _WHY = ("stock_position", "forecast", "reorder_point", "level", "reason", "days_of_cover", "check")
 _MOST_SHEETS, _TITLE_LENGTH = 250, 26
+# A longer list starts folded, so that it does not hide the next.
+_UNFOLDED_ROWS = 15
 
 
 def _purchase_orders(orders: Orders) -> dict[str, Columns]:
@@ -37,8 +39,10 @@ def _sheet_title(number: int, supplier: str) -> str:
 
 def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str]) -> str:
     parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}")]
-    for heading, table in orders.sections().values():
-        parts += [element("h2", heading), plain_table(table)]
+    for heading, table in first_looks(orders).values():
+        count = len(table["item"])
+        summary = f"<summary>{element('h2', f'{heading} ({count:,})')}</summary>"
+        parts.append(f"<details{' open' * (count <= _UNFOLDED_ROWS)}>{summary}{plain_table(table)}</details>")
     if by_supplier:
         parts += [element("h2", "Purchase orders"), plain_table(orders.suppliers)]
     if orders.vehicles:
@@ -54,7 +58,7 @@ def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str
 
 def order_files(orders: Orders, folder: Path, notices: Iterable[str] = ()) -> dict[Path, str | bytes]:
     by_supplier, notices = _purchase_orders(orders), list(notices)
-    sheets = {name: table for name, (_, table) in orders.sections().items()}
+    sheets = {name: table for name, (_, table) in first_looks(orders).items()}
     sheets |= {"all lines": orders.table(), "notes": {"note": [f"Orders of {orders.date}", *orders.notes, *notices]}}
     sheets |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     for number, (supplier, lines) in enumerate(by_supplier.items(), 1) if len(by_supplier) <= _MOST_SHEETS else ():

@@ -10,7 +10,7 @@ from ..basics.progress import progress_bar
 from ..basics.units import DAYS
 from ..basics.workdays import Workdays
 from ..demand.history import DemandEstimate, History
-from ..demand.learner import mended_history
+from ..demand.learning.learner import mended_history
 from ..demand.life_cycle import life_cycles
 from ..demand.ordinary import ordinary_sales
 from ..demand.timeline import Timeline, as_date, edges_of, timeline_of

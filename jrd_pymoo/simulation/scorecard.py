@@ -8,7 +8,7 @@ import numpy as np
 from ..basics.arrays import Columns, Floats, Ints
 from ..basics.text import abridged, aligned, amount
 from ..basics.units import DAYS
-from ..demand.ceiling import YEAR
+from ..demand.learning.ceiling import YEAR
 from ..demand.timeline import Timeline, as_date, as_dates
 from ..models.stochastic_plan import worst_served
 from ..ordering.brief import Brief
@@ -43,7 +43,7 @@ class Backtest(Portable):
         For the proposed orders, the fixed plan and any policy of yours: the fill rate served, the cost per time unit,
         and the mean units in stock.
     weeks
-        The demand of each week from `counted_from` to `end`, and each policy's fill rate and stock.
+        The demand of each week from `counted_from` to `end`, and the fill rate and stock of all that is compared.
     orders
         Every line that was proposed.
     order_days
@@ -173,7 +173,7 @@ def comparison_shown(result: Backtest) -> Columns:
         "stock": "units in stock",
         "stock_value": "their value",
         "excess": "excess units at the end",
-        "excess_value": "excess at the end",
+        "excess_value": "excess value at the end",
         "waste": f"units wasted a {result.plan.instance.time_unit}",
     }
     table = as_percentages(result.comparison, digits=2)
@@ -183,7 +183,7 @@ def comparison_shown(result: Backtest) -> Columns:
 
 
 def column_of(policy: str, measure: str) -> str:
-    return measure if policy == ORDERS else f"{policy.replace(' ', '_')}_{measure}"
+    return measure if policy == ORDERS else f"{policy.replace(' ', '_').replace('/', '_')}_{measure}"
 
 
 def _served(short: Floats, demanded: Floats) -> list[float | None]:
@@ -246,6 +246,7 @@ def scorecard(
     for name, run in ledgers.items():
         items[column_of(name, "served")] = _served(run.short_by_item[0, order], by_item[order])
         items[column_of(name, "stock")] = (run.held_by_item[0, order] / n_days).tolist()
+    for name, run in (ledgers | peers).items():
         weeks[column_of(name, "served")] = _served(np.add.reduceat(run.short_by_day[0], firsts), weighted_by_week)
         held = np.add.reduceat(run.held_by_day[0], firsts) / np.diff(firsts, append=n_days)
         weeks[column_of(name, "stock")] = held.tolist()

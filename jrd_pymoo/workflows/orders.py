@@ -12,7 +12,7 @@ from ..basics.text import counted, listed
 from ..basics.units import DAYS
 from ..basics.workdays import Closed, Workdays, checked_date
 from ..demand.history import History
-from ..demand.lifts import Lifts
+from ..demand.learning.lifts import Lifts
 from ..demand.silence import silences
 from ..demand.timeline import as_date, day_number
 from ..demand.told import Told

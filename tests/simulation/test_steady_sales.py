@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jrd_pymoo as jrd
-from jrd_pymoo.demand.spread import Spread
+from jrd_pymoo.demand.learning.spread import Spread
 from studies.policies import steady_backtest
 
 pytestmark = pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
-from .outlook import FAR
+from ...basics.arrays import Floats, Ints
+from ..outlook import FAR
 
 YEAR = 365
 # A new item's rate is taken over at least so many days.

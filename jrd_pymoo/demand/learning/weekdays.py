@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..basics.arrays import Floats
-from .outlook import Outlook
-from .timeline import Timeline
+from ...basics.arrays import Floats
+from ..outlook import Outlook
+from ..timeline import Timeline
 
 # A week keeps this share of its weight from one week to the next: half, after about four months.
 _MEMORY = 0.96

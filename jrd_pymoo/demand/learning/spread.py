@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
+from ...basics.arrays import Bools, Floats
 
 # Variance grows with the mean if buyers are independent, and faster if they have a common cause. The greater is taken.
 _POWERS = np.array([[1.0], [1.5]])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
+from ...basics.arrays import Bools, Floats
 
 # After n periods of silence, a lump is still expected once in this many times n.
 _PATIENCE = 2
@@ -69,7 +69,7 @@ class Lumps:
     def least_stock(self, lead_demand: Floats) -> Floats:
         """An item that sells now and then is reordered while it can serve a busy lead time and one more buyer."""
         is_regular = (self._selling >= _REGULAR_PERIODS) & (self.silence <= _USUAL_PAUSES * (self._gap + 1))
-        return is_regular * np.minimum(2 * self._lumpiness, 1) * (self._lump + _BUSY_LEAD * lead_demand)
+        return np.where(is_regular, np.minimum(2 * self._lumpiness, 1) * (self._lump + _BUSY_LEAD * lead_demand), 0)
 
     @property
     def rests_on_one(self) -> Bools:

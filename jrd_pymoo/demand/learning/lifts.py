@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
-from .outlook import Outlook
-from .timeline import Timeline
-from .told import Events
+from ...basics.arrays import Bools, Floats, Ints
+from ..outlook import Outlook
+from ..timeline import Timeline
+from ..told import Events
 
 # What the like events did to other items counts as much as so many units of an item's own ordinary demand.
 _BORROWED_UNITS = 50

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basics.arrays import Floats, Ints
+from ...basics.arrays import Floats, Ints
 
 _MOST_YEARS = 3
 # An item's own shape is this much its own sales, and otherwise that of all items.

@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints
+from ..distribution import excess_once_reached
+from ..history import History
+from ..outlook import Outlook
+from ..timeline import timeline_of
+from ..told import Told
 from .ceiling import PEAK_DAYS, PEAKS, YEAR, Ceiling
-from .distribution import excess_once_reached
 from .forecast import Forecaster
-from .history import History
 from .lifts import Lifts
-from .outlook import Outlook
-from .timeline import timeline_of
-from .told import Told
 from .weekdays import Weekdays
 
 # Over a lead time and a cycle of so many days or more, the days of the week even out, unless the lead time is shorter

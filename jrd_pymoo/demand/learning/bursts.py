@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
+from ...basics.arrays import Bools, Floats, Ints
 
 # A burst is over so many times the forecast and the item's highest period before. It takes so many periods with sales
 # to tell, and sales in this share of them: for an item that seldom sells, large lumps are its business.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from ..basics.arrays import Floats, Ints
+from ...basics.arrays import Floats, Ints
 
 # Three years of quarters. The latest weeks stand apart, so that a fresh change shows.
 _QUARTERS, _LATEST_SHARES = 12, np.array([0, 1 / 6, 1 / 2])

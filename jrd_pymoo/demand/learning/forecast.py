@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, logsumexp
 
-from ..basics.arrays import Floats, Ints
-from ..basics.units import DAYS
+from ...basics.arrays import Floats, Ints
+from ...basics.units import DAYS
+from ..history import History
+from ..outlook import FAR, Outlook
+from ..timeline import Timeline, edges_of
 from .bursts import Bursts
-from .history import History
 from .lumps import Lumps
-from .outlook import FAR, Outlook
 from .season import seasonal_shapes
 from .spread import Spread
 from .steadiness import Steadiness, Steady
-from .timeline import Timeline, edges_of
 
 # Half-lives in days, and the least in periods: of the levels, of a trend's effect, and of what past errors tell.
 _LEVEL_DAYS, _LEVEL_PERIODS = np.array([14, 60, 240]), np.array([1, 3, 10])
