@@ -11,6 +11,8 @@ from ..told import Events
 
 # What the like events did to other items counts as much as so many units of an item's own ordinary demand.
 _BORROWED_UNITS = 50
+# The margin is fitted without events, so their errors, which have a long tail, count so many times.
+_CAUTION = 2
 _TINY = 1e-12
 
 
@@ -75,6 +77,6 @@ class Lifts:
         np.fmax.at(factors, (period, spells.item[row]), self._factors[ahead][row])
         lifted = Timeline(path.edges, path.units * np.nan_to_num(factors, nan=1))
         unsure = Timeline(path.edges, lifted.units * ~np.isnan(factors)).between(first, first + horizon)
-        variance = min(self._errors / max(self._forecasts, _TINY), 1) * unsure**2
+        variance = _CAUTION * min(self._errors / max(self._forecasts, _TINY), 1) * unsure**2
         dispersion = outlook.dispersion + variance / np.maximum(lifted.between(first, first + horizon), _TINY)
         return replace(outlook, path=lifted, dispersion=dispersion)
