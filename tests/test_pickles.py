@@ -139,10 +139,10 @@ def test_format_3_with_limits_vehicles_and_phases():
 def test_format_4_with_life_cycles_and_what_format_3_had_of_orders():
     folder = STORED.with_name("format-4")
     plan, orders, result = pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
-    assert jrd.load_plan(folder / "plan.json") == plan and dict(plan.instance.life_cycle) == {"i0": "regular"}
+    assert jrd.load_plan(folder / "plan.json") == plan and plan.instance.catalogue["life_cycle"] == {"i0": "regular"}
     assert orders.open_orders["advice"] == ["chase"] and "min/max" in result.summary()
     plan, orders, result = pickle.loads(
         gzip.decompress((STORED.with_name("format-3") / "orders.pickle.gz").read_bytes())
     )
-    assert plan.instance.life_cycle == () and not orders.flagged["item"] and "1 purchase order" in orders.summary()
+    assert plan.instance.catalogue == {} and not orders.flagged["item"] and "1 purchase order" in orders.summary()
     assert result.comparison == result.policies and "fixed plan" in result.summary()

@@ -42,7 +42,7 @@ class Frozen(Portable):
         )
 
     def __hash__(self) -> int:
-        values = (getattr(self, name) for name in self._fields)
+        values = (value for value in fields_of(self).values() if not isinstance(value, dict))
         return hash(tuple((v + 0).tobytes() if isinstance(v, np.ndarray) else v for v in values))
 
 

@@ -2,8 +2,11 @@
 
 import inspect
 from collections.abc import Iterable
+from typing import Literal, get_args
 
 from .arrays import Columns
+
+Level = Literal["decision", "assumed", "routine"]
 
 
 class InputNotice(UserWarning):
@@ -13,8 +16,11 @@ class InputNotice(UserWarning):
     ----------
     rows
         For a step in cleaning sales, every row or item that it concerns, as columns. Otherwise it is empty.
+    level
+        "decision" if the result may be wrong until the user settles it, "assumed", or "routine".
     """
 
+    level: Level = "assumed"
     rows: Columns = {}  # noqa: RUF012
 
 
@@ -24,6 +30,19 @@ def level_of_user() -> int:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
         frame, level = frame.f_back, level + 1
     return level
+
+
+def by_level(notices: Iterable[InputNotice]) -> dict[str, list[str]]:
+    """Their texts under every level, the weightiest first."""
+    texts: dict[str, list[str]] = {level: [] for level in get_args(Level)}
+    for notice in notices:
+        texts[notice.level].append(str(notice))
+    return texts
+
+
+def in_order(notices: Iterable[InputNotice]) -> list[str]:
+    texts = by_level(notices)
+    return [*(f"To decide: {text}" for text in texts["decision"]), *texts["assumed"], *texts["routine"]]
 
 
 def cleaning_log(notices: Iterable[InputNotice]) -> Columns:

@@ -1,6 +1,7 @@
 """The days on which orders can be placed and received."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, datetime, timedelta
 from typing import Literal
 
@@ -41,15 +42,18 @@ def _dates_in(text: str) -> list[date]:
     return [start + timedelta(days) for days in range((end - start).days + 1)]
 
 
+def _weekday(text: str) -> str | None:
+    return next((name for name in _WEEKDAYS if len(text) >= _SHORTEST_NAME and name.startswith(text.lower())), None)
+
+
 class Workdays:
     def __init__(self, closed: Closed = None) -> None:
         entries = [closed] if isinstance(closed, str | date) else [] if closed is None else list(closed)
         is_open, dates = [True] * len(_WEEKDAYS), list[date]()
         self.closed = tuple(filter(None, (part.strip() for entry in entries for part in str(entry).split(","))))
         for text in self.closed:
-            named = [len(text) >= _SHORTEST_NAME and name.startswith(text.lower()) for name in _WEEKDAYS]
-            if any(named):
-                is_open[named.index(True)] = False
+            if weekday := _weekday(text):
+                is_open[_WEEKDAYS.index(weekday)] = False
             else:
                 dates += _dates_in(text)
         if not any(is_open):
@@ -67,6 +71,54 @@ class Workdays:
 
     def on_or_before(self, days: Ints | int) -> Ints:
         return self._rolled(days, "backward")
+
+
+def supplier_calendars(workdays: Workdays, order_days: str, closed: str) -> tuple[Workdays, Workdays]:
+    """The weekdays on which a supplier takes orders; and those of them on which both it and the buyer are open."""
+    named = [(text, _weekday(text)) for text in re.split(r"[\s,;/+&]+", order_days) if text and text != "and"]
+    for text in (text for text, weekday in named if not weekday):
+        raise ValueError(f"order_days has '{shorten(text)}': give weekdays, such as Mon,Thu")
+    others = [name for name in _WEEKDAYS if name not in {weekday for _, weekday in named}] if named else []
+    return Workdays(others), Workdays([*others, *workdays.closed, closed.replace(";", ",")])
+
+
+class OrderingDays:
+    """The days on which each supplier can be given an order. Suppliers are positions in `names`.
+
+    An order that falls due is placed on the supplier's next weekday for orders, or before that if it is then closed.
+    """
+
+    def __init__(
+        self, workdays: Workdays, names: Sequence[str], order_days: Mapping[str, str], closed: Mapping[str, str]
+    ) -> None:
+        own = (
+            [(order_days.get(name, ""), closed.get(name, "")) for name in names] if order_days or closed else [("", "")]
+        )
+        kinds = {days: number for number, days in enumerate(dict.fromkeys(own))}
+        self._calendars = [supplier_calendars(workdays, *days) for days in kinds]
+        self._kind = np.array([kinds[days] for days in own])
+        self.has_closed_days = any(allowed.closed for _, allowed in self._calendars)
+
+    def _each(self, days: Ints | int, supplier: Ints, move: Callable[[Workdays, Workdays, Ints], Ints]) -> Ints:
+        if len(self._calendars) == 1:
+            return move(*self._calendars[0], np.asarray(days))
+        moved = np.array(np.broadcast_to(days, supplier.shape))
+        for number, calendars in enumerate(self._calendars):
+            own = self._kind[supplier] == number
+            moved[own] = move(*calendars, moved[own])
+        return moved
+
+    def on_or_after(self, days: Ints | int, supplier: Ints) -> Ints:
+        return self._each(days, supplier, lambda _, allowed, days: allowed.on_or_after(days))
+
+    def placed_on(self, due: Ints, supplier: Ints) -> Ints:
+        return self._each(due, supplier, lambda weekly, allowed, days: allowed.on_or_before(weekly.on_or_after(days)))
+
+    def first_due(self, day: int, supplier: Ints) -> Ints:
+        """The first day on which an order can fall due and be placed on this day or later."""
+        return self._each(
+            day, supplier, lambda weekly, allowed, days: weekly.on_or_before(allowed.on_or_after(days) - 1) + 1
+        )
 
 
 def whole_days(days: Numbers) -> Ints:

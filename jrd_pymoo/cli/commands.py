@@ -65,7 +65,7 @@ def run_solve(options: Namespace) -> None:
         inputs.check_out(options, FILES)
     for name in () if options.out else inputs.given(options, ("start", "horizon", "closed")):
         print(f"Note: {flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
-    with inputs.notices() as notices:
+    with inputs.notices(options) as notices:
         instance, history = inputs.instance_from(options)
     criteria, found_budget = inputs.given(options, _CRITERIA), ""
     if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
@@ -75,13 +75,13 @@ def run_solve(options: Namespace) -> None:
             f", at the least budget that allows it, {amount_up(budget)}",
         )
     front = _front(options, instance)
-    with inputs.notices(tell=False) as remarks:
+    with inputs.notices(None) as remarks:
         plan = inputs.call(front.pick, **criteria)
     outcome = Outcome(
         front,
         plan,
         describe_choice(front, criteria) + found_budget,
-        [*map(str, (*remarks, *notices))],
+        [*remarks, *notices],
         cleaning_log(notices),
         history,
     )
@@ -100,7 +100,7 @@ def run_evaluate(options: Namespace) -> None:
     from ..solvers.assessment import assess
 
     of_policy = inputs.take_policy_columns(options)
-    with inputs.notices():
+    with inputs.notices(options):
         instance, _ = inputs.instance_from(options)
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
@@ -125,8 +125,10 @@ def run_simulate(options: Namespace) -> None:
     from ..workflows.simulate import simulate
 
     plan = inputs.saved_plan(options)
-    settings = inputs.given(options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING))
-    with inputs.notices():
+    settings = inputs.given(
+        options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING, *inputs.SCOPE)
+    )
+    with inputs.notices(options):
         result = inputs.call(simulate, plan, **settings, progress=not options.quiet)
     inputs.show(options, result, lambda: asdict(result))
 
@@ -140,7 +142,7 @@ def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
 
     instances = {name: inputs.example(name, options) for name in options.example or ()}
     if options.items or options.history:
-        with inputs.notices():
+        with inputs.notices(options):
             instance, _ = inputs.from_files(options)
             instances[(options.items or options.history[0]).stem] = instance
     problems: dict[str, GivenProblem] = dict(instances)

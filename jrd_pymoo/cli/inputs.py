@@ -11,8 +11,8 @@ from typing import TypeVar, cast
 import numpy as np
 
 from ..basics.files import refuse_inputs
-from ..basics.notices import InputNotice
-from ..basics.text import printable
+from ..basics.notices import InputNotice, by_level
+from ..basics.text import counted, printable
 from ..basics.units import DAYS
 from ..demand.history import History
 from ..examples import load_example
@@ -36,6 +36,7 @@ from .values import flag
 
 _NUMBERS = ("major_cost", "budget", "cost_per_distance")
 SPELLING = tuple(TableOptions.__annotations__)
+SCOPE = ("conversions", "locations")
 _FOR_EXAMPLES = (*_NUMBERS, *OPTIONS, *SPREADS, *SPELLING)
 EitherInstance = FuzzyInstance | StochasticInstance
 Result = TypeVar("Result")
@@ -51,15 +52,23 @@ def given(options: Namespace, names: Iterable[str]) -> dict[str, object]:
 
 
 @contextmanager
-def notices(tell: bool = True) -> Iterator[list[InputNotice]]:
-    """Gather the notices that are warned of, and tell them on standard error."""
+def notices(options: Namespace | None) -> Iterator[list[InputNotice]]:
+    """Gather the notices that are warned of. With `options`, tell them on standard error, the weightiest first."""
     found: list[InputNotice] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputNotice)
         yield found
     found += {str(w.message): w.message for w in caught if isinstance(w.message, InputNotice)}.values()
-    for notice in found if tell else ():
-        print("Note:", printable(notice), file=sys.stderr)
+    if options is None:
+        return
+    texts = by_level(found)
+    lines = [f"To decide: {text}" for text in texts["decision"]] + [f"Note: {text}" for text in texts["assumed"]]
+    if options.all_notes:
+        lines += [f"Note: {text}" for text in texts["routine"]]
+    elif texts["routine"]:
+        lines.append(f"--all-notes shows {counted(len(texts['routine']), 'routine note')}.")
+    for line in lines:
+        print(printable(line), file=sys.stderr)
 
 
 def show(options: Namespace, text: object, content: Callable[[], dict[str, object]]) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ..basics.files import write_files
+from ..basics.notices import in_order
 from ..readers.plan_file import load_calendar
 from . import inputs
 
 _SHARED: tuple[str, ...] = ("history", "fill_rate", "forecast", "closed", "order_days", "start", *inputs.SPELLING)
-_SHARED += ("unserved", "stockouts", "events", "max_cover_days", "life_cycle")
+_SHARED += ("unserved", "stockouts", "events", "max_cover_days", "life_cycle", *inputs.SCOPE)
 
 
 def _written(options: Namespace, files: Mapping[Path, str | bytes]) -> str:
@@ -23,11 +24,13 @@ def run_orders(options: Namespace) -> None:
 
     plan = inputs.saved_plan(options)
     inputs.check_out(options, ORDER_FILES)
-    settings = load_calendar(options.plan) | inputs.given(options, (*_SHARED, "date", "open_orders"))
-    with inputs.notices() as notices:
+    settings = load_calendar(options.plan) | inputs.given(options, (*_SHARED, "date", "open_orders", "blank_stock"))
+    with inputs.notices(options) as notices:
         orders = inputs.call(propose_orders, plan, options.stock, **settings)
-    remarks = [*map(str, notices)]
-    text = orders.summary() + (_written(options, order_files(orders, options.out, remarks)) if options.out else "")
+    remarks = in_order(notices)
+    text = orders.summary() + (
+        _written(options, order_files(orders, options.out, options.buyer, notices)) if options.out else ""
+    )
     content = {"lines": orders.table(), "suppliers": orders.suppliers, "running_out": orders.running_out}
     content |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     content |= {"open_orders": orders.open_orders} if orders.open_orders else {}
@@ -42,11 +45,11 @@ def run_backtest(options: Namespace) -> None:
     inputs.check_out(options, BACKTEST_FILES)
     of_policy = inputs.take_policy_columns(options)
     settings = {"closed": load_calendar(options.plan).get("closed")} | inputs.given(options, _SHARED)
-    with inputs.notices() as notices:
+    with inputs.notices(options) as notices:
         policy = options.policy and inputs.policy_from(options, options.policy, plan.instance, of_policy)
         result = inputs.call(backtest, plan, **settings, policy=policy, progress=not options.quiet)
-    remarks = [*map(str, notices)]
-    text = result.summary() + (_written(options, backtest_files(result, options.out, remarks)) if options.out else "")
+    remarks = in_order(notices)
+    text = result.summary() + (_written(options, backtest_files(result, options.out, notices)) if options.out else "")
     names = (
         "promised",
         "served",

@@ -13,6 +13,9 @@ _CLOSED_HELP = "days without orders or arrivals, such as sat,sun,2027-12-24..202
 
 
 def _spelling(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("which sales and stock count").add_argument
+    add("--conversions", type=Path, metavar="FILE", help="boxes, kits and replaced codes: code, item and quantity")
+    add("--location", dest="locations", action="append", metavar="NAME", help="keep to this location; may repeat")
     add = parser.add_argument_group("where a file is ambiguous").add_argument
     add("--encoding", help="the code page of files that are not Unicode, such as cp1252")
     add("--decimal", choices=("point", "comma"), help="the decimal mark, which settles 1,234 and 1.234")
@@ -29,7 +32,8 @@ def _spelling(parser: ArgumentParser) -> None:
         type=values.words,
         action="extend",
         metavar="STEPS",
-        help="cleaning steps to leave out: status, totals, no-item, overlap, reversals, write-offs, life-cycle, all",
+        help="cleaning steps to leave out: status, totals, no-item, repeats, no-goods, moves, overlap, reversals, "
+        "write-offs, life-cycle, all",
     )
 
 
@@ -40,6 +44,8 @@ def _for_all(parser: ArgumentParser) -> None:
     add("--holding-cost", type=float, metavar="COST", help="to keep one unit for a time unit")
     add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
     add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
+    text = "what a currency is worth in yours, such as JPY=0.006; may repeat"
+    add("--exchange-rate", dest="exchange_rates", action=values.Pairs, metavar="CURRENCY=RATE", help=text)
     _life_cycle(add)
 
 
@@ -220,10 +226,12 @@ def _orders(parser: ArgumentParser) -> None:
     _on_real_sales(parser, needs_history=False)
     add = parser.add_argument
     add("--stock", type=Path, required=True, metavar="FILE", help="item, on_hand, and perhaps on_order and backorders")
+    add("--blank-stock", choices=("refuse", "zero"), help="what to do with an empty cell of stock (default: refuse)")
+    add("--buyer", metavar="TEXT", help="your name and address, for the head of each order")
     add("--open-orders", type=Path, metavar="FILE", help="what is on its way: item, quantity and due")
     add("--date", metavar="DATE", help="the day to order for, as 2027-02-01 (default: today)")
     add("--start", metavar="DATE", help="the day of the plan's first order (default: its calendar's)")
-    add("--out", type=Path, metavar="DIR", help="write the orders as CSV, a workbook and a page to print")
+    add("--out", type=Path, metavar="DIR", help="write the orders as tables, a page to print, and for Odoo and ERPNext")
 
 
 def _backtest(parser: ArgumentParser) -> None:
@@ -297,4 +305,5 @@ def build_parser() -> ArgumentParser:
         if name != "template":
             command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
             command.add_argument("--quiet", action="store_true", help="show no progress")
+            command.add_argument("--all-notes", action="store_true", help="show the routine notes too")
     return parser

@@ -63,5 +63,11 @@ class Pairs(Action):
             raise ArgumentError(self, f"{text!r} cannot be read: give {self.metavar}")
         pairs = getattr(options, self.dest) or {}
         name = name.strip().replace("-", "_") if self.dest == "columns" else name
-        pairs[name] = [*pairs.get(name, ()), value] if self.dest == "columns" else value
+        if self.dest == "exchange_rates":
+            try:
+                pairs[name] = float(value)
+            except ValueError:
+                raise ArgumentError(self, f"{text!r} has no number: give {self.metavar}") from None
+        else:
+            pairs[name] = [*pairs.get(name, ()), value] if self.dest == "columns" else value
         setattr(options, self.dest, pairs)

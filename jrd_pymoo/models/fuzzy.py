@@ -10,9 +10,10 @@ from ..basics import checks
 from ..basics.arrays import ALL, Bools, Floats, Numbers, Selection
 from ..basics.keywords import written_out
 from ..basics.units import unit_name
+from .catalogue import Catalogue, checked_catalogue
 from .fields import OF_FUZZY_MODEL, SIDES, UNCERTAIN_COSTS, UNSET, FuzzyFields
 from .fuzzy_number import SIGNED_DISTANCE, FuzzyNumber
-from .instance import Instance, Marks, states
+from .instance import Instance, states
 
 MAX_ITEMS = 200_000
 
@@ -52,8 +53,8 @@ class FuzzyInstance(Instance):
         What the rates refer to. Only calendars and whole-day cycles depend on it.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
-    life_cycle
-        For orders, "regular" or "on-demand" by item: it is never taken to have stopped, or it is not stocked.
+    catalogue
+        What only orders need, such as descriptions and suppliers' addresses. `read_instance` fills it in.
 
     Examples
     --------
@@ -64,7 +65,7 @@ class FuzzyInstance(Instance):
     _fields = (
         *("names", "demand", "minor_cost", "holding_cost", "delivery_cost", "retailer_holding_cost"),
         *("major_cost", "budget", "time_unit"),
-        *(*OF_FUZZY_MODEL, "stopped", "life_cycle"),
+        *(*OF_FUZZY_MODEL, "stopped", "catalogue"),
     )
     supplier_names = ("supplier 1",)
     delivery_cost: Floats
@@ -87,7 +88,7 @@ class FuzzyInstance(Instance):
         names: checks.Names = None,
         time_unit: str = "year",
         stopped: Self | None = None,
-        life_cycle: Marks = None,
+        catalogue: Catalogue | None = None,
         **optional: Unpack[FuzzyFields[ArrayLike | None]],
     ) -> None:
         if (delivery_cost is None) != (retailer_holding_cost is None):
@@ -116,7 +117,7 @@ class FuzzyInstance(Instance):
         self._set_optional(optional)
         self._check_prices(0)
         self._set_stopped(stopped)
-        self._set_life_cycle(life_cycle)
+        self._freeze(catalogue=checked_catalogue(catalogue))
         self._check_triangles()
         if not (self.major_cost.high or self._usual.minor_cost.any() or self._usual.delivery_cost.any()):
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")

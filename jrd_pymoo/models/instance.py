@@ -1,6 +1,6 @@
 """What the instances of both models share."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Self, TypeVar
 
@@ -11,6 +11,7 @@ from ..basics.arrays import Floats, Ints
 from ..basics.frozen import Frozen, fields_of
 from ..basics.text import shorten
 from ..pickles import Fields
+from .catalogue import Catalogue, checked_catalogue
 from .fields import OPTIONAL, SHARE_CURE
 
 _BY_SUPPLIER = (
@@ -19,10 +20,6 @@ _BY_SUPPLIER = (
     "coordinates",
     *(name for name in OPTIONAL if OPTIONAL[name].by == "supplier"),
 )
-
-# What a user has said of an item that orders must know too: that it is never taken to have stopped, or is not stocked.
-MARKS = ("regular", "on-demand")
-Marks = Mapping[str, str] | Iterable[tuple[str, str]] | None
 
 
 class Instance(Frozen):
@@ -40,7 +37,7 @@ class Instance(Frozen):
     min_order_value: Floats
     max_order_value: float | None
     stopped: Self | None = None
-    life_cycle: tuple[tuple[str, str], ...] = ()
+    catalogue: Catalogue
 
     def _set_optional(self, arguments: Mapping[str, object]) -> None:
         """Take the model's optional fields from among some arguments. Those that are missing are unset."""
@@ -68,16 +65,8 @@ class Instance(Frozen):
             raise ValueError(f"stopped is {shorten(repr(stopped))}: give an instance of this model with other items")
         self._freeze(stopped=stopped)
 
-    def _set_life_cycle(self, marks: Marks) -> None:
-        try:
-            pairs = dict(marks or {}).items()
-        except (TypeError, ValueError):
-            raise ValueError(f"life_cycle is {shorten(repr(marks))}: give a kind by each item's name") from None
-        checked = ((str(name), checks.one_of(f"life_cycle of '{shorten(name)}'", kind, MARKS)) for name, kind in pairs)
-        self._freeze(life_cycle=tuple(sorted(checked)))
-
     def _restore(self, fields: Fields) -> None:
-        super()._restore(fields)
+        super()._restore(fields | {"catalogue": checked_catalogue(fields.get("catalogue"))})
         # Pickles from before a field lack it.
         if OPTIONAL.keys() & set(self._fields) - fields.keys():
             self._set_optional(fields)
@@ -122,7 +111,7 @@ def stated_fields(instance: Instance) -> Fields:
     return {
         name: value
         for name, value in fields_of(instance).items()
-        if name not in ("stopped", "life_cycle") and (name not in OPTIONAL or states(instance, name))
+        if name not in ("stopped", "catalogue") and (name not in OPTIONAL or states(instance, name))
     }
 
 

@@ -12,6 +12,7 @@ from ..basics.arrays import Columns, Floats, Ints
 from ..basics.frozen import Frozen
 from ..basics.text import abridged, aligned, amount, counted, shorten
 from ..pickles import Fields
+from .catalogue import described
 from .instance import Instance
 from .populations import Plans
 from .rules import rules_of
@@ -125,13 +126,14 @@ class Plan(Frozen, ABC):
 
     def table(self) -> Columns:
         """The plan by item, as columns. `pandas.DataFrame` takes it as it is."""
-        return {
+        columns: Columns = {
             "item": list(self.instance.names),
             "k": self.k.tolist(),
             "order_interval_days": (self.k * self.cycle_days).tolist(),
             "order_quantity": self.order_quantity.tolist(),
             **self._own_columns(),
         }
+        return described(columns, self.instance.catalogue)
 
     def _rhythm(self) -> str:
         return f"Basic cycle: {amount(self.cycle_days)} days (T = {self.cycle_time:.6g} {self.instance.time_unit}s)"

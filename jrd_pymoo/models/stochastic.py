@@ -14,8 +14,9 @@ from ..basics.arrays import ALL, Floats, Ints, Numbers, Selection
 from ..basics.keywords import written_out
 from ..basics.text import listed, shorten
 from ..basics.units import unit_name
+from .catalogue import Catalogue, checked_catalogue
 from .fields import OF_STOCHASTIC_MODEL, UNSET, StochasticFields
-from .instance import Instance, Marks, states
+from .instance import Instance, states
 from .routing import Fleet, MilkRun, Router, Routing
 from .routing.geography import with_ways_round
 
@@ -61,8 +62,8 @@ class StochasticInstance(Instance):
         What the rates refer to. Only calendars and whole-day cycles depend on it.
     stopped
         Items that have stopped selling, as an instance. Plans leave them out; orders take them up if they sell again.
-    life_cycle
-        For orders, "regular" or "on-demand" by item: it is never taken to have stopped, or it is not stocked.
+    catalogue
+        What only orders need, such as descriptions and suppliers' addresses. `read_instance` fills it in.
 
     Examples
     --------
@@ -74,7 +75,7 @@ class StochasticInstance(Instance):
         *("names", "demand", "demand_std", "minor_cost", "holding_cost", "lead_time", "supplier"),
         *("supplier_names", "stopover_cost", "distances", "coordinates"),
         *("major_cost", "cost_per_distance", "time_unit"),
-        *(*OF_STOCHASTIC_MODEL, "stopped", "life_cycle"),
+        *(*OF_STOCHASTIC_MODEL, "stopped", "catalogue"),
     )
     demand_std: Floats
     lead_time: Floats
@@ -110,7 +111,7 @@ class StochasticInstance(Instance):
         coordinates: ArrayLike | None = None,
         time_unit: str = "year",
         stopped: Self | None = None,
-        life_cycle: Marks = None,
+        catalogue: Catalogue | None = None,
         **optional: Unpack[StochasticFields[ArrayLike | None]],
     ) -> None:
         given = {
@@ -147,7 +148,7 @@ class StochasticInstance(Instance):
         self._set_optional(optional)
         self._check_prices(self.supplier)
         self._set_stopped(stopped)
-        self._set_life_cycle(life_cycle)
+        self._freeze(catalogue=checked_catalogue(catalogue))
         if not least_order_cost(self) + self.major_cost:
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 

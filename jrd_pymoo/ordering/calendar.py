@@ -11,11 +11,13 @@ from ..basics.arrays import Columns, Floats, Ints, expand
 from ..basics.units import DAYS
 from ..basics.workdays import Closed, Workdays, checked_date, whole_days
 from ..demand.timeline import as_date, as_dates, day_number
+from ..models.catalogue import described
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import Plan
 from ..models.stochastic import in_vehicles
 from ..models.stochastic_plan import StochasticPlan, Trip, router_for
 from ..pickles import Portable
+from .terms import ordering_days
 
 MAX_ROWS = 1_000_000
 _USUAL_ROWS = 100_000
@@ -145,10 +147,13 @@ def order_calendar(
     phase = getattr(plan, "phase", 0 * plan.k)
     item, number = _events(every, horizon, phase * plan.cycle_days)
     period = number * plan.k[item] + phase[item]
-    orders = {
-        "date": dates_after(first, period * plan.cycle_days, workdays),
+    supplier = getattr(instance, "supplier", 0 * plan.k)[item]
+    due = day_number(first) + period * plan.cycle_days
+    sent = ordering_days(instance, workdays).placed_on(whole_days(due), supplier)
+    orders: dict[str, Sequence[object]] = {
+        "date": as_dates(sent),
         "period": period.tolist(),
-        "item": names[item].tolist(),
+        **described({"item": names[item].tolist()}, instance.catalogue),
     }
     if isinstance(plan, StochasticPlan):
         if len(plan.instance.supplier_names) > 1:
@@ -157,9 +162,8 @@ def order_calendar(
             ].tolist()
         orders["order_up_to"] = plan.order_up_to[item].tolist()
         orders["expected_quantity"] = plan.order_quantity[item].tolist()
-        due = day_number(first) + period * plan.cycle_days
         lead_days = np.minimum(plan.instance.lead_time[item] * DAYS[instance.time_unit], 2 * _MAX_DAYS)
-        sent, in_transit = workdays.on_or_before(whole_days(due)), whole_days(due + lead_days) - whole_days(due)
+        in_transit = whole_days(due + lead_days) - whole_days(due)
         orders["arrival"] = as_dates(workdays.on_or_after(sent + in_transit))
         if plan.instance.vehicle_capacity is None:
             trips = _trips(plan, first, np.unique(period), workdays) if router_for(plan).routed else {}

@@ -68,7 +68,7 @@ def _within_limits(
 def _plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:
     """The plan's own levels, raised by the demand of any days that closing adds to the wait for the next arrival."""
     days = terms.interval + terms.exact_lead_days
-    if terms.workdays.closed:
+    if terms.ordering_days.has_closed_days:
         waited = terms.arrival(terms.items_due(day)[1]) - day
         days = np.where(waited > np.ceil(terms.interval) + terms.lead_days, waited, days)
     return outlook.mean(day, day + days) + terms.safety_stock
@@ -85,7 +85,7 @@ def by_plan(day: int, terms: Terms, outlook: Outlook, supply: Supply) -> Decisio
     level = np.broadcast_to(np.minimum(level, outlook.ceiling), shape)
     stock = usable(day, terms, exposure, supply, level, level)
     is_held_up = terms.quantities.can_cut | (supply.by(exposure.arrival) < supply.position)
-    is_behind = is_held_up & terms.is_open(day) & (exposure.until_next - stock.position >= 1)
+    is_behind = is_held_up & (terms.next_chance(day) == day) & (exposure.until_next - stock.position >= 1)
     prices, levels = np.broadcast_to(terms.shortage_price, shape), Levels(level, level, 0 * level)
     return _within_limits(terms, exposure, prices, stock, is_due | is_behind, levels)
 

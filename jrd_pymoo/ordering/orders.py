@@ -9,18 +9,22 @@ import numpy as np
 from ..basics.arrays import Columns, Floats, Ints
 from ..basics.text import abridged, amount, counted, listed, shorten
 from ..demand.timeline import as_date, as_dates
+from ..models.catalogue import described
 from ..models.stochastic_plan import StochasticPlan, Trip, trips_for
 from ..pickles import Fields, Portable
 from .calendar import vehicle_table, vehicles_by_supplier
 from .decision import Decision
 from .lines import Remarks, doubts_of_stock, reasons, worded
 from .open_orders import OpenOrders, advice
+from .paperwork import order_numbers, purchase_columns
 from .quantities import units_of
 from .supply import Supply, first_shortage
 from .terms import Terms
 
 # Reasons and doubts are shown whole, up to so many characters.
 _REMARK_WIDTH = 90
+# The files have these columns too.
+_UNSHOWN = ("unit_price", "value", "check", "order", "supplier_code", "pack_size", "purchase_unit", "pack_price")
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,8 @@ class Orders(Portable):
     Attributes
     ----------
     suppliers
-        A row for each purchase order: the supplier, its lines, its units, and its value if prices are known.
+        A row for each purchase order: the supplier, its lines, its units, its value if prices are known, and its
+        number; and the currency and the address, where any are known.
     running_out
         The items that are expected to run out before an order placed today can arrive, the soonest first.
     notes
@@ -66,7 +71,9 @@ class Orders(Portable):
         rows = [row for row, doubt in enumerate(lines.get("check", ())) if doubt]
         sizes = np.array(lines.get("value", lines["quantity"]), dtype=float)
         rows.sort(key=lambda row: -sizes[row])
-        names = (name for name in ("item", "quantity", "value", "days_of_cover", "check") if name in lines)
+        names = (
+            name for name in ("item", "description", "quantity", "value", "days_of_cover", "check") if name in lines
+        )
         return {name: [lines[name][row] for row in rows] for name in names}
 
     def summary(self, max_items: int = 20) -> str:
@@ -75,11 +82,13 @@ class Orders(Portable):
         for heading, table in first_looks(self).values():
             parts += [f"{heading}:", abridged(table, "items", max_items, _REMARK_WIDTH)]
         if count:
-            shown = {
-                name: column for name, column in self._lines.items() if name not in ("unit_price", "value", "check")
-            }
+            shown = {name: column for name, column in self._lines.items() if name not in _UNSHOWN}
             parts += [
-                abridged(self.suppliers, "suppliers", max_items),
+                abridged(
+                    {name: column for name, column in self.suppliers.items() if name not in ("currency", "address")},
+                    "suppliers",
+                    max_items,
+                ),
                 abridged(shown, "lines", max_items, _REMARK_WIDTH),
             ]
             parts += [abridged(self.vehicles, "vehicles", max_items)] if self.vehicles else []
@@ -142,7 +151,7 @@ def _schedule_notes(day: int, terms: Terms, any_day: bool) -> list[str]:
     return [f"{closed}The next regular order day is {as_date(terms.turns(day)[1].min()):%A %Y-%m-%d}."]
 
 
-def _by_supplier(terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
+def _by_supplier(day: int, terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
     lines, units, values = terms.by_supplier(np.array([quantity > 0, quantity, quantity * terms.unit_price]))
     called = np.flatnonzero(lines)
     table: Columns = {
@@ -152,6 +161,10 @@ def _by_supplier(terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
     }
     if is_priced:
         table["value"] = values[called].round(2).tolist()
+    table["order"], catalogue = order_numbers(as_date(day), called), terms.plan.instance.catalogue
+    for topic, texts in (("currency", catalogue.get("currency")), ("address", catalogue.get("address"))):
+        if texts:
+            table[topic] = [texts.get(terms.supplier_names[supplier], "") for supplier in called]
     return table
 
 
@@ -195,6 +208,8 @@ def orders_of(day: int, terms: Terms, decision: Decision, supply: Supply, dated:
         ),
         "days_of_cover": np.rint(days_of_cover[lines]).astype(int).tolist(),
         "check": worded(doubts, lines.tolist()),
+        "order": order_numbers(as_date(day), terms.supplier[lines]),
+        **purchase_columns(terms, lines, quantity),
     }
     trips, vehicles = _trips(terms, quantity), {}
     if trips and isinstance(terms.plan, StochasticPlan):
@@ -214,4 +229,6 @@ def orders_of(day: int, terms: Terms, decision: Decision, supply: Supply, dated:
         *_schedule_notes(day, terms, basis.any_day),
     )
     to_move = advice(day, terms, decision, supply, dated) if len(dated.item) else {}
-    return Orders(as_date(day), table, _by_supplier(terms, quantity, is_priced), running_out, notes, vehicles, to_move)
+    catalogue, by_supplier = terms.plan.instance.catalogue, _by_supplier(day, terms, quantity, is_priced)
+    table, running_out, to_move = (described(each, catalogue) for each in (table, running_out, to_move))
+    return Orders(as_date(day), table, by_supplier, running_out, notes, vehicles, to_move)

@@ -7,11 +7,12 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats, Ints, group_sums
 from ..basics.units import DAYS
-from ..basics.workdays import Workdays, whole_days
+from ..basics.workdays import OrderingDays, Workdays, whole_days
 from ..demand.outlook import Outlook, steady_outlook
 from ..models import stochastic
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
+from ..models.instance import Instance
 from ..models.routing import Fleet, MilkRun
 from ..models.routing.fleet import trip_costs
 from ..models.stochastic_plan import StochasticPlan, router_for
@@ -23,6 +24,11 @@ _LONGEST_DAYS = 100_000
 _USUAL_HOLDING_RATE = 0.25
 # However dear, an item is kept for this share of the fill rate: one that is mostly out of stock is not really sold.
 _LEAST_SHARE = 2 / 3
+
+
+def ordering_days(instance: Instance, workdays: Workdays) -> OrderingDays:
+    catalogue = instance.catalogue
+    return OrderingDays(workdays, instance.supplier_names, catalogue.get("order_days", {}), catalogue.get("closed", {}))
 
 
 class Terms:
@@ -75,6 +81,7 @@ class Terms:
             self.major_cost = plan.instance.major_cost.signed_distance
         self.exact_lead_days = np.minimum(lead_days, _LONGEST_DAYS)
         self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
+        self.ordering_days = ordering_days(instance, workdays)
         self.n_suppliers = len(self.supplier_names)
         self._set_turns(np.c_[self.supplier, self.interval, self.offset])
 
@@ -110,7 +117,7 @@ class Terms:
     def in_steps(self, start: int, step: int) -> "Terms":
         """For a quick trial: with every turn on a look that comes each so many days, and no closed days."""
         terms = copy(self)
-        terms.start, terms.workdays = start, Workdays()
+        terms.start, terms.workdays, terms.ordering_days = start, Workdays(), OrderingDays(Workdays(), (), {}, {})
         terms._turn_intervals, terms.review_days = (
             np.maximum(np.round(days / step), 1) * step for days in (self._turn_intervals, self.review_days)
         )
@@ -128,29 +135,33 @@ class Terms:
     def least_fill_rate(self, fill_rate: float) -> Floats:
         return np.maximum(self.min_fill_rate, _LEAST_SHARE * fill_rate)
 
-    def due_from(self, day: int, intervals: Floats, offsets: Floats) -> Ints:
+    def due_from(self, day: Ints | int, intervals: Floats, offsets: Floats) -> Ints:
         """For each interval, the first day from this one on that is due, whether or not it is a working day."""
         return self.start + whole_days(np.ceil((day - self.start - offsets - DUST) / intervals) * intervals + offsets)
 
-    def _schedule(self, day: int, intervals: Floats, offsets: Floats) -> tuple[Bools, Ints]:
+    def _schedule(self, day: int, intervals: Floats, offsets: Floats, supplier: Ints) -> tuple[Bools, Ints]:
         """What falls due on a closed day is ordered on the working day before."""
-        today, tomorrow = self.workdays.on_or_after(np.array([day, day + 1])).tolist()
-        is_due = (self.due_from(day, intervals, offsets) < tomorrow) & (today == day)
-        return is_due, self.workdays.on_or_before(self.due_from(tomorrow, intervals, offsets))
+        today, tomorrow = (self.ordering_days.first_due(each, supplier) for each in (day, day + 1))
+        is_due = self.due_from(today, intervals, offsets) < tomorrow
+        return is_due, self.ordering_days.placed_on(self.due_from(tomorrow, intervals, offsets), supplier)
 
     def items_due(self, day: int) -> tuple[Bools, Ints]:
         """Which items the plan orders on a day, and the next day on which it orders each."""
-        return self._schedule(day, self.interval, self.offset)
+        return self._schedule(day, self.interval, self.offset, self.supplier)
 
     def turns(self, day: int) -> tuple[Bools, Ints]:
         """Whose turn it is on a day, and each supplier's next turn."""
-        is_due, next_due = self._schedule(day, self._turn_intervals, self._turn_offsets)
+        is_due, next_due = self._schedule(day, self._turn_intervals, self._turn_offsets, self._turn_suppliers)
         following = np.full(self.n_suppliers, day + _LONGEST_DAYS)
         np.minimum.at(following, self._turn_suppliers, next_due)
         return np.bincount(self._turn_suppliers, is_due, self.n_suppliers) > 0, following
 
     def is_open(self, day: int) -> bool:
         return bool(self.workdays.on_or_after(day) == day)
+
+    def next_chance(self, days: Ints | int) -> Ints:
+        """The first of these days or later on which each item can be ordered."""
+        return self.ordering_days.on_or_after(days, self.supplier)
 
     def arrival(self, days: Ints | int) -> Ints:
         return self.workdays.on_or_after(days + self.lead_days)

@@ -12,16 +12,17 @@ from ..tables.finder import Finder
 from .availability import AVAILABILITY
 from .sales.columns import HISTORY
 from .sales.history import Sources, history_of, read_rows
+from .scope import Scope
 
 _OWN = "forecast, forecast quantity, forecast qty, forecast demand, demand forecast, yhat, "
 _FORECAST = {field: heading for field, heading in HISTORY.items() if field not in AVAILABILITY}
 _FORECAST |= {"quantity": HISTORY["quantity"]._replace(spellings=_OWN + HISTORY["quantity"].spellings)}
 
 
-def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: int) -> Given | None:
+def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: int, scope: Scope) -> Given | None:
     """They hold for the periods that have a row. `day` is the first on which they are needed."""
     own = Finder(replace(finder.options, skip_cleaning="all"), finder.titles, finder.findings)
-    rows = read_rows(own, sources, names, "forecast", _FORECAST)
+    rows = read_rows(own, sources, names, scope, "forecast", _FORECAST)
     if rows and len(negative := np.flatnonzero(rows.quantity < 0)):
         finder.findings.fault(rows.sources[0], f"is negative in {rows.named(negative)}: give zero or more")
         return None
@@ -31,7 +32,9 @@ def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: 
     timeline = timeline_of(history)
     has_row = timeline_of(replace(history, quantity=np.ones(len(history.item)))).units > 0
     given = Given(timeline, Timeline(timeline.edges, has_row * np.diff(timeline.edges)[:, None].astype(float)))
-    finder.findings.notice(source, f"each row is a {history.grain}'s forecast, up to {as_date(timeline.edges[-1] - 1)}")
+    finder.findings.notice(
+        source, f"each row is a {history.grain}'s forecast, up to {as_date(timeline.edges[-1] - 1)}", level="routine"
+    )
     if lacking := [names[item] for item in np.flatnonzero(given.covered.between(day, day + 1) == 0).tolist()]:
         finder.findings.notice(source, f"no forecast of {listed(lacking)} for {as_date(day)}; ours fills the gaps")
     gaps = (np.diff(has_row.astype(int), axis=0, prepend=0) == 1).sum(axis=0) > 1

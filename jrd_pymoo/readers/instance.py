@@ -4,26 +4,31 @@ import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Bools, Floats
+from ..basics.notices import Level
 from ..basics.text import listed
 from ..basics.units import unit_name
 from ..demand.history import History
 from ..models import fuzzy
+from ..models.catalogue import MARKS, Catalogue
 from ..models.fields import OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
-from ..models.instance import MARKS, Model, build, with_items
+from ..models.instance import Model, build, with_items
 from ..models.stochastic import StochasticInstance
 from ..tables.finder import Finder
 from ..tables.headers import resembles
-from ..tables.labels import label
+from ..tables.labels import Directory, label
 from ..tables.sheets import Source
 from ..tables.table import Table
-from . import item_costs, optional, time_units
+from . import item_costs, optional, price_lists, time_units
 from .items import ITEMS, PREFERENCES, items_from_sales, keep_one_supplier, set_aside
 from .options import InstanceOptions
 from .sales.demand import estimate_demand, stated_life_cycles
-from .sales.history import Sources, each_of, find_history, history_of, is_sales, read_tables
+from .sales.history import each_of, find_history, history_of, is_sales, read_tables
+from .sales.long_table import NO_GOODS
 from .sales.rows import Sales
+from .scope import Scope, read_scope, resolved
+from .spellings import name_description
 from .suppliers import Network, read_network
 from .told import read_told
 
@@ -65,29 +70,40 @@ def _model_of(table: Table, options: InstanceOptions, has_sales: bool) -> str | 
 
 
 def _items_and_sales(
-    finder: Finder, items: Source | None, history: Sources | None, wants_prices: bool, preference: str | None
-) -> tuple[Table, Sales | None, bool]:
-    """The items table, the sales if any, and whether demand is to come from sales."""
+    finder: Finder, items: Source | None, options: InstanceOptions, wants_prices: bool
+) -> tuple[Table, Sales | None, bool, Scope]:
+    """The items table, the sales if any, whether demand is to come from sales, and which of those count."""
+    history = options.get("history")
     if items is not None and history is None and is_sales(finder, items):
         items, history = None, items
     if items is None and history is None:
         raise ValueError("items is missing: give a table of items, a sales history, or both")
-    prices = {"unit_price"} if wants_prices else set()
+    workbooks, facts = [items, *each_of(history)], {"description", *["unit_price"] * wants_prices}
+    scope = read_scope(finder, {}, options.get("conversions"), options.get("locations"), workbooks)
     if items is None:
         found = find_history(finder, history, None, None)
-        sales = read_tables(finder, found, None, prices | {"supplier", "lead_time"})
+        sales = read_tables(finder, found, None, facts | {"supplier", "lead_time", NO_GOODS}, scope)
         table = items_from_sales(finder, sales) if sales and any(sales.names) else None
     elif (table := finder.named_table(items, "items", ITEMS, fuzzy.MAX_ITEMS)) and table.require("item"):
         table.drop_totals("item")
-        keep_one_supplier(table, preference)
+        price_lists.split_codes(table)
+        scope = scope._replace(conversions=resolved(price_lists.replacements(table) | scope.conversions))
+        price_lists.leave_out_converted(table, scope.conversions)
+        price_lists.to_stock_units(table, options.get("exchange_rates"))
+        keep_one_supplier(table, options.get("prefer_supplier"))
         names = table.labels("item", unique=True)
         found = find_history(finder, history, None if "demand" in table else items, names)
-        sales = read_tables(finder, found, names, set() if "unit_price" in table else prices)
-        return table, sales, bool(found) or history is not None
+        sales = read_tables(finder, found, names, facts - set(table.columns), scope)
+        if sales and "description" not in table and (descriptions := sales.facts.get("description")):
+            directory = Directory(names)
+            by_position = {directory.find(name): text for name, text in descriptions.items()}
+            table.add("description", map(by_position.get, range(len(names))))
+        return table, sales, bool(found) or history is not None, scope
     if not table or "item" not in table:
         finder.findings.raise_faults()
     assert table
-    return table, sales, True
+    name_description(table)
+    return table, sales, True, scope
 
 
 def _without_stopped(instance: Model, names: set[str]) -> Model:
@@ -115,7 +131,7 @@ class InstanceReader:
             None if (value := options.get(name)) is None else unit_name(name, value)
             for name in ("time_unit", "lead_time_unit", "history_period")
         )
-        self._unit, preference = self._time_unit or "year", options.get("prefer_supplier")
+        self._unit = self._time_unit or "year"
         for name, allowed in (("model", ("fuzzy", "stochastic")), ("prefer_supplier", PREFERENCES)):
             if options.get(name) is not None:
                 checks.one_of(name, options.get(name), allowed)
@@ -125,9 +141,7 @@ class InstanceReader:
         self._for_all = item_costs.ForAll(options.get("minor_cost"), options.get("holding_cost"), rate, lead_days)
         self._for_all.check()
         wants_prices = rate is not None or optional.needs_prices(options) is not None
-        self._table, self._sales, self._has_sales = _items_and_sales(
-            finder, items, options.get("history"), wants_prices, preference
-        )
+        self._table, self._sales, self._has_sales, self._scope = _items_and_sales(finder, items, options, wants_prices)
         if not (model := _model_of(self._table, options, self._has_sales)):
             finder.findings.raise_faults()
         self._is_stochastic, self._names = model == "stochastic", self._table.labels("item", unique=True)
@@ -135,14 +149,14 @@ class InstanceReader:
         self._marks: dict[str, str] = {}
         self.history: History | None = None
 
-    def _drop(self, items: Bools, why: str | None) -> None:
+    def _drop(self, items: Bools, why: str | None, level: Level = "assumed") -> None:
         """Their other cells are not read, so they may be empty."""
         if items.all() and len(items):
             self._table.fault(
                 f"no item is left to plan, as {why or 'they have stopped selling'}: check the demand or the history"
             )
         elif why:
-            set_aside(self._table, self._names, items, why)
+            set_aside(self._table, self._names, items, why, level)
         self._table.keep(~items)
         self._names = [name for name, dropped in zip(self._names, items, strict=True) if not dropped]
         self._values = {field: values[~items] for field, values in self._values.items()}
@@ -165,7 +179,7 @@ class InstanceReader:
             if demand := estimate_demand(finder, cleaned, told, stated, self._unit, self._period, self._is_stochastic):
                 self._values["demand"], is_stopped = demand.mean, demand.is_stopped
                 self._add("demand_std", demand.deviation if self._is_stochastic else None)
-        set_aside(table, self._names, discontinued, "they are discontinued")
+        set_aside(table, self._names, discontinued, "they are discontinued or disabled")
         stopped = {name for name, has_stopped in zip(self._names, is_stopped, strict=True) if has_stopped}
         if on_demand := [name for name, kind in self._marks.items() if kind == "on-demand"]:
             table.notice(f"left out of the plan, and ordered only for customers who wait: {listed(on_demand)}")
@@ -199,7 +213,9 @@ class InstanceReader:
                 message = "has no price for --holding-rate: give one, or pass --holding-cost too"
                 table.faults(unpriced & ~table.refuse_failed("unit_price"), lambda _: message, "unit_price")
             elif unpriced.any():
-                self._drop(unpriced, "they have no price for --holding-rate; --holding-cost would cover them")
+                self._drop(
+                    unpriced, "they have no price for --holding-rate; --holding-cost would cover them", "decision"
+                )
         if all(field in self._values for field in ("holding_cost", *_DELIVERY)):
             premium = self._values["retailer_holding_cost"] - self._values["holding_cost"]
             free = fuzzy.free_deliveries(self._values["delivery_cost"], premium)
@@ -208,10 +224,13 @@ class InstanceReader:
 
     def _read_network(self) -> Network:
         table, options = self._table, self._options
-        self._add("lead_time", item_costs.lead_times(table, self._for_all, self._unit, self._lead_time_unit))
-        network = read_network(
-            self._finder, table, options.get("suppliers"), options.get("distances"), self._items, self._unit
+        sources, units = (
+            (options.get("suppliers"), options.get("distances"), self._items),
+            (self._unit, self._lead_time_unit),
         )
+        network = read_network(self._finder, table, *sources, *units)
+        by_supplier = network.pop("lead_time", None)
+        self._add("lead_time", item_costs.lead_times(table, self._for_all, *units, by_supplier))
         network["optional"] = network.get("optional", {}) | optional.vehicle_columns(table)
         return network
 
@@ -233,17 +252,31 @@ class InstanceReader:
     def _tell_columns(self, used: set[str]) -> None:
         table = self._table
         used = used | {"item", "minor_cost", "holding_cost", "preferred", "discontinued", "on_demand", "life_cycle"}
+        used |= {field for field in table.columns if field.partition(" ")[0] in price_lists.FIELDS}
         used |= {"unit_price"} if self._for_all.holding_rate else set()
         table.tell_columns(used | {"lead_time", "supplier"} if self._is_stochastic else used)
         for name in table.unread if self._is_stochastic and "min_fill_rate" not in used else ():
             if resembles(name, "service_level"):
-                table.notice(f"if '{name}' is each item's least fill rate, pass {table.choice('min_fill_rate', name)}")
+                table.notice(
+                    f"if '{name}' is each item's least fill rate, pass {table.choice('min_fill_rate', name)}",
+                    level="decision",
+                )
+
+    def _catalogue(self, network: Network) -> Catalogue:
+        names, supplier = network.get("supplier_names") or FuzzyInstance.supplier_names, network.get("supplier", ())
+        of_item = [own if isinstance(own, str) else names[own] for own in supplier] or [names[0]] * len(self._names)
+        catalogue = price_lists.catalogue_of(self._table, self._names, of_item)
+        catalogue.update(network.pop("catalogue", {}))
+        catalogue["life_cycle"] = {name: self._marks[name] for name in self._names if name in self._marks}
+        catalogue["conversions"], catalogue["locations"] = self._scope.conversions, list(self._scope.locations)
+        return catalogue
 
     def read(self) -> FuzzyInstance | StochasticInstance:
         stopped, typed = self._read_demand(), self._read_costs()
         network, options = self._read_network() if self._is_stochastic else Network(), self._options
         found = self._read_optional(network.pop("optional", {}))
         self._tell_columns({*typed, *found})
+        catalogue = self._catalogue(network)
         has_own_costs = "stopover_cost" in network or options.get("vehicle_cost") or "vehicle_cost" in found
         major_cost = options.get("major_cost")
         if major_cost is None and not self._finder.findings.faults and ("distances" in network or not has_own_costs):
@@ -260,5 +293,4 @@ class InstanceReader:
             else build(FuzzyInstance, fields | {"budget": options.get("budget")})
         )
         instance = _without_stopped(optional.with_options(instance, options), stopped)
-        marks = {name: self._marks[name] for name in self._names if name in self._marks}
-        return instance.replace(life_cycle=marks) if marks else instance
+        return instance.replace(catalogue=catalogue) if any(catalogue.values()) else instance

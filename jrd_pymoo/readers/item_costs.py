@@ -39,7 +39,9 @@ def _filled(table: Table, field: str, own: Floats | None, given: Floats | float,
         table.column(field).where(lambda cell: label(cell) in ("", "-")) if own is not None else True
     )
     others = f"; the other {int((~missing).sum()):,} keep their own" * bool(not missing.all())
-    table.notice(f"{field.replace('_', ' ')} is {in_words} for {counted(int(missing.sum()), 'item')}{others}")
+    table.notice(
+        f"{field.replace('_', ' ')} is {in_words} for {counted(int(missing.sum()), 'item')}{others}", level="routine"
+    )
     return np.where(missing, given, values)
 
 
@@ -83,14 +85,25 @@ def holding_costs(table: Table, own: Floats | None, prices: Floats, for_all: For
     return _filled(table, "holding_cost", own, by_rate, f"{100 * rate:g}% a year of {price}")
 
 
-def lead_times(table: Table, for_all: ForAll, unit: str, lead_time_unit: str | None) -> Floats | None:
+def lead_times(
+    table: Table, for_all: ForAll, unit: str, lead_time_unit: str | None, by_supplier: Floats | None
+) -> Floats | None:
+    """Each item's own, or else its supplier's, or else the one for all. `by_supplier` has NaN for none."""
     days = for_all.lead_days
-    has_column = "lead_time" in table if days is not None else table.expect("lead_time")
-    own = time_units.lead_times(table, unit, lead_time_unit, optional=days is not None) if has_column else None
+    can_fill = days is not None or by_supplier is not None
+    has_column = "lead_time" in table if can_fill else table.expect("lead_time")
+    own = time_units.lead_times(table, unit, lead_time_unit, optional=can_fill) if has_column else None
+    if by_supplier is not None:
+        own = by_supplier if own is None else np.where(np.isnan(own), by_supplier, own)
+        if days is not None:
+            return np.nan_to_num(own, nan=days / DAYS[unit])
+        cure = "give one for it or its supplier, or pass --lead-time"
+        table.faults(np.isnan(own), lambda _: f"has no lead time: {cure}", "item")
+        return own
     if days is not None:
         return _filled(table, "lead_time", own, days / DAYS[unit], f"{days:g} days")
     if own is None:
-        table.notice("no lead_time column and no --lead-time, so orders are taken to arrive at once")
+        table.notice("no lead_time column and no --lead-time, so orders are taken to arrive at once", level="decision")
     return own
 
 

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..basics.arrays import Bools, Ints
+from ..basics.arrays import Bools, Floats, Ints
 from ..basics.text import listed
 from ..demand.history import ORDINAL_OF_1970
+from ..models.catalogue import Conversions
 from ..tables.labels import Directory
 from ..tables.table import Table
+from .scope import converted
 
 NO_DAY = -ORDINAL_OF_1970
 
@@ -24,12 +26,20 @@ def keep_known(table: Table, labels: Sequence[str], item: Ints, is_known: Bools,
     return item[is_known]
 
 
-def known_items(table: Table, names: Sequence[str]) -> Ints | None:
-    """Each row's position among the names. Rows for other items are left out. None after a fault."""
+def known_items(table: Table, names: Sequence[str], conversions: Conversions) -> tuple[Ints, Floats] | None:
+    """Each row's position among the names, and the units of that item in one of its own. None after a fault.
+
+    Rows for other items are left out, and a kit's row is repeated for each of its parts.
+    """
     (labels, codes), directory = table.coded_labels("item"), Directory(names)
+    factors: Floats = np.ones(len(codes))
+    if found := converted(labels, codes, conversions):
+        table.take(found.row)
+        labels, codes, factors = found.names, found.item, found.factor
     positions = np.array([directory.find(name) for name in labels], dtype=np.int64)
     unknown = [name for name, position in zip(labels, positions, strict=True) if position < 0]
-    return keep_known(table, unknown, positions[codes], positions[codes] >= 0, names)
+    item = keep_known(table, unknown, positions[codes], is_known := positions[codes] >= 0, names)
+    return None if item is None else (item, factors[is_known])
 
 
 def days_of(table: Table, field: str, optional: bool = False) -> Ints:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..basics.arrays import Bools
+from ..basics.notices import Level
 from ..basics.text import counted, listed
 from ..models.fields import OPTIONAL, UNCERTAIN_COSTS
 from ..tables.finder import Finder
@@ -11,7 +12,7 @@ from ..tables.headers import Heading
 from ..tables.labels import label
 from ..tables.table import Table
 from .sales.rows import Sales, log_of
-from .spellings import ITEM, LEAD_TIME, PRICE, SUPPLIER, VEHICLES
+from .spellings import CONVERSION_FACTOR, CURRENCY, ITEM, LEAD_TIME, PRICE, SUPPLIER, UNIT, VEHICLES, more
 
 ITEMS = {
     # Every optional field goes by its own name, if by no other.
@@ -47,6 +48,7 @@ ITEMS = {
     "unit_price": PRICE,
     "min_order_quantity": Heading(
         "min order quantity, min order qty, minimum order quantity, minimum order qty, moq, min qty"
+        + more("min_order_quantity")
     ),
     "pack_size": Heading(
         "pack size, case pack, case size, pack quantity, pack qty, case quantity, case qty, order multiple"
@@ -77,6 +79,30 @@ ITEMS = {
         "text",
     ),
     "discontinued": Heading("discontinued, is discontinued, obsolete", "text"),
+    "disabled": Heading("disabled, is disabled, archived, inactive, blocked for purchase", "text", rivals="keep all"),
+    "active": Heading(
+        "active, is active, enabled, can be purchased, purchase ok, is purchase item, allow purchase, maintain stock, "
+        "is stock item",
+        "text",
+        rivals="keep all",
+    ),
+    "item_status": Heading("item status, status, product type, item type" + more("status"), "text", rivals="keep all"),
+    "end_of_life": Heading("end of life", "dates"),
+    "valid_from": Heading("valid from, start date, date start, price valid from", "dates"),
+    "valid_to": Heading("valid to, valid upto, valid up to, valid until, end date, date end, price valid to", "dates"),
+    "replaced_by": Heading("replaced by, superseded by, successor, new code", "text"),
+    "currency": CURRENCY,
+    "stock_unit": UNIT._replace(spellings=f"stock uom, stock unit, default unit of measure, {UNIT.spellings}"),
+    "purchase_unit": Heading(
+        "purchase uom, purchase unit of measure, default purchase unit of measure, purchase unit, order uom",
+        "text",
+    ),
+    "purchase_size": CONVERSION_FACTOR,
+    "supplier_code": Heading(
+        "supplier item code, supplier sku, supplier part number, supplier part no, supplier product code, supplier "
+        "item number, vendor product code, vendor sku, vendor item code, vendor part number",
+        "text",
+    ),
     "on_demand": Heading("on demand, order on demand, ordered on demand, make to order, made to order, mto", "text"),
     "life_cycle": Heading("life cycle", "text"),
 }
@@ -130,10 +156,14 @@ def keep_one_supplier(table: Table, preference: str | None) -> None:
         [table.name] * len(dropped),
         table.rows[dropped].tolist(),
     )
-    table.notice(f"took the preferred supplier for {counted(int(several.sum()), 'item')} with several", log)
+    table.notice(
+        f"took the preferred supplier for {counted(int(several.sum()), 'item')} with several", log, level="routine"
+    )
     table.keep(~several[item] | chosen)
 
 
-def set_aside(table: Table, names: list[str], items: Bools, why: str) -> None:
+def set_aside(table: Table, names: list[str], items: Bools, why: str, level: Level = "assumed") -> None:
     if aside := [names[index] for index in np.flatnonzero(items)]:
-        table.notice(f"set aside, as {why}: {listed(aside)}", log_of("set aside", f"not planned, as {why}", aside))
+        table.notice(
+            f"set aside, as {why}: {listed(aside)}", log_of("set aside", f"not planned, as {why}", aside), level
+        )

@@ -1,6 +1,6 @@
 """What a user may say about the tables to read. docs/files.md explains each option."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TypedDict
 
 from numpy.typing import ArrayLike
@@ -13,15 +13,31 @@ from ..tables.finder import Finder
 from ..tables.options import ColumnNames, ReadingOptions, Steps, as_list
 from ..tables.sheets import Source
 from .items import ITEMS
+from .open_orders import OPEN_ORDERS
 from .policy import POLICY
 from .sales.columns import HISTORY
 from .sales.history import Sources
-from .stock import OPEN_ORDERS, STOCK
+from .scope import CONVERSIONS
+from .stock import STOCK
 from .suppliers import SUPPLIERS
 from .told import EVENTS, STOCKOUTS
 
-_CLEANING_STEPS = ("status", "totals", "no-item", "overlap", "reversals", "write-offs", "life-cycle", "all")
-_FIELDS = sorted({*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, *OPEN_ORDERS, *STOCKOUTS, *EVENTS, "status"})
+_CLEANING_STEPS = (
+    "status",
+    "totals",
+    "repeats",
+    "no-goods",
+    "moves",
+    "no-item",
+    "overlap",
+    "reversals",
+    "write-offs",
+    "life-cycle",
+    "all",
+)
+_FIELDS = sorted(
+    {*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, *OPEN_ORDERS, *STOCKOUTS, *EVENTS, *CONVERSIONS, "status"}
+)
 _SHEET_TITLES = {
     "items": ("items", "item", "products"),
     "suppliers": ("suppliers", "supplier", "vendors"),
@@ -32,6 +48,7 @@ _SHEET_TITLES = {
     "forecast": ("forecast", "forecasts"),
     "stockouts": ("stockouts", "stock-outs", "stock outs", "out of stock"),
     "events": ("events", "promotions"),
+    "conversions": ("conversions", "kits"),
     "open orders": ("open orders", "open_orders", "open-orders"),
 }
 
@@ -44,8 +61,13 @@ class TableOptions(TypedDict, total=False):
     skip_cleaning: Steps
 
 
+class SalesOptions(TableOptions, total=False):
+    conversions: Source | None
+    locations: str | Sequence[str] | None
+
+
 class InstanceOptions(
-    TableOptions, FuzzyOptions[float | str | None], StochasticOptions[float | str | None], total=False
+    SalesOptions, FuzzyOptions[float | str | None], StochasticOptions[float | str | None], total=False
 ):
     major_cost: ArrayLike | FuzzyNumber | None
     budget: float | None
@@ -64,6 +86,7 @@ class InstanceOptions(
     holding_rate: float | None
     lead_time: float | str | None
     prefer_supplier: str | None
+    exchange_rates: Mapping[str, float] | None
     life_cycle: Mapping[str, str] | None
     minor_spread: float | None
     holding_spread: float | None

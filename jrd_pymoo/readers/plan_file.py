@@ -14,6 +14,7 @@ from ..basics import checks
 from ..basics.files import read_versioned, write_files
 from ..basics.text import shorten
 from ..basics.workdays import Workdays
+from ..models.catalogue import BINDING
 from ..models.fields import OPTIONAL
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
@@ -27,8 +28,8 @@ from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan, heuristic_trips, routed_plan, router_for
 
 # A file has the lowest version that holds it, so that earlier releases read all that they would not misread.
-FORMAT_VERSION, _WITH_EXTRAS, _WITH_PHASES, _WITH_LIFE_CYCLE = 1, 2, 3, 4
-_LATEST = max(_WITH_LIFE_CYCLE, *(field.since for field in OPTIONAL.values()))
+FORMAT_VERSION, _WITH_EXTRAS, _WITH_PHASES, _WITH_CATALOGUE = 1, 2, 3, 4
+_LATEST = max(_WITH_CATALOGUE, *(field.since for field in OPTIONAL.values()))
 MAX_BYTES = 250_000_000
 _CURE = "give the plan.json that jrd solve --out wrote"
 
@@ -90,14 +91,14 @@ def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
     stopped = cast(dict[str, object] | None, content.get("stopped"))
     unset = {name: None for name in item_fields(instance) if name in OPTIONAL}
     instance = instance.replace(stopped=instance.replace(**unset | stopped)) if stopped else instance
-    return instance.replace(life_cycle=content["life_cycle"]) if "life_cycle" in content else instance
+    return instance.replace(catalogue=content["catalogue"]) if "catalogue" in content else instance
 
 
 def document(plan: Plan) -> dict[str, object]:
     fields = stated_fields(plan.instance)
     versions = [FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS]
     versions += [_WITH_PHASES] * (isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
-    versions += [_WITH_LIFE_CYCLE] * bool(plan.instance.life_cycle)
+    versions += [_WITH_CATALOGUE for topic in BINDING if topic in plan.instance.catalogue]
     stated = (name for each in filter(None, (plan.instance, plan.instance.stopped)) for name in stated_fields(each))
     versions += [OPTIONAL[name].since for name in stated if name in OPTIONAL]
     return {
@@ -106,7 +107,7 @@ def document(plan: Plan) -> dict[str, object]:
         "instance": {name: plain(value) for name, value in fields.items()},
         "plan": plan_record(plan),
         **({"stopped": _items_record(plan.instance.stopped)} if plan.instance.stopped else {}),
-        **({"life_cycle": dict(plan.instance.life_cycle)} if plan.instance.life_cycle else {}),
+        **({"catalogue": plan.instance.catalogue} if plan.instance.catalogue else {}),
     }
 
 

@@ -1,12 +1,15 @@
 """Reading suppliers and the distances between them."""
 
 import re
+from collections.abc import Iterable
 from typing import TypedDict
 
 import numpy as np
 
 from ..basics.arrays import Floats, Ints
 from ..basics.text import listed, shorten
+from ..basics.workdays import Workdays, supplier_calendars
+from ..models.catalogue import Catalogue
 from ..models.fields import OPTIONAL
 from ..models.routing import geography
 from ..models.stochastic import MAX_ITEMS, MAX_SUPPLIERS
@@ -16,7 +19,8 @@ from ..tables.labels import Directory, label, loose
 from ..tables.sheets import Row, Source
 from ..tables.table import Table
 from .optional import supplier_columns
-from .spellings import SUPPLIER, VEHICLES
+from .spellings import LEAD_TIME, SUPPLIER, VEHICLES
+from .time_units import lead_times
 
 SUPPLIERS = {
     **{name: Heading(name) for name, field in OPTIONAL.items() if field.by == "supplier"},
@@ -26,7 +30,18 @@ SUPPLIERS = {
         "ordering cost, cost per order, order fee, fixed order cost, fixed cost, major cost, delivery cost, delivery "
         "fee, delivery charge"
     ),
-    "min_order_value": Heading("min order value, minimum order value, min order amount, minimum order amount, mov"),
+    "min_order_value": Heading(
+        "min order value, minimum order value, min order amount, minimum order amount, mov, minimum order, "
+        "min order, order minimum"
+    ),
+    "lead_time": LEAD_TIME,
+    "order_days": Heading("order days, order day, ordering days, order weekdays", "text"),
+    "closed": Heading("closed, closures, closure, closed days, holidays, shutdown", "text"),
+    "address": Heading(
+        "address, street, address line 1, address line 2, postcode, zip, city, country, contact, email, phone",
+        "text",
+        rivals="keep all",
+    ),
     **VEHICLES,
     "x": Heading("x, easting, x coordinate, x km"),
     "y": Heading("y, northing, y coordinate, y km"),
@@ -46,6 +61,9 @@ class Network(TypedDict, total=False):
     distances: Floats
     coordinates: Floats
     optional: dict[str, Floats | float]
+    # By item, for those that have none of their own.
+    lead_time: Floats
+    catalogue: Catalogue
 
 
 def _is_warehouse(name: str) -> bool:
@@ -71,7 +89,30 @@ def _coordinates(table: Table, order: list[int]) -> tuple[Floats, Floats] | None
     return None
 
 
-def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory, unit: str) -> Network:
+def _catalogue(table: Table, names: list[str], is_routed: bool) -> Catalogue:
+    parts = zip(*map(table.texts, sorted(table.each_of("address"), key=table.columns.__getitem__)), strict=True)
+    addresses = (", ".join(filter(None, row)) for row in parts)
+    order_days, closed = table.texts("order_days"), table.texts("closed")
+    for row, days in enumerate(zip(order_days, closed, strict=True)):
+        field = "order_days" if days[0] else "closed"
+        if any(days) and is_routed:
+            table.fault("cannot hold for one supplier, as one vehicle calls at all: use --closed for all", row, field)
+        for field, given in (("order_days", (days[0], "")), ("closed", days)):
+            try:
+                supplier_calendars(Workdays(), *given)
+            except ValueError as error:
+                table.fault(str(error), row, field)
+                break
+
+    def by_name(texts: Iterable[str]) -> dict[str, str]:
+        return {name: text for name, text in zip(names, texts, strict=False) if text}
+
+    return Catalogue(address=by_name(addresses), order_days=by_name(order_days), closed=by_name(closed))
+
+
+def _read_suppliers(
+    table: Table, has_matrix: bool, in_use: Directory, unit: str, lead_time_unit: str | None
+) -> Network:
     names = table.labels("supplier", unique=True)
     homes = [row for row, name in enumerate(names) if _is_warehouse(name) and in_use.find(name) < 0][:1]
     rows = [row for row in range(len(names)) if row not in homes]
@@ -88,9 +129,13 @@ def _read_suppliers(table: Table, has_matrix: bool, in_use: Directory, unit: str
         elif placed:
             fields["coordinates"], fields["distances"] = placed
             if "latitude" in table and not has_matrix:
-                table.notice("distances are great-circle kilometres")
+                table.notice("distances are great-circle kilometres", level="routine")
     table.keep([row not in homes for row in range(len(names))])
     fields["optional"] = supplier_columns(table, unit)
+    fields["catalogue"] = _catalogue(table, fields["supplier_names"], has_matrix or has_places)
+    if "lead_time" in table:
+        fields["lead_time"] = lead_times(table, unit, lead_time_unit, optional=True)
+    table.tell_columns(table.columns)
     if table.expect("stopover_cost"):
         return fields | {"stopover_cost": table.numbers("stopover_cost")}
     among = f" among {listed(table.unread)}" if table.unread else ""
@@ -143,9 +188,15 @@ def _read_matrix(table: Table, suppliers: list[str], closed: bool) -> tuple[list
 
 
 def read_network(
-    finder: Finder, items: Table, suppliers: Source | None, distances: Source | None, workbook: Source | None, unit: str
+    finder: Finder,
+    items: Table,
+    suppliers: Source | None,
+    distances: Source | None,
+    workbook: Source | None,
+    unit: str,
+    lead_time_unit: str | None,
 ) -> Network:
-    needs = [field for field in SUPPLIERS if field != "supplier"]
+    needs = [field for field in SUPPLIERS if field not in ("supplier", "lead_time")]
     table = finder.named_table(suppliers, "suppliers", SUPPLIERS, MAX_ITEMS + 1, workbook, needs)
     if table and not table.require("supplier"):
         return {}
@@ -166,11 +217,11 @@ def read_network(
     if not table and not matrix:
         if suppliers is not None or distances is not None:
             return {}
-        items.notice("there is no supplier table, so the plan has no routing")
+        items.notice("there is no supplier table, so the plan has no routing", level="routine")
         of_item = [name or "(none)" for name in of_item]
         return {"supplier": of_item, "supplier_names": list(dict.fromkeys(of_item))}
 
-    fields = _read_suppliers(table, bool(matrix), Directory(in_use), unit) if table else {}
+    fields = _read_suppliers(table, bool(matrix), Directory(in_use), unit, lead_time_unit) if table else {}
     if matrix:
         # Without a supplier table the matrix is the list, so an item's supplier that it lacks is unknown.
         in_header = Directory(matrix.header)
@@ -190,4 +241,7 @@ def read_network(
         if positions.get(name, 0) < 0:
             cure = f"add it to {(table or matrix or items).name}, or use one of {listed(fields['supplier_names'])}"
             items.fault(f"'{shorten(name)}' is an unknown supplier: {cure}", index, "supplier")
-    return fields | {"supplier": np.array([positions.get(name, -1) for name in of_item])}
+    supplier = np.array([positions.get(name, -1) for name in of_item], dtype=np.int64)
+    if "lead_time" in fields:
+        fields["lead_time"] = np.r_[fields["lead_time"], np.nan][supplier]
+    return fields | {"supplier": supplier}

@@ -21,7 +21,7 @@ from .item_rows import NO_DAY, days_of, keep_known, known_items
 from .sales.history import Cleaned
 from .sales.long_table import MAX_ROWS
 from .sales.rows import OUT
-from .spellings import ITEM
+from .spellings import ITEM, NAMED_ITEM
 
 _DAYS = {
     "from": Heading(
@@ -34,7 +34,7 @@ _DAYS = {
 STOCKOUTS = {"item": ITEM, **_DAYS, **AVAILABILITY}
 EVENTS = {
     # Among events, a name or a description is the event's.
-    "item": ITEM._replace(spellings=ITEM.spellings.removesuffix(", name, description, id, index")),
+    "item": NAMED_ITEM,
     **_DAYS,
     "factor": Heading("factor, multiplier, demand factor, lift factor, uplift factor"),
     "event": Heading("event, event type, kind, type, event name, promotion, campaign, holiday, name", "text"),
@@ -80,8 +80,9 @@ def _until_the_next_sale(spells: Spells, history: History) -> Spells:
 
 
 def _listed_stockouts(table: Table, history: History) -> Spells | None:
-    if not table.require("item", "from") or (item := known_items(table, history.names)) is None:
+    if not table.require("item", "from") or not (known := known_items(table, history.names, {})):
         return None
+    item = known[0]
     spells, is_out = Spells(item, *_first_and_end(table, is_open_ended=True)), out_of_stock(table)
     spells = _until_the_next_sale(spells, history) if (spells.end == FAR).any() else spells
     table.tell_columns(table.columns)

@@ -1,26 +1,28 @@
 """A backtest as files."""
 
 from base64 import b64encode
-from collections.abc import Iterable
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 
 from ..basics.files import write_files
+from ..basics.notices import InputNotice
 from ..plotting.backtests import backtest_figure
 from ..plotting.canvas import png
 from ..simulation.scorecard import Backtest, as_percentages, comparison_shown
 from ..tables.output.text import csv_file
-from .html import bullets, element, page, plain_table, table_view
+from .html import decisions, element, other_notes, page, plain_table, table_view
 
 BACKTEST_FILES = ("backtest.csv", "backtest-weeks.csv", "backtest.png", "backtest.html")
 
 
-def _page(result: Backtest, picture: bytes, notices: Iterable[str]) -> str:
+def _page(result: Backtest, picture: bytes, notices: Sequence[InputNotice]) -> str:
     first, *others = result.headline()
     body = [
         element("h1", "Backtest"),
         f"<p>{element('strong', first)}</p>",
-        bullets([*others, *notices]),
+        decisions(notices),
+        other_notes(others, notices),
         plain_table(comparison_shown(result)),
         f'<img alt="Service and stock by week" src="data:image/png;base64,{b64encode(picture).decode()}">',
         '<section><h2>Items, with the most units short first</h2><div id="items"></div></section>',
@@ -28,7 +30,7 @@ def _page(result: Backtest, picture: bytes, notices: Iterable[str]) -> str:
     return page("Backtest", "\n".join(body), table_view(as_percentages(result.table())), 'searchable("items")(data);')
 
 
-def backtest_files(result: Backtest, folder: Path, notices: Iterable[str] = ()) -> dict[Path, str | bytes]:
+def backtest_files(result: Backtest, folder: Path, notices: Sequence[InputNotice] = ()) -> dict[Path, str | bytes]:
     picture = png(backtest_figure(result))
     contents: list[str | bytes] = [
         *map(csv_file, (result.table(), result.weeks)),

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..basics.arrays import Columns
 from ..basics.files import write_files
+from ..basics.notices import in_order
 from ..basics.workdays import Closed
 from ..models.plan import P
 from ..models.stochastic_plan import StochasticPlan, suppliers_deliver
@@ -75,7 +76,7 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
                 outcome.promise,
                 *plan.headline(),
                 *outcome.verdicts,
-                *outcome.notices,
+                *in_order(outcome.notices),
             ]
         },
         "costs": {

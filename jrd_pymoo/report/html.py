@@ -1,12 +1,13 @@
 """What the pages share. Each is one file that needs no network, and in each a user's text stays text."""
 
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from html import escape
 from importlib.resources import files
 
 from ..basics.arrays import Columns
-from ..basics.text import amount, column_title, first_rows, printable
+from ..basics.notices import InputNotice, by_level
+from ..basics.text import amount, column_title, counted, first_rows, printable
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:"
 
@@ -16,7 +17,7 @@ def asset(name: str) -> str:
 
 
 def shown(cell: object) -> str:
-    return amount(cell) if isinstance(cell, float) else printable(cell)
+    return amount(cell) if isinstance(cell, float) else "" if cell is None else printable(cell)
 
 
 def element(tag: str, text: object) -> str:
@@ -25,6 +26,22 @@ def element(tag: str, text: object) -> str:
 
 def bullets(lines: Collection[object]) -> str:
     return f"<ul>{''.join(element('li', line) for line in lines)}</ul>"
+
+
+def folded(summary: str, body: str, is_open: bool = False) -> str:
+    return f"<details{' open' * is_open}><summary>{summary}</summary>{body}</details>"
+
+
+def decisions(notices: Iterable[InputNotice]) -> str:
+    texts = by_level(notices)["decision"]
+    return f'<section class="decide unprinted">{element("h2", "To decide")}{bullets(texts)}</section>' * bool(texts)
+
+
+def other_notes(own: Iterable[str], notices: Iterable[InputNotice]) -> str:
+    """The routine ones are folded away."""
+    texts = by_level(notices)
+    routine = folded(counted(len(texts["routine"]), "routine note"), bullets(texts["routine"])) * bool(texts["routine"])
+    return bullets([*own, *texts["assumed"]]) + routine
 
 
 def plain_table(table: Columns, unprinted: Collection[str] = ()) -> str:

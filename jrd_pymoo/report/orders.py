@@ -7,28 +7,19 @@ from pathlib import Path
 
 from ..basics.arrays import Columns
 from ..basics.files import write_files
-from ..basics.text import amount, printable
+from ..basics.notices import InputNotice, in_order
+from ..basics.text import printable
 from ..ordering.orders import Orders, first_looks
 from ..tables.output.text import csv_file
 from ..tables.output.workbook import to_workbook
-from .html import bullets, element, page, plain_table
+from .html import decisions, element, folded, other_notes, page, plain_table
+from .purchase_orders import PurchaseOrder, for_erpnext, for_odoo, purchase_orders
 
-ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html")
-# A supplier is not told why.
+ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html", "odoo.csv", "erpnext.csv")
 _WHY = ("stock_position", "forecast", "reorder_point", "level", "reason", "days_of_cover", "check")
 _MOST_SHEETS, _TITLE_LENGTH = 250, 26
 # A longer list starts folded, so that it does not hide the next.
 _UNFOLDED_ROWS = 15
-
-
-def _purchase_orders(orders: Orders) -> dict[str, Columns]:
-    table, rows = orders.table(), {str(name): list[int]() for name in orders.suppliers["supplier"]}
-    for row, supplier in enumerate(table["supplier"]):
-        rows[str(supplier)].append(row)
-    return {
-        supplier: {name: [column[row] for row in own] for name, column in table.items() if name != "supplier"}
-        for supplier, own in rows.items()
-    }
 
 
 def _sheet_title(number: int, supplier: str) -> str:
@@ -37,37 +28,64 @@ def _sheet_title(number: int, supplier: str) -> str:
     return f"{number} {allowed[:_TITLE_LENGTH]}".strip()
 
 
-def _page(orders: Orders, by_supplier: dict[str, Columns], notices: Iterable[str]) -> str:
-    parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}")]
+def _heading(order: PurchaseOrder, orders: Orders, buyer: str) -> dict[str, str]:
+    heading = {"Order": order.number, "Date": str(orders.date), "From": buyer}
+    heading |= {"To": ", ".join(filter(None, [order.supplier, order.address])), "Currency": order.currency}
+    return {name: text for name, text in heading.items() if text}
+
+
+def _section(order: PurchaseOrder, orders: Orders, buyer: str) -> str:
+    heading = "".join(
+        element("dt", name) + element("dd", text) for name, text in _heading(order, orders, buyer).items()
+    )
+    table = plain_table(order.sent | {name: order.lines[name] for name in _WHY if name in order.lines}, _WHY)
+    total = "" if order.total is None else element("p", f"Total: {order.total:,.2f} {order.currency}".strip())
+    title = element("h2", f"Purchase order to {order.supplier}")
+    return f'<section class="order">{title}<dl>{heading}</dl>{table}{total}</section>'
+
+
+def _page(orders: Orders, each: list[PurchaseOrder], buyer: str, notices: list[InputNotice]) -> str:
+    parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}"), decisions(notices)]
     for heading, table in first_looks(orders).values():
         count = len(table["item"])
-        summary = f"<summary>{element('h2', f'{heading} ({count:,})')}</summary>"
-        parts.append(f"<details{' open' * (count <= _UNFOLDED_ROWS)}>{summary}{plain_table(table)}</details>")
-    if by_supplier:
-        parts += [element("h2", "Purchase orders"), plain_table(orders.suppliers)]
+        parts.append(folded(element("h2", f"{heading} ({count:,})"), plain_table(table), count <= _UNFOLDED_ROWS))
+    if each:
+        totals = {name: column for name, column in orders.suppliers.items() if name not in ("address", "currency")}
+        parts += [element("h2", "Purchase orders"), plain_table(totals)]
     if orders.vehicles:
         parts += [element("h2", "Vehicles"), plain_table(orders.vehicles)]
-    parts += [element("p", "There is nothing to order.")] * (not by_supplier) + [bullets([*orders.notes, *notices])]
-    values = orders.suppliers.get("value")
-    for number, (supplier, lines) in enumerate(by_supplier.items()):
-        heading = element("h2", f"Purchase order to {supplier}") + element("p", f"Date: {orders.date}")
-        total = element("p", f"Total: {amount(float(str(values[number])))}") if values else ""
-        parts.append(f'<section class="order">{heading}{plain_table(lines, _WHY)}{total}</section>')
-    return page(f"Orders of {orders.date}", "\n".join(parts))
+    parts += [element("p", "There is nothing to order.")] * (not each) + [other_notes(orders.notes, notices)]
+    return page(f"Orders of {orders.date}", "\n".join([*parts, *(_section(order, orders, buyer) for order in each)]))
 
 
-def order_files(orders: Orders, folder: Path, notices: Iterable[str] = ()) -> dict[Path, str | bytes]:
-    by_supplier, notices = _purchase_orders(orders), list(notices)
+def _sheet(order: PurchaseOrder, orders: Orders, buyer: str) -> Columns:
+    """The lines under one header, so that they can be read back; then the total, and whom the order is from and to."""
+    count, heading = len(order.lines["item"]), _heading(order, orders, buyer)
+    sheet = {name: [*column, None] for name, column in ({"supplier": [order.supplier] * count} | order.sent).items()}
+    if order.total is not None:
+        sheet["supplier"][-1], sheet["value"][-1] = "Total", order.total
+    below = {"supplier": list(heading), "item": list(heading.values())}
+    return {name: [*column, None, *below.get(name, [None] * len(heading))] for name, column in sheet.items()}
+
+
+def order_files(
+    orders: Orders, folder: Path, buyer: str | None = None, notices: Iterable[InputNotice] = ()
+) -> dict[Path, str | bytes]:
+    each, notices, buyer = purchase_orders(orders), list(notices), ", ".join((buyer or "").splitlines())
     sheets = {name: table for name, (_, table) in first_looks(orders).items()}
-    sheets |= {"all lines": orders.table(), "notes": {"note": [f"Orders of {orders.date}", *orders.notes, *notices]}}
+    notes = [f"Orders of {orders.date}", *in_order(notices), *orders.notes]
+    sheets |= {"all lines": orders.table(), "notes": {"note": notes}}
     sheets |= {"vehicles": orders.vehicles} if orders.vehicles else {}
-    for number, (supplier, lines) in enumerate(by_supplier.items(), 1) if len(by_supplier) <= _MOST_SHEETS else ():
-        sent = {name: column for name, column in lines.items() if name not in _WHY}
-        sheets[_sheet_title(number, supplier)] = {"supplier": [supplier] * len(lines["item"])} | sent
-    contents: list[str | bytes] = [csv_file(orders.table()), to_workbook(sheets), _page(orders, by_supplier, notices)]
+    for number, order in enumerate(each, 1) if len(each) <= _MOST_SHEETS else ():
+        sheets[_sheet_title(number, order.supplier)] = _sheet(order, orders, buyer)
+    contents: list[str | bytes] = [csv_file(orders.table()), to_workbook(sheets), _page(orders, each, buyer, notices)]
+    contents += [csv_file(for_odoo(orders)), csv_file(for_erpnext(orders))]
     return {folder / name: content for name, content in zip(ORDER_FILES, contents, strict=True)}
 
 
-def write_orders(orders: Orders, folder: str | PathLike[str]) -> list[Path]:
-    """Write what `jrd orders --out` writes: a CSV file, a workbook and a page that prints one order to a sheet."""
-    return write_files(order_files(orders, Path(folder)))
+def write_orders(orders: Orders, folder: str | PathLike[str], *, buyer: str | None = None) -> list[Path]:
+    """Write what `jrd orders --out` writes: a CSV file, a workbook, a page to print, and files for Odoo and ERPNext.
+
+    `buyer` is your name and address, for the head of each order.
+    """
+    return write_files(order_files(orders, Path(folder), buyer))

@@ -9,6 +9,7 @@ from typing import Generic
 import numpy as np
 
 from ..basics.arrays import Columns
+from ..basics.notices import InputNotice, in_order
 from ..basics.text import amount, amount_up, percent_up
 from ..demand.history import History
 from ..models.fuzzy import FuzzyInstance, is_fuzzy
@@ -72,7 +73,7 @@ class Outcome(Generic[P]):
     front: Front[P]
     plan: P
     choice: str
-    notices: Sequence[str] = ()
+    notices: Sequence[InputNotice] = ()
     cleaning: Columns = field(default_factory=dict)
     history: History | None = None
 
@@ -186,6 +187,6 @@ class Outcome(Generic[P]):
                 "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},
                 **({"limit_costs": self.limit_costs} if self.limit_costs or rules_of(self.plan.instance) else {}),
                 **({"served_on_history": self.served_on_history} if self.history else {}),
-                "notes": [*self.front.notes, *self.notices],
+                "notes": [*self.front.notes, *in_order(self.notices)],
             }
         )

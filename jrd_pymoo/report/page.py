@@ -11,7 +11,7 @@ from ..models.plan import P, Plan
 from ..models.stochastic import shortage_unit
 from ..models.stochastic_plan import StochasticPlan, Trip, router_for, suppliers_deliver
 from ..ordering.calendar import Calendar, dates_after, route_text
-from .html import asset, page, table_view
+from .html import asset, decisions, other_notes, page, table_view
 from .outcome import Outcome
 
 _MAX_PLANS = 100
@@ -90,7 +90,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
     data = {
         "choice": outcome.choice,
         "promise": outcome.promise,
-        "verdicts": [*outcome.verdicts, *outcome.notices],
+        "verdicts": outcome.verdicts,
         "axes": [
             f"Cost a {unit}",
             "Credibility" if isinstance(chosen, FuzzyPlan) else f"Shortage ({shortage_unit(instance)})",
@@ -118,4 +118,6 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
         "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "
         f"calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
     }
-    return page("Replenishment plan", asset("page.html"), data, asset("page.js"))
+    verdicts = '<ul id="verdicts"></ul>'
+    notes = decisions(outcome.notices) + verdicts + other_notes((), outcome.notices)
+    return page("Replenishment plan", asset("page.html").replace(verdicts, notes), data, asset("page.js"))

@@ -10,6 +10,7 @@ from ..basics.text import abridged, aligned, amount
 from ..basics.units import DAYS
 from ..demand.learning.ceiling import YEAR
 from ..demand.timeline import Timeline, as_date, as_dates
+from ..models.catalogue import described
 from ..models.stochastic_plan import worst_served
 from ..ordering.brief import Brief
 from ..ordering.quantities import units_of
@@ -257,6 +258,7 @@ def scorecard(
         "item": names[ordered].tolist(),
         "quantity": units_of(quantities),
     }
+    items, log = described(items, instance.catalogue), described(log, instance.catalogue)
     start, counted_from, end = map(as_date, (terms.start, counted.start, counted[-1]))
     return Backtest(
         brief.fill_rate,

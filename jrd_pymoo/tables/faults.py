@@ -1,10 +1,10 @@
 """Faults and notices, gathered while reading so that they can be told all at once."""
 
 import warnings
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ..basics.arrays import Columns
-from ..basics.notices import InputNotice, level_of_user
+from ..basics.notices import InputNotice, Level, level_of_user
 from ..basics.text import printable
 
 # An error's text has so many causes, and each names so many of its places.
@@ -60,12 +60,13 @@ class Findings:
         same_cure = self._faults.setdefault(source, {}).setdefault(message.rpartition(": ")[2], {})
         same_cure.setdefault(_Fault(row, column, message), more)
 
-    def notice(self, source: str, message: str, rows: Columns | None = None) -> None:
+    def notice(self, source: str, message: str, rows: Columns | None = None, level: Level = "assumed") -> None:
         text = printable(f"{source}: {message}")
-        self.notices.setdefault(text, InputNotice(text)).rows = rows or {}
+        notice = self.notices.setdefault(text, InputNotice(text))
+        notice.rows, notice.level = rows or {}, level
 
     def warn(self) -> None:
-        for notice in self.notices.values():
+        for notice in sorted(self.notices.values(), key=lambda notice: get_args(Level).index(notice.level)):
             warnings.warn(notice, stacklevel=level_of_user())
 
     @property

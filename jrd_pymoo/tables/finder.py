@@ -1,6 +1,6 @@
 """Finding each table in the sources, which may all be one workbook."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from os import PathLike
 
@@ -12,6 +12,8 @@ from .labels import loose
 from .options import ReadingOptions
 from .sheets import Row, Sheet, Source, source_name
 from .table import Table, find_header
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 
 
 def _key_of(source: Source) -> object:
@@ -88,14 +90,14 @@ class Finder:
             self.findings.fault(source_name(source, "items" if optional else role), str(error))
             return []
 
-    def headers(self, source: Source, score: Callable[[Row], int]) -> list[Row]:
-        """The likeliest header of each sheet that has one. A source that cannot be read has none."""
-        best: dict[str, tuple[int, Row]] = {}
+    def heads(self, source: Source, score: Callable[[Row], int]) -> list[Sequence[Row]]:
+        """The likeliest header of each sheet that has one, and the rows under it. An unreadable source has none."""
+        best: dict[str, tuple[int, Sequence[Row]]] = {}
         with suppress(UnreadableError):
             for sheet in self._sheets(source, "items"):
                 points, row = find_header(sheet, score)
                 if points > best.get(sheet.name, (0,))[0]:
-                    best[sheet.name] = points, sheet.head[row]
+                    best[sheet.name] = points, sheet.head[row:]
         return [header for _, header in best.values()]
 
     def load(
@@ -178,5 +180,8 @@ class Finder:
         return table
 
     def _has_sheet(self, workbook: Source, role: str) -> bool:
-        """Of the sources that have been read already."""
+        """A text file is not opened to see."""
+        if isinstance(workbook, str | PathLike) and str(workbook).lower().endswith(_WORKBOOKS):
+            with suppress(UnreadableError):
+                self._sheets(workbook, role)
         return any(loose(sheet.title) in self.titles[role] for sheet in self._opened.get(_key_of(workbook), ()))

@@ -10,8 +10,10 @@ from typing import Literal, NamedTuple
 from .labels import loose
 
 TIME_WORDS = {
-    **dict.fromkeys(("day", "days", "daily"), "day"),
-    **dict.fromkeys(("week", "weeks", "weekly", "wk", "wks"), "week"),
+    **dict.fromkeys(("day", "days", "daily", "tage", "tagen", "jours", "dias", "giorni", "dagen"), "day"),
+    **dict.fromkeys(
+        ("week", "weeks", "weekly", "wk", "wks", "wochen", "semaines", "semanas", "settimane", "weken"), "week"
+    ),
     **dict.fromkeys(("month", "months", "monthly", "mo"), "month"),
     **dict.fromkeys(("quarter", "quarters", "quarterly"), "quarter"),
     **dict.fromkeys(("year", "years", "yearly", "annual", "annum", "yr", "yrs"), "year"),
@@ -40,6 +42,11 @@ _LINE_MARK = re.compile(
     r"^(line ?item[ :_]+|line: *|(order|invoice)[ _]lines?( ids|_ids)?/)|/display[ _]name$| \((items|[a-z ]+ item)\)$",
     re.IGNORECASE,
 )
+# Words in the header of a column that would change the orders, if it were understood.
+_WEIGHTY = re.compile(
+    r"\b(expir\w*|best before|use by|uom|unit of measure|conversion|currency|min|minim\w+|moq|due|eta|lead|reserved|"
+    r"blocked|damaged|closed|closures?|order days?|discontinued|disabled|replaced|multiple)\b|^(\w+ )?units?$"
+)
 _LONGEST_HEADER = 200
 _LIKE_ENOUGH = 0.75
 
@@ -60,7 +67,7 @@ class Heading(NamedTuple):
     spellings: str = ""
     holds: Literal["numbers", "degrees", "text", "dates"] = "numbers"
     hints: tuple[str, ...] = ()
-    rivals: Literal["refuse", "refuse if read", "pass over"] = "refuse"
+    rivals: Literal["refuse", "refuse if read", "pass over", "keep all"] = "refuse"
 
     @property
     def is_numeric(self) -> bool:
@@ -80,7 +87,9 @@ class Match(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    """Without accents, which exports often drop."""
+    bare = name if name.isascii() else re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare)
     return re.findall(r"[^\W_]+|%", spaced.lower())
 
 
@@ -132,11 +141,18 @@ class Vocabulary:
         if key not in self._spellings:
             return None
         field, rank = self._spellings[key]
+        # A question, as in "In stock?", is answered by yes or no.
+        if cell.endswith("?") and self.headings[field].is_numeric:
+            return None
         # A line's own column comes before its order's.
         return Match(field, rank - 0.5 * is_line_column(cell.strip()), None if key == whole else unit)
 
     def fields_in(self, row: Iterable[object]) -> set[str]:
         return {match.field for cell in row if (match := self.match(cell))}
+
+
+def seems_to_matter(header: str) -> bool:
+    return bool(_WEIGHTY.search(" ".join(words_of(header))))
 
 
 def resembles(header: str, field: str) -> bool:

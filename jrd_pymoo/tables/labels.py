@@ -6,10 +6,10 @@ from collections.abc import Iterable
 
 from .output.text import FORMULA_STARTS
 
-TOTALS = re.compile(r"(grand |sub ?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+TOTALS = re.compile(r"(grand |sub ?)?(totals?|totale|totaal|sum|summe|gesamt):?", re.IGNORECASE)
 _YES, _NO = (
-    ("yes", "y", "true", "t", "1", "1.0", "x", "ja", "oui", "si"),
-    ("no", "n", "false", "f", "0", "0.0", "nein", "non"),
+    ("yes", "y", "true", "t", "1", "1.0", "x", "ja", "oui", "si", "sí", "sì", "sim", "wahr", "vrai"),
+    ("no", "n", "false", "f", "0", "0.0", "nein", "non", "não", "nee", "falsch", "faux"),
 )
 # Odoo writes a product as "[code] name".
 _CODE_AND_NAME = re.compile(r"\[(.+?)\] *(.*)")
@@ -30,6 +30,12 @@ def loose(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def code_and_name(text: str) -> tuple[str, str]:
+    """The text itself and nothing, unless it has both."""
+    parts = _CODE_AND_NAME.fullmatch(text)
+    return (parts[1], parts[2]) if parts else (text, "")
+
+
 class Directory:
     """Finds names as they are written, or else regardless of case and spacing where that is unambiguous."""
 
@@ -39,6 +45,9 @@ class Directory:
         for name, position in self._exact.items():
             key = loose(name)
             self._loose[key] = -1 if key in self._loose else position
+        for name, position in self._exact.items():
+            if name.startswith("["):
+                self._loose.setdefault(loose(code_and_name(name)[0]), position)
 
     def find(self, name: str) -> int:
         """The position, or -1."""

@@ -1,19 +1,20 @@
 """A table found in a sheet, whose columns are read with every fault placed by row and column."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Bools, Columns, Floats, Ints
+from ..basics.notices import Level
 from ..basics.text import listed, shorten
 from .cells import failure_of, is_blank
 from .columns import Column, column_of, recoded
 from .dates import likely_orders, read_date, without_time
 from .faults import NAMED_PLACES, Findings
-from .headers import Heading, Headings, Vocabulary, likeliest, plain, resembles
+from .headers import Heading, Headings, Vocabulary, likeliest, plain, resembles, seems_to_matter
 from .labels import TOTALS, label, truth_of
 from .numbers import NO_NUMBER, Reading, read_number
 from .options import ReadingOptions
@@ -43,6 +44,8 @@ class Table:
         Each row's number as a user sees it, once the table is loaded.
     columns, units, ranks
         For each field: its position, the time unit in its header, and how well the header names it (lower is surer).
+    matches
+        For each field, the positions of all the columns that could be it.
     """
 
     def __init__(self, sheet: Sheet, header_at: int, options: ReadingOptions, findings: Findings) -> None:
@@ -56,6 +59,7 @@ class Table:
         self.units: dict[str, str | None] = {}
         self.ranks: dict[str, float] = {}
         self.rivals: dict[str, str] = {}
+        self.matches: dict[str, list[int]] = {}
         self.numeric: Sequence[str] = ()
         self._readings: dict[int, tuple[Column, list[Reading]]] = {}
 
@@ -100,19 +104,23 @@ class Table:
         """Report the cells in which a formula has failed, and give their rows."""
         return self._refuse(field, list(map(failure_of, self.column(field).values)))
 
-    def notice(self, message: str, rows: Columns | None = None) -> None:
-        self._findings.notice(self.name, message, rows)
+    def notice(self, message: str, rows: Columns | None = None, level: Level = "assumed") -> None:
+        self._findings.notice(self.name, message, rows, level)
 
     def name_columns(self, vocabulary: Vocabulary) -> None:
         """Give each field the column that names it best. Two that do so equally well are a fault."""
-        self._headings = vocabulary.headings
+        self._headings, self.matches = vocabulary.headings, {}
         matches = sorted((m.rank, i, m) for i, cell in enumerate(self.header) if (m := vocabulary.match(cell)))
         for rank, position, match in matches:
             field, heading = match.field, self._heading(match.field)
             if match.given:
                 self.options.found.add((field, match.given))
+            if self.ranks.get(field) != -1 or match.given:
+                self.matches.setdefault(field, []).append(position)
             if field not in self.columns:
                 self.columns[field], self.units[field], self.ranks[field] = position, match.unit, rank
+            elif heading.rivals == "keep all":
+                continue
             elif heading.rivals == "refuse if read":
                 self.rivals[field] = shorten(self.header[position]) if self.ranks[field] > 0 else ""
             elif rank == self.ranks[field] or (
@@ -150,11 +158,41 @@ class Table:
 
     def tell_columns(self, used: Collection[str]) -> None:
         """Which column was taken for what, where its header does not say so itself, and which were not used."""
-        if renamed := [f for f in self.columns if f in used and plain(self.title(f)) != plain(f)]:
+        if renamed := [f for f in self.columns if f in used and " " not in f and plain(self.title(f)) != plain(f)]:
             self.notice("read " + ", ".join(f"{f.replace('_', ' ')} from '{self.title(f)}'" for f in renamed))
         unused = (field for field in self.columns if field not in used and self.column(field).where(label).any())
-        if ignored := self.unread + [self.header[self.columns[field]] for field in unused]:
-            self.notice(f"columns not used: {listed(ignored, 10)}")
+        self.tell_unused(self.unread + [self.header[self.columns[field]] for field in unused])
+
+    def tell_unused(self, names: Sequence[str], harmless: Collection[str] = ()) -> None:
+        """A column that looks as if it matters needs a decision, unless it is empty or known to be `harmless`."""
+        cells = {
+            name: self._cells.get(self.header.index(name))
+            for name in names
+            if seems_to_matter(name) and name not in harmless
+        }
+        if weighty := [name for name, column in cells.items() if column is None or any(map(label, column.values))]:
+            cure = f"if one matters, say what it is, as with {self.choice('FIELD', shorten(weighty[0]))}"
+            self.notice(f"columns not used that may change the orders: {listed(weighty, 10)}; {cure}", level="decision")
+        if others := [name for name in names if name not in weighty]:
+            self.notice(f"columns not used: {listed(others, 10)}", level="routine")
+
+    def each_of(self, field: str) -> list[str]:
+        """A field for every column that matches this one, the surest first. A user's choice shuts out the others."""
+        positions = self.matches.get(field, [])
+        self.columns |= {f"{field} {position}": position for position in positions[1:]}
+        self.numeric = [*self.numeric, *(f"{field} {at}" for at in positions[1:] if field in self.numeric)]
+        return [field, *(f"{field} {position}" for position in positions[1:])] if field in self else []
+
+    def add(self, field: str, cells: Iterable[object]) -> None:
+        """A column that is worked out from others. It takes the place of any that the field has."""
+        if field not in self:
+            self.columns[field], self.units[field], self.ranks[field] = len(self.header), None, 0
+            self.header.append(field)
+        self.replace(field, column_of(cells))
+
+    def texts(self, field: str) -> list[str]:
+        """Blank if the column is missing."""
+        return [label(cell) for cell in self.cells(field)] if field in self else [""] * len(self.rows)
 
     def likeliest(self, field: str) -> str | None:
         """The unread column that is most likely to be this field's, by its name and then by its cells."""
@@ -185,7 +223,7 @@ class Table:
     def expect(self, field: str) -> bool:
         """Whether an optional column is there. One that nearly has its name is a fault, not an absence."""
         for name in self.unread if field not in self else ():
-            if resembles(name, field):
+            if resembles(name, field) and not name.endswith("?"):
                 self.fault(f"column '{name}' looks like {field}, but its unit or wording is unknown: rename it")
         return field in self
 
@@ -219,8 +257,10 @@ class Table:
 
     def keep(self, wanted: Sequence[bool] | Bools) -> None:
         if not np.all(wanted):
-            rows = np.flatnonzero(wanted)
-            self.rows, self._cells = self.rows[rows], {at: column.take(rows) for at, column in self._cells.items()}
+            self.take(np.flatnonzero(wanted))
+
+    def take(self, rows: Ints) -> None:
+        self.rows, self._cells = self.rows[rows], {at: column.take(rows) for at, column in self._cells.items()}
 
     def totals(self, *fields: str) -> Bools:
         """The rows that say "total" in one of these fields."""

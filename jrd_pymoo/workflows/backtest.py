@@ -20,10 +20,11 @@ from ..models.stochastic_plan import StochasticPlan
 from ..ordering.brief import OrderDays, Unserved
 from ..ordering.terms import EitherPlan
 from ..readers.forecasts import read_forecasts
-from ..readers.options import TableOptions, finder_for
+from ..readers.options import SalesOptions, finder_for
 from ..readers.sales.history import Sources, each_of, history_of, read_rows
 from ..readers.sales.long_table import ANY_PRICES
 from ..readers.sales.prices import at_earlier_prices
+from ..readers.scope import read_scope
 from ..readers.told import read_told
 from ..simulation.backtest import Rhythm, first_period, run_backtest
 from ..simulation.scorecard import Backtest
@@ -49,7 +50,7 @@ def backtest(
     events: Source | None = None,
     max_cover_days: float | None = None,
     life_cycle: Mapping[str, str] | None = None,
-    **options: Unpack[TableOptions],
+    **options: Unpack[SalesOptions],
 ) -> Backtest:
     """Run `propose_orders` through a history day by day, showing it only the past, and count what it serves.
 
@@ -64,7 +65,7 @@ def backtest(
         What you do today, to stand beside the others: a plan, or a table as for `read_policy`.
     fill_rate, forecast, closed, order_days, unserved, stockouts, events, max_cover_days, life_cycle
         As for `propose_orders`.
-    encoding, decimal, date_order, columns, skip_cleaning
+    conversions, locations, encoding, decimal, date_order, columns, skip_cleaning
         As for `propose_orders`.
     """
     instance = plan.instance if isinstance(plan, FuzzyPlan | StochasticPlan) else plan
@@ -81,7 +82,8 @@ def backtest(
         policy = read_policy(policy, instance, encoding=options.get("encoding"), decimal=options.get("decimal"))
     if policy is not None and policy.instance != instance:
         raise ValueError("policy is for another instance than plan: read it with read_policy for this one")
-    sales = read_rows(finder, history, names, wanted_facts=[ANY_PRICES])
+    scope = read_scope(finder, whole.catalogue, options.get("conversions"), options.get("locations"), each_of(history))
+    sales = read_rows(finder, history, names, scope, wanted_facts=[ANY_PRICES])
     finder.findings.raise_faults()
     assert sales
     grain, first, periods = grain_of(sales.day)
@@ -92,7 +94,7 @@ def backtest(
     cleaned = history_of(sales, names, finder, match_before=as_date(day).toordinal())
     told = read_told(finder, names, cleaned, stockouts, events, each_of(history))
     if forecast is not None:
-        told = told._replace(given=read_forecasts(finder, forecast, names, day))
+        told = told._replace(given=read_forecasts(finder, forecast, names, day, scope))
         finder.findings.notice(
             "forecast", "the replay is fair only if each was made before the sales that it forecasts"
         )

@@ -42,5 +42,5 @@ def brief_of(
         checks.one_of("order_days", order_days, get_args(OrderDays)) == "any",
         checks.one_of("unserved", unserved, get_args(Unserved)) == "lost",
         max_cover_days,
-        dict(instance.life_cycle) | checked_life_cycles(instance.names, life_cycle),
+        instance.catalogue.get("life_cycle", {}) | checked_life_cycles(instance.names, life_cycle),
     )

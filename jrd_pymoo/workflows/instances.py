@@ -36,6 +36,12 @@ def read_instance(
         Sales, from which demand and its deviation are estimated: one table or a list of them.
     stockouts, events
         Days without stock, and promotions and the like, as for `propose_orders`. Demand is estimated as without them.
+    conversions
+        Boxes, kits and replaced codes: a table that says that one `code` is a `quantity` of an `item`.
+    locations
+        Those to keep to, in the sales and later in the stock. By default all are added up.
+    exchange_rates
+        What each currency among the items' prices is worth in yours, such as {"JPY": 0.006}.
     model
         "fuzzy" or "stochastic", for a table with columns of both.
     time_unit
@@ -66,7 +72,7 @@ def read_instance(
     finder = finder_for(options)
     instance = InstanceReader(finder, items, options).read()
     if cleaning_log is not None:
-        tables = (options.get(name) for name in ("suppliers", "distances", "stockouts", "events"))
+        tables = (options.get(name) for name in ("suppliers", "distances", "stockouts", "events", "conversions"))
         sources = [items, *each_of(options.get("history")), *tables]
         log = csv_file(rows_of(finder.findings.notices.values()) or log_of("", "", []))
         write_files({Path(cleaning_log): log}, [Path(one) for one in sources if isinstance(one, str | PathLike)])

@@ -2,10 +2,11 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 
+from ..basics import checks
 from ..basics.arrays import Bools
 from ..basics.keywords import written_out
 from ..basics.text import counted, listed
@@ -29,9 +30,10 @@ from ..ordering.orders import Basis, Orders, orders_of
 from ..ordering.supply import Supply
 from ..ordering.terms import Terms
 from ..readers.forecasts import read_forecasts
-from ..readers.options import TableOptions, finder_for
+from ..readers.options import SalesOptions, finder_for
 from ..readers.sales.history import Cleaned, Sources, each_of, history_of, read_rows
-from ..readers.stock import Stock, read_stock
+from ..readers.scope import Scope, read_scope
+from ..readers.stock import Stock, StockRequest, read_stock
 from ..readers.told import read_told
 from ..tables.faults import Findings
 from ..tables.finder import Finder
@@ -42,9 +44,11 @@ from .brief import brief_of, fill_rate_for
 _OLD_DAYS = 7
 
 
-def _sales_so_far(finder: Finder, sources: Sources, names: tuple[str, ...], today: datetime.date) -> Cleaned | None:
+def _sales_so_far(
+    finder: Finder, sources: Sources, names: tuple[str, ...], scope: Scope, today: datetime.date
+) -> Cleaned | None:
     """None after a fault."""
-    if not (sales := read_rows(finder, sources, names)):
+    if not (sales := read_rows(finder, sources, names, scope)):
         return None
     if (is_later := sales.day >= today.toordinal()).all():
         finder.findings.fault(sales.sources[0], f"has no sales before {today}: give a later date, or no history")
@@ -64,6 +68,7 @@ def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, fin
             "history",
             "it does not tell the days without stock, so sales that were lost look like no demand, and the orders "
             "may serve less than promised: give them with --stockouts, or as a column of stock",
+            level="decision",
         )
     spells = silences(history, has_no_stock, is_regular)
     is_sold_out = np.isin(np.arange(len(names)), spells.item) & ~is_regular
@@ -72,6 +77,7 @@ def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, fin
             "history",
             f"taken as sold out and not as stopped, as they sold regularly and have no stock: "
             f"{counted(len(sold_out), 'item')}, {listed(sold_out)} (--life-cycle ITEM=stopped overrules this)",
+            level="decision",
         )
     return told._replace(stockouts=spells.joined(told.stockouts)) if len(spells.item) else told, is_sold_out
 
@@ -87,6 +93,7 @@ def _by_forecast(
             "history",
             f"it ends on {as_date(known_until - 1)}, {day - known_until + 1:,} days before {as_date(day)}. "
             "The days since are taken as unknown, and not as days without sales: export it again to include them",
+            level="decision",
         )
     if unsold := [history.names[item] for item in np.flatnonzero(~buyer.learner.outlook.is_known).tolist()]:
         findings.notice("history", f"too few sales of {listed(unsold)} to go by, so the plan's demand is taken")
@@ -122,7 +129,7 @@ def _unforeseen(lifts: Lifts | None, day: int, terms: Terms, decision: Decision,
         message = (
             f"no earlier event shows what the next will do to {listed(names)}, so it adds nothing: give its factor"
         )
-        findings.notice("events", message)
+        findings.notice("events", message, level="decision")
     return {"an event without a factor": is_blind}
 
 
@@ -144,7 +151,8 @@ def propose_orders(
     open_orders: Source | None = None,
     max_cover_days: float | None = None,
     life_cycle: Mapping[str, str] | None = None,
-    **options: Unpack[TableOptions],
+    blank_stock: Literal["refuse", "zero"] = "refuse",
+    **options: Unpack[SalesOptions],
 ) -> Orders:
     """One day's purchase orders. The same inputs give the same orders; docs/orders.md explains them.
 
@@ -176,8 +184,10 @@ def propose_orders(
         The ceiling on an item's stock, in days past its lead time. By default about a year; `math.inf` lifts it.
     life_cycle
         "regular", "on-demand" or "stopped" by item, in place of what the plan has or the sales suggest.
-    encoding, decimal, date_order, columns, skip_cleaning
-        As for `read_instance`.
+    blank_stock
+        What to do with an empty cell of stock on hand.
+    conversions, locations, encoding, decimal, date_order, columns, skip_cleaning
+        As for `read_instance`. The plan keeps the first two.
     """
     if not isinstance(plan, FuzzyPlan | StochasticPlan):
         raise TypeError(f"propose_orders takes a plan, not {type(plan).__name__}")
@@ -192,17 +202,21 @@ def propose_orders(
     day, findings, n_planned = day_number(today), finder.findings, plan.instance.n_items
     whole = (
         with_stopped_items(plan.instance)
-        if history is not None or plan.instance.life_cycle or life_cycle
+        if history is not None or "life_cycle" in plan.instance.catalogue or life_cycle
         else plan.instance
     )
     aim = fill_rate_for(plan, fill_rate, Findings() if history is None else findings)
     brief = brief_of(whole, aim, order_days, unserved, max_cover_days, life_cycle)
-    held = read_stock(finder, stock, open_orders, whole.names, n_planned)
-    cleaned = None if history is None else _sales_so_far(finder, history, whole.names, today)
+    workbooks = [stock, *each_of(history)]
+    scope = read_scope(finder, whole.catalogue, options.get("conversions"), options.get("locations"), workbooks)
+    blank_is_zero = checks.one_of("blank_stock", blank_stock, ("refuse", "zero")) == "zero"
+    request = StockRequest(whole.names, n_planned, day, scope, whole.catalogue, blank_is_zero)
+    held = read_stock(finder, stock, open_orders, request)
+    cleaned = None if history is None else _sales_so_far(finder, history, whole.names, scope, today)
     findings.raise_faults()
     assert held is not None
     told, sales = (
-        read_told(finder, whole.names, cleaned, stockouts, events, [stock, *each_of(history)]),
+        read_told(finder, whole.names, cleaned, stockouts, events, workbooks),
         cleaned and cleaned.history,
     )
     # An item outside the plan is taken up if the stock table has it, and it has sold or is ordered on demand.
@@ -215,7 +229,7 @@ def propose_orders(
     if start is None:
         findings.notice("start", f"none is given, so the plan's first order is taken to be on {as_date(terms.start)}")
     if forecast is not None:
-        told = told._replace(given=read_forecasts(finder, forecast, terms.plan.instance.names, day))
+        told = told._replace(given=read_forecasts(finder, forecast, terms.plan.instance.names, day, scope))
     findings.raise_faults()
     on_hand = held.on_hand - held.owed
     supply = supply_of(day, terms, on_hand + held.on_order, np.maximum(on_hand, 0), held.dated)

@@ -9,8 +9,9 @@ from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import NO_EXTRAS, with_extras
 from ..models.stochastic_plan import StochasticPlan
 from ..ordering.rule.steady import ReorderRule
-from ..readers.options import TableOptions, finder_for
+from ..readers.options import SalesOptions, finder_for
 from ..readers.sales.history import Sources, read_sales
+from ..readers.scope import read_scope
 from ..simulation.estimates import Simulation, on_history, on_random_demand
 from ..simulation.rules import rule_on_history, rule_on_random_demand
 
@@ -25,7 +26,7 @@ def simulate(
     replications: int = 20,
     seed: int = 0,
     progress: bool = True,
-    **options: Unpack[TableOptions],
+    **options: Unpack[SalesOptions],
 ) -> Simulation:
     """Replay a plan or a reorder rule period by period, counting orders, trips, stock on hand and units short.
 
@@ -43,7 +44,9 @@ def simulate(
         raise TypeError(f"simulate takes a plan or a reorder rule, not {type(plan).__name__}")
     if history is not None and (periods is not None or distribution != "normal"):
         raise ValueError("periods and distribution are for random demand: leave them out with a history")
-    sales = None if history is None else read_sales(finder_for(options), history, plan.instance.names)
+    finder, instance = finder_for(options), plan.instance
+    scope = read_scope(finder, instance.catalogue, options.get("conversions"), options.get("locations"), ())
+    sales = None if history is None else read_sales(finder, history, instance.names, scope)
     if isinstance(plan, ReorderRule):
         if distribution != "normal":
             raise ValueError(f"distribution is '{shorten(distribution)}', but a rule has its own: leave it out")

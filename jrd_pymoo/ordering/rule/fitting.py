@@ -48,9 +48,7 @@ class Situation:
         return other
 
     def _until(self, days: Ints | int) -> Exposure:
-        return self._kind(
-            self.day, self.terms.workdays.on_or_after(self.day + np.asarray(days)), self.terms, self.outlook
-        )
+        return self._kind(self.day, self.terms.next_chance(self.day + np.asarray(days)), self.terms, self.outlook)
 
     @cached_property
     def soon(self) -> Exposure:
@@ -162,4 +160,4 @@ class Situation:
             lines = on_any_day(terms, rule, self.soon, self.later, position)
         else:
             lines = on_fixed_days(terms, rule, self.soon, self.later, position, terms.turns(self.day)[0])
-        return lines & (bool(lines.any()) and terms.is_open(self.day))
+        return lines & (terms.next_chance(self.day) == self.day) if lines.any() else lines

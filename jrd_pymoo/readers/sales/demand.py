@@ -16,6 +16,7 @@ from ...demand.told import Told
 from ...tables.finder import Finder
 from ...tables.labels import Directory, label, loose
 from ...tables.table import Table
+from ..price_lists import is_disabled
 from .history import Cleaned
 from .rows import log_of
 
@@ -33,6 +34,8 @@ def stated_life_cycles(table: Table, names: list[str], given: Mapping[str, str] 
     kinds = [""] * len(names)
     if "discontinued" in table:
         kinds = np.select(table.truths("discontinued"), ["stopped", "continued"], "").tolist()
+    if (is_off := is_disabled(table)).any():
+        kinds = np.where(is_off, "stopped", kinds).tolist()
     if "on_demand" in table:
         kinds = np.where(table.truths("on_demand")[0] & (np.array(kinds) != "stopped"), "on-demand", kinds).tolist()
     for index, cell in enumerate(table.cells("life_cycle")) if "life_cycle" in table else ():
@@ -87,7 +90,9 @@ def estimate_demand(
         findings.fault(source, str(error))
         return None
     findings.notice(
-        source, f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero"
+        source,
+        f"demand is estimated from {estimate.n_periods} {estimate.period}s; one without sales counts as zero",
+        level="routine",
     )
 
     def tell(items: Bools, step: str, periods: Ints | None, action: str, message: str) -> None:
@@ -95,7 +100,12 @@ def estimate_demand(
         days = [None] * len(names) if periods is None else history.starts(periods[items]).tolist()
         if names:
             text = message.format(count=counted(len(names), "item"), names=listed(names))
-            findings.notice(source, text, log_of(step, action, names, [source] * len(names), [None] * len(names), days))
+            findings.notice(
+                source,
+                text,
+                log_of(step, action, names, [source] * len(names), [None] * len(names), days),
+                "routine" if step == "intermittent" else "assumed",
+            )
 
     overrule = "(--life-cycle ITEM=regular, or --skip-cleaning life-cycle)"
     tell(
@@ -125,5 +135,10 @@ def estimate_demand(
         rows = dominant_rows(history, ordinary.history, period, first)
         if len(rows := rows[~is_stopped[history.item[rows]]]):
             message = f"one row makes most of its item's deviation, and so its safety stock; check {sales.named(rows)}"
-            findings.notice(source, message, sales.log(rows, "dominant", "kept: it makes most of the item's deviation"))
+            findings.notice(
+                source,
+                message,
+                sales.log(rows, "dominant", "kept: it makes most of the item's deviation"),
+                level="decision",
+            )
     return Demand(np.maximum(estimate.mean, 0) * DAYS[unit], estimate.deviation * np.sqrt(DAYS[unit]), is_stopped)

@@ -12,6 +12,7 @@ from ...basics.arrays import Ints
 from ...basics.text import counted, listed
 from ...demand.history import History, grain_of
 from ...demand.negatives import sort_out
+from ...models.catalogue import Conversions
 from ...tables.faults import Findings
 from ...tables.finder import Finder
 from ...tables.headers import Headings
@@ -21,9 +22,11 @@ from ...tables.options import ReadingOptions
 from ...tables.sheets import Row, Source
 from ...tables.table import Table
 from ..items import ITEMS
+from ..scope import EVERYTHING, Scope, converted
 from . import long_table, wide_table
 from .columns import HISTORY
-from .rows import Sales, joined, log_of
+from .moves import is_no_goods
+from .rows import PRICE, Sales, joined, log_of
 
 Sources = Source | Sequence[Source]
 _NEEDED = {"item", "date", "quantity"}
@@ -31,6 +34,7 @@ _NEEDED = {"item", "date", "quantity"}
 _SAME_DAYS = 0.8
 _LONGEST_GAP_DAYS = 366
 _SAMPLE_CELLS = 200_000
+_DATES_OF_ITEMS = {"valid_from", "valid_to", "end_of_life"}
 
 
 class Cleaned(NamedTuple):
@@ -63,9 +67,7 @@ def find_history(
         if "date" in named and items and "item" not in named:
             return len(_NEEDED)
         is_wide = items > 1 or (not named and bool(wide_table.period_columns(row)))
-        # Failing all else, a row of names is the header, so that a refusal can say which column to name.
-        is_text = sum(isinstance(cell, str) and read_number(cell) == NO_NUMBER and bool(cell) for cell in row) > 1
-        return max(len(named), 2 * is_wide, is_text and sources is not None)
+        return max(len(named), 2 * is_wide, _is_all_names(row) and sources is not None)
 
     if not (several := each_of(sources)):
         raise ValueError(f"{role} is empty: give at least one table")
@@ -76,32 +78,68 @@ def is_sales(finder: Finder, source: Source) -> bool:
     """Whether what was given as the items is in fact one table of sales, or several."""
     of_sales, of_items = finder.vocabulary(HISTORY), finder.vocabulary(ITEMS)
 
-    def is_sales_header(row: Row) -> bool:
-        named, as_items = of_sales.fields_in(row), of_items.fields_in(row)
-        is_dated = "date" in named and ("quantity" in named or not as_items & {"demand", "minor_cost", "holding_cost"})
-        return is_dated or (bool(wide_table.period_columns(row)) and "demand" not in as_items)
+    def is_sales_head(rows: Sequence[Row]) -> bool:
+        named, as_items = of_sales.fields_in(rows[0]), of_items.fields_in(rows[0])
+        has_costs = bool(as_items & {"demand", "minor_cost", "holding_cost"})
+        is_dated = "date" in named and ("quantity" in named or not has_costs)
+        # A price list has dates too, but not one on every row without a word of what it is for.
+        columns = (column for column in zip(*rows[1:6], strict=False) if all(map(wide_table.is_date, column)))
+        is_dated |= (
+            any(columns)
+            and not has_costs
+            and not as_items & _DATES_OF_ITEMS
+            and ("quantity" in named or "item" not in as_items)
+        )
+        return is_dated or (bool(wide_table.period_columns(rows[0])) and "demand" not in as_items)
 
     def score(row: Row) -> int:
-        return len(of_sales.fields_in(row) | of_items.fields_in(row)) + bool(wide_table.period_columns(row))
+        named = len(of_sales.fields_in(row) | of_items.fields_in(row)) + bool(wide_table.period_columns(row))
+        return 2 * named + _is_all_names(row)
 
-    headers = finder.headers(source, score)
-    return bool(headers) and all(map(is_sales_header, headers))
+    heads = finder.heads(source, score)
+    return bool(heads) and all(map(is_sales_head, heads))
+
+
+def _is_all_names(row: Row) -> bool:
+    """Failing all else, a row of names is the header, so that a refusal can say which column to name."""
+    return (
+        sum(isinstance(cell, str) and any(map(str.isalpha, cell)) and read_number(cell) == NO_NUMBER for cell in row)
+        > 1
+    )
 
 
 def _read_table(
-    finder: Finder, table: Table, names: Sequence[str] | None, wanted_facts: set[str], headings: Headings
+    finder: Finder, table: Table, names: Sequence[str] | None, wanted_facts: set[str], headings: Headings, scope: Scope
 ) -> Sales | None:
     table.name_columns(finder.vocabulary(headings))
     if not finder.load(table, min(long_table.SAMPLE_ROWS, _SAMPLE_CELLS // len(table.header) + 1), sample=True):
         return None
-    if not set(table.columns) >= _NEEDED:
-        # In forecasts, a zero is not the same as a blank.
-        keeps_zeros = headings is not HISTORY
-        if wide_table.period_columns(table.header_cells):
-            return wide_table.read_by_period(finder, table, names is None, keeps_zeros)
-        if positions := wide_table.item_columns(table, None if names is None else Directory(names)):
-            return wide_table.read_by_item(finder, table, positions, keeps_zeros)
-    return long_table.read_long(finder, table, wanted_facts)
+    # In forecasts, a zero is not the same as a blank.
+    is_forecast = headings is not HISTORY
+    if not set(table.columns) >= _NEEDED and wide_table.period_columns(table.header_cells):
+        return wide_table.read_by_period(finder, table, names is None, is_forecast, scope.locations)
+    wide_table.find_dates(table)
+    known = None if names is None else Directory([*names, *scope.conversions])
+    if not set(table.columns) >= _NEEDED and (positions := wide_table.item_columns(table, known)):
+        return wide_table.read_by_item(finder, table, positions, is_forecast, scope.locations)
+    return long_table.read_long(finder, table, wanted_facts, scope.locations, is_forecast)
+
+
+def _in_items(sales: Sales, conversions: Conversions, findings: Findings) -> Sales:
+    if not (found := converted(sales.names, sales.item, conversions)):
+        return sales
+    codes = sorted(set(sales.names) - set(found.names))
+    findings.notice(sales.sources[0], f"counted the sales of {listed(codes)} as those of their items", level="routine")
+    sales = sales.take(found.row)
+    # What a kit sells for says nothing of its parts, and a code that is out of stock nothing of its item.
+    is_converted = np.isin(sales.names, codes)[sales.item]
+    details = {
+        name: np.where(found.is_kit, np.nan, values / found.factor)
+        if name == PRICE
+        else np.where(is_converted, np.nan, values)
+        for name, values in sales.details.items()
+    }
+    return replace(sales, names=found.names, item=found.item, quantity=sales.quantity * found.factor, details=details)
 
 
 def _without_overlaps(sales: Sales, options: ReadingOptions, findings: Findings) -> Sales:
@@ -138,10 +176,11 @@ def read_tables(
     tables: list[Table],
     names: Sequence[str] | None,
     wanted_facts: set[str],
+    scope: Scope,
     headings: Headings = HISTORY,
 ) -> Sales | None:
     """The rows of all tables together; None if any has faults."""
-    read = [_read_table(finder, table, names, wanted_facts, headings) for table in tables]
+    read = [_read_table(finder, table, names, wanted_facts, headings, scope) for table in tables]
     for table in tables:
         finder.release(table)
     parts = [part for part in read if part]
@@ -155,6 +194,7 @@ def read_tables(
         tables[0].fault(f"{first}, but {second}: export all sales by the same period")
         return None
     sales = _without_overlaps(joined(parts), finder.options, finder.findings) if len(parts) > 1 else parts[0]
+    sales = _in_items(sales, scope.conversions, finder.findings)
     distinct = np.flatnonzero(np.bincount(sales.day))
     if (gaps := np.diff(distinct)).max(initial=0) > max(_LONGEST_GAP_DAYS, np.ptp(distinct) / 2):
         before, after = distinct[gaps.argmax() : gaps.argmax() + 2].tolist()
@@ -198,7 +238,7 @@ def _without_false_negatives(sales: Sales, options: ReadingOptions, findings: Fi
         findings.notice(source, f"{message} (--skip-cleaning write-offs)", log)
     quantity[np.r_[found.reversals, found.write_offs]] = 0
     if returns := int((quantity < 0).sum()):
-        findings.notice(source, f"negative quantities in {returns:,} of the rows count as returns")
+        findings.notice(source, f"negative quantities in {returns:,} of the rows count as returns", level="routine")
     return replace(sales, quantity=quantity)
 
 
@@ -214,7 +254,12 @@ def history_of(sales: Sales, names: Sequence[str], finder: Finder, match_before:
         return None
     if unknown:
         log = log_of("unknown", "left out: not among the items", unknown)
-        finder.findings.notice(source, f"left out the sales of {listed(unknown)}, which are not among the items", log)
+        message = f"left out the sales of {listed(unknown)}, which are not among the items"
+        if all(map(is_no_goods, unknown)):
+            finder.findings.notice(source, message, log, "routine")
+        else:
+            cure = "if one is a box, a kit or an old code of an item, say so with --conversions"
+            finder.findings.notice(source, f"{message}; {cure}", log, "decision")
     grain, start, period = grain_of(sales.day)
     known, n_periods = (positions >= 0)[sales.item], int(period.max()) + 1
     if not known.all():
@@ -229,18 +274,19 @@ def read_rows(
     finder: Finder,
     sources: Sources,
     names: Sequence[str],
+    scope: Scope,
     role: str = "history",
     headings: Headings = HISTORY,
     wanted_facts: Iterable[str] = (),
 ) -> Sales | None:
     """The rows of tables that are given on their own, for items that are known."""
     tables = find_history(finder, sources, None, names, role, headings)
-    return read_tables(finder, tables, names, set(wanted_facts), headings)
+    return read_tables(finder, tables, names, set(wanted_facts), scope, headings)
 
 
-def read_sales(finder: Finder, sources: Sources, names: Sequence[str]) -> History:
+def read_sales(finder: Finder, sources: Sources, names: Sequence[str], scope: Scope = EVERYTHING) -> History:
     """The sales of a plan's items, from tables of their own."""
-    sales = read_rows(finder, sources, names)
+    sales = read_rows(finder, sources, names, scope)
     cleaned = sales and history_of(sales, names, finder)
     if sales and cleaned:
         if cleaned.history.quantity.sum() <= 0:

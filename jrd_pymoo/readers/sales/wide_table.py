@@ -13,15 +13,18 @@ from ...tables.cells import failure_of, is_blank
 from ...tables.dates import read_date
 from ...tables.finder import Finder
 from ...tables.headers import TIME_WORDS, words_of
-from ...tables.labels import TOTALS, Directory, label
+from ...tables.labels import TOTALS, Directory, label, loose
 from ...tables.numbers import NO_NUMBER, read_number
 from ...tables.sheets import Row
 from ...tables.table import Table
 from ..items import ITEMS
+from ..scope import keep_to_locations
 from .rows import Sales, log_of
 
 MIN_PERIODS = 3
 _MAX_CELLS = 100_000_000
+# A column of remarks is mostly blank, and one of names is filled for this share of the rows.
+_FILLED_SHARE = 0.9
 # Periods that have numbers or month names but no dates are laid out from this year, which starts on a Monday.
 _ANCHOR_YEAR = 2001
 _NUMBERED = re.compile(r"(d|day|w|wk|week|m|month)[ _.-]?(\d{1,4})", re.IGNORECASE)
@@ -57,12 +60,22 @@ def period_columns(header: Row) -> dict[int, object]:
     return periods if len(periods) >= MIN_PERIODS else {}
 
 
-def _load(finder: Finder, table: Table, key: str, positions: Sequence[int], others: Sequence[int] = ()) -> list[str]:
+def _load(
+    finder: Finder,
+    table: Table,
+    key: str,
+    positions: Sequence[int],
+    locations: Sequence[str],
+    others: Sequence[int] = (),
+) -> list[str]:
     """Load the key's column and those of the quantities, which become fields of their own. Totals rows are left out."""
     for failure in filter(None, map(failure_of, table.header_cells)):
         table.fault(f"a cell of the header {failure}")
     fields = [f"column {position}" for position in positions]
-    table.columns = {key: table.columns[key]} | dict(zip(fields, positions, strict=True))
+    places = {
+        field: table.columns[field] for field in table.each_of("location") if table.columns[field] not in positions
+    }
+    table.columns = {key: table.columns[key]} | places | dict(zip(fields, positions, strict=True))
     table.numeric = fields
     if not finder.load(table, _MAX_CELLS // len(fields), [*table.columns.values(), *others]):
         return []
@@ -70,10 +83,12 @@ def _load(finder: Finder, table: Table, key: str, positions: Sequence[int], othe
     if (totals := table.totals(key)).any() and finder.options.cleans("totals"):
         count = int(totals.sum())
         log = log_of("totals", "left out: of totals", [None] * count, [table.name] * count, table.rows[totals].tolist())
-        finder.findings.notice(table.name, f"left out {counted(count)} of totals (--skip-cleaning totals)", log)
+        finder.findings.notice(
+            table.name, f"left out {counted(count)} of totals (--skip-cleaning totals)", log, level="routine"
+        )
         table.keep(~totals)
     table.drop_totals(key)
-    return fields if len(table.rows) else []
+    return fields if len(table.rows) and keep_to_locations(table, list(places), locations) else []
 
 
 def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: Ints, keeps_zeros: bool) -> Sales | None:
@@ -93,7 +108,9 @@ def _sales(table: Table, fields: list[str], names: list[str], item: Ints, day: I
     )
 
 
-def read_by_period(finder: Finder, table: Table, with_facts: bool, keeps_zeros: bool) -> Sales | None:
+def read_by_period(
+    finder: Finder, table: Table, with_facts: bool, keeps_zeros: bool, locations: Sequence[str]
+) -> Sales | None:
     """`with_facts`, the columns that an items table could have are kept with the sales."""
     periods = period_columns(table.header_cells)
     if "item" not in table and 0 not in periods and table.header[0] in ("", "Unnamed: 0"):
@@ -115,7 +132,7 @@ def read_by_period(finder: Finder, table: Table, with_facts: bool, keeps_zeros: 
     vocabulary = finder.vocabulary(ITEMS)
     matches = {at: vocabulary.match(name) for at, name in enumerate(table.header) if at not in periods and with_facts}
     others = [at for at, match in matches.items() if match and match.field not in ("item", "demand", "demand_std")]
-    if not (fields := _load(finder, table, "item", list(periods), others)):
+    if not (fields := _load(finder, table, "item", list(periods), locations, others)):
         return None
     unused = [name for name in table.unread if name not in {table.header[at] for at in others}]
     undated = " They have no dates, so they are taken to follow each other." * bool(
@@ -123,10 +140,9 @@ def read_by_period(finder: Finder, table: Table, with_facts: bool, keeps_zeros: 
     )
     table.notice(
         f"read item from '{table.title('item')}', and a period from each of {counted(len(fields), 'column')}, "
-        f"{listed(headers[:1])} to {listed(headers[-1:])}"
-        + (f"; not used: {listed(unused)}." if unused else ".")
-        + undated
+        f"{listed(headers[:1])} to {listed(headers[-1:])}" + f".{undated}"
     )
+    table.tell_unused(unused)
     names, item = table.coded_labels("item")
     facts: dict[str, dict[str, object]] = {
         table.header[at]: dict(zip(table.labels("item"), table.column_at(at).each(label), strict=True)) for at in others
@@ -135,26 +151,49 @@ def read_by_period(finder: Finder, table: Table, with_facts: bool, keeps_zeros: 
     return sales and replace(sales, facts=facts)
 
 
+def is_date(cell: object) -> bool:
+    """One that could not as well be a number."""
+    return bool(read_date(cell)) and read_number(cell) == NO_NUMBER
+
+
 def _holds(table: Table, position: int, dates: bool) -> bool:
     cells = [cell for cell in table.column_at(position).values if label(cell) and not TOTALS.fullmatch(label(cell))]
     if dates:
-        return bool(cells) and all(read_date(cell) and read_number(cell) == NO_NUMBER for cell in cells)
+        return bool(cells) and all(map(is_date, cells))
     # A few cells of text among numbers are faults to report, and do not make it a column of something else.
     return 2 * sum(
         read_number(cell) != NO_NUMBER or label(cell) == "-" or bool(failure_of(cell)) for cell in cells
     ) >= len(cells)
 
 
-def item_columns(table: Table, known: Directory | None) -> list[int]:
-    """Where a sample of a table has a column for each item, their positions. It also finds an unnamed date column."""
+def find_dates(table: Table) -> None:
+    """By the values of a sample, where no header names the dates, or the one that does has only months or the like."""
+    if "date" in table and (table.ranks["date"] == -1 or any(map(is_date, table.column("date").values))):
+        return
     # A data frame's index goes by a name that an item's column could have.
-    if known is None and "item" in table and not _holds(table, table.columns["item"], dates=True):
+    taken = {at for field, at in table.columns.items() if field not in ("item", "source", "destination")}
+    if dated := [at for at in range(len(table.header)) if at not in taken and _holds(table, at, dates=True)]:
+        table.columns = {field: at for field, at in table.columns.items() if at != dated[0] and field != "year"}
+        table.columns["date"], table.ranks["date"] = dated[0], 0
+
+
+def _names_things(table: Table, position: int) -> bool:
+    """Whether a column has, row after row, one of several names that are not those of days or months."""
+    column = table.column_at(position)
+    is_calendar = set(words_of(table.header[position])) & (_NO_ITEM - {"id", "index"})
+    return not is_calendar and len(column.values) > 1 and bool(column.where(label).mean() > _FILLED_SHARE)
+
+
+def _has_times(table: Table) -> bool:
+    """Rows by the hour repeat their dates, whose times have been cut off by now."""
+    first_rows, at = table.sheet.head[table.header_at + 1 :], table.columns["date"]
+    return any(":" in str(row[at]) for row in first_rows if len(row) > at) or "hour" in map(loose, table.header)
+
+
+def item_columns(table: Table, known: Directory | None) -> list[int]:
+    """Where a sample of a table has a column for each item, their positions."""
+    if "date" not in table or (known is None and ("item" in table or "quantity" in table)):
         return []
-    if "date" not in table:
-        dated = [position for position in range(len(table.header)) if _holds(table, position, dates=True)]
-        if not dated:
-            return []
-        table.columns["date"] = dated[0]
     free = [position for position, name in enumerate(table.header) if name and position != table.columns["date"]]
     if known is not None:
         return [position for position in free if known.find(table.header[position]) >= 0]
@@ -165,19 +204,23 @@ def item_columns(table: Table, known: Directory | None) -> list[int]:
         for at, numeric in zip(free, is_numeric, strict=True)
         if numeric and not set(words_of(table.header[at])) <= _NO_ITEM
     ]
-    # One column of numbers beside one of text is a list of sales whose headers are unknown.
-    return items if len(items) > is_numeric.count(False) and "quantity" not in table else []
+    # Numbers beside a column of names are a list of sales whose headers are unknown, and so are they if dates repeat.
+    has_names = any(_names_things(table, at) for at, numeric in zip(free, is_numeric, strict=True) if not numeric)
+    repeats = (
+        len(table.column("date").values) < len(table.rows) / 2 and "location" not in table and not _has_times(table)
+    )
+    return items if len(items) > is_numeric.count(False) and not has_names and not repeats else []
 
 
-def read_by_item(finder: Finder, table: Table, positions: list[int], keeps_zeros: bool) -> Sales | None:
+def read_by_item(
+    finder: Finder, table: Table, positions: list[int], keeps_zeros: bool, locations: Sequence[str]
+) -> Sales | None:
     names = [table.header[position] for position in positions]
     if len(set(names)) < len(names):
         table.fault(f"has two columns for {listed({name for name in names if names.count(name) > 1})}: add them up")
         return None
-    if not (fields := _load(finder, table, "date", positions)):
+    if not (fields := _load(finder, table, "date", positions, locations)):
         return None
-    unused = f"; not used: {listed(table.unread)}" if table.unread else ""
-    table.notice(
-        f"read date from '{table.title('date')}', and an item from each of the columns {listed(names)}{unused}"
-    )
+    table.tell_unused(table.unread)
+    table.notice(f"read date from '{table.title('date')}', and an item from each of the columns {listed(names)}")
     return _sales(table, fields, names, np.arange(len(names)), table.days("date")[:, None], keeps_zeros)

@@ -1,0 +1,98 @@
+"""Which rows of a ledger or a list of stock moves are sales, and which way round; and which lines are no goods."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ...basics.arrays import Bools, Floats
+from ...basics.text import counted, listed
+from ...tables.headers import words_of
+from ...tables.labels import label
+from ...tables.table import Table
+
+# The first pattern that fits a kind of document says what it is.
+_KINDS = {
+    "other": r"purchas|vendor|supplier|\bbill\b|\bin (invoice|refund)|transfer|adjust|reconcil|stock entry|opening|"
+    r"scrap|write ?off|manufactur|production|inventory|goods receipt|^receipts?$|^(stock )?in$|incoming|"
+    r"einkauf|achat|compra",
+    "credit": r"credit|refund|return|gutschrift|retoure?|avoir|abono|devol|\breso\b",
+    "sale": r"sale|invoice|deliver|ship|order|issue|^(stock )?out$|outgoing|rechnung|fac?t+ur|vente|vent?d?a|verk",
+}
+_CUSTOMERS = re.compile(r"\b(customers?|kunden?|clients?|clientes?|clienti|klanten)\b")
+# A column holds kinds of document, and not of product, if this share of its rows are of a known kind.
+_KNOWN_SHARE = 0.8
+_NO_GOODS = re.compile(
+    r"(.* )?(fees?|charges|surcharge|commission|postage|porto|versandkosten|verzendkosten)|"
+    r"((next day|express|standard|flat rate|free) )?(shipping|delivery|freight|carriage|packing)( (cost|charge)s?)?|"
+    r"postage (and )?packing|shipping (and )?handling|(bank|service|handling) charge|manual( entry)?|discounts?|"
+    r"samples|tips?|rounding|adjustment|adjust bad debt|down payment|gift (card|voucher)|frais de port|gastos de envio|"
+    r"frete|spese di spedizione|rabatt|remise|descuento|desconto|sconto|korting"
+)
+
+
+class Directed(NamedTuple):
+    """The quantities, with sales positive; and the rows that moved stock without selling it."""
+
+    quantity: Floats
+    is_other: Bools
+
+
+def _words(cell: object) -> str:
+    return " ".join(words_of(label(cell)))
+
+
+def is_no_goods(cell: object) -> bool:
+    return bool(_NO_GOODS.fullmatch(_words(cell)))
+
+
+def _kind(cell: object) -> str:
+    return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, _words(cell))), "")
+
+
+def _by_places(table: Table, quantity: Floats) -> Directed | None:
+    if "source" not in table or "destination" not in table:
+        return None
+    is_return, is_sale = (
+        table.column(end).where(lambda cell: _CUSTOMERS.search(_words(cell))) for end in ("source", "destination")
+    )
+    if not is_sale.any():
+        return None
+    table.notice("is a list of stock moves: those to customers are the sales, and those from them are returns")
+    if "location" not in table:
+        own = np.where(is_sale, table.texts("source"), table.texts("destination"))
+        table.add("location", own.tolist())
+    return Directed(np.where(is_return, -1, 1) * np.abs(quantity), is_sale == is_return)
+
+
+def _by_kinds(table: Table, quantity: Floats) -> Directed | None:
+    if "kind" not in table:
+        return None
+    column = table.column("kind")
+    kinds = np.array(list(map(_kind, column.values)))[column.codes]
+    if (kinds != "").mean() < _KNOWN_SHARE or not (kinds == "sale").any():
+        return None
+    if unknown := [label(cell) for cell in column.values if label(cell) and not _kind(cell)]:
+        message = (
+            f"the kinds {listed(unknown)} in '{table.title('kind')}' are taken as sales; if they are not, delete them"
+        )
+        table.notice(message, level="decision")
+    if (quantity[kinds == "sale"] < 0).mean() > 1 / 2:
+        table.notice("is a stock ledger, in which sales are negative")
+        quantity = -quantity
+    if (is_credit := kinds == "credit").any():
+        table.notice(f"subtracted {counted(int(is_credit.sum()))} of credit notes and returns", level="routine")
+    return Directed(np.where(is_credit, -np.abs(quantity), quantity), kinds == "other")
+
+
+def directed(table: Table, quantity: Floats) -> Directed:
+    if found := _by_places(table, quantity) or _by_kinds(table, quantity):
+        return found
+    if (quantity < 0).sum() <= (quantity > 0).sum():
+        return Directed(quantity, np.zeros(len(quantity), dtype=bool))
+    table.notice(
+        "most rows are negative, so it is taken for a stock ledger: they are the sales, and the others are receipts. "
+        f"To tell returns and transfers apart, name the kinds of document, as with {table.choice('kind', 'HEADER')}",
+        level="decision",
+    )
+    return Directed(-quantity, quantity > 0)
