@@ -14,7 +14,7 @@ Conversions = dict[str, dict[str, float]]
 
 
 class Catalogue(TypedDict, total=False):
-    """Each is by the name of an item, of a supplier, or of a code. docs/files.md has their meanings."""
+    """The dictionaries are by the name of an item, a supplier or a code. docs/files.md has their meanings."""
 
     description: dict[str, str]
     supplier_code: dict[str, str]
@@ -28,6 +28,7 @@ class Catalogue(TypedDict, total=False):
     closed: dict[str, str]
     conversions: Conversions
     locations: list[str]
+    discontinued: list[str]
 
 
 # A release that passed these over would order other quantities.
@@ -66,7 +67,7 @@ def checked_catalogue(given: object) -> Catalogue:
     found = _Checked()
     for topic, values in ((topic, values) for topic, values in (given or {}).items() if values):
         checks.one_of("a topic of the catalogue", topic, Catalogue.__annotations__)
-        if topic == "locations":
+        if topic in ("locations", "discontinued"):
             found[topic] = [values] if isinstance(values, str) else list(map(str, values))
         elif isinstance(values, Mapping):
             found[topic] = {

@@ -21,6 +21,7 @@ from ..tables.labels import Directory, label
 from ..tables.sheets import Source
 from ..tables.table import Table
 from . import item_costs, optional, price_lists, time_units
+from .currencies import checked_rates
 from .items import ITEMS, PREFERENCES, items_from_sales, keep_one_supplier, set_aside
 from .options import InstanceOptions
 from .sales.demand import estimate_demand, stated_life_cycles
@@ -80,6 +81,7 @@ def _items_and_sales(
         raise ValueError("items is missing: give a table of items, a sales history, or both")
     workbooks, facts = [items, *each_of(history)], {"description", *["unit_price"] * wants_prices}
     scope = read_scope(finder, {}, options.get("conversions"), options.get("locations"), workbooks)
+    scope = scope._replace(rates=checked_rates(options.get("exchange_rates")))
     if items is None:
         found = find_history(finder, history, None, None)
         sales = read_tables(finder, found, None, facts | {"supplier", "lead_time", NO_GOODS}, scope)
@@ -89,7 +91,7 @@ def _items_and_sales(
         price_lists.split_codes(table)
         scope = scope._replace(conversions=resolved(price_lists.replacements(table) | scope.conversions))
         price_lists.leave_out_converted(table, scope.conversions)
-        price_lists.to_stock_units(table, options.get("exchange_rates"))
+        price_lists.to_stock_units(table, scope.rates)
         keep_one_supplier(table, options.get("prefer_supplier"))
         names = table.labels("item", unique=True)
         found = find_history(finder, history, None if "demand" in table else items, names)
@@ -147,6 +149,7 @@ class InstanceReader:
         self._is_stochastic, self._names = model == "stochastic", self._table.labels("item", unique=True)
         self._values: dict[str, Floats] = {}
         self._marks: dict[str, str] = {}
+        self._discontinued: list[str] = []
         self.history: History | None = None
 
     def _drop(self, items: Bools, why: str | None, level: Level = "assumed") -> None:
@@ -179,6 +182,7 @@ class InstanceReader:
             if demand := estimate_demand(finder, cleaned, told, stated, self._unit, self._period, self._is_stochastic):
                 self._values["demand"], is_stopped = demand.mean, demand.is_stopped
                 self._add("demand_std", demand.deviation if self._is_stochastic else None)
+        self._discontinued = [name for name, kind in zip(self._names, stated, strict=True) if kind == "stopped"]
         set_aside(table, self._names, discontinued, "they are discontinued or disabled")
         stopped = {name for name, has_stopped in zip(self._names, is_stopped, strict=True) if has_stopped}
         if on_demand := [name for name, kind in self._marks.items() if kind == "on-demand"]:
@@ -269,6 +273,7 @@ class InstanceReader:
         catalogue.update(network.pop("catalogue", {}))
         catalogue["life_cycle"] = {name: self._marks[name] for name in self._names if name in self._marks}
         catalogue["conversions"], catalogue["locations"] = self._scope.conversions, list(self._scope.locations)
+        catalogue["discontinued"] = self._discontinued
         return catalogue
 
     def read(self) -> FuzzyInstance | StochasticInstance:

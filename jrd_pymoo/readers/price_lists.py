@@ -6,14 +6,14 @@ from datetime import date
 
 import numpy as np
 
-from ..basics import checks
 from ..basics.arrays import Bools, Floats
-from ..basics.text import listed, shorten
+from ..basics.text import listed
 from ..models.catalogue import Catalogue, Conversions
 from ..tables.columns import column_of
 from ..tables.headers import plain, words_of
-from ..tables.labels import Directory, code_and_name, label, loose
+from ..tables.labels import Directory, code_and_name, label, loose, truth_of
 from ..tables.table import Table
+from .currencies import row_rates
 from .spellings import SUPPLIERS_PRICE, name_description
 
 _NOT_BOUGHT = {"inactive", "archived", "disabled", "discontinued", "obsolete", "service", "inactivo", "inactif"}
@@ -62,11 +62,11 @@ def split_codes(table: Table) -> None:
 
 def is_disabled(table: Table) -> Bools:
     rows = [_is_past(table, "end_of_life", date.today().toordinal())]
-    rows += [table.truths(field)[0] for field in table.each_of("disabled")]
-    rows += [table.truths(field)[1] for field in table.each_of("active")]
+    rows += [table.column(field).where(truth_of) for field in table.each_of("disabled")]
+    rows += [table.column(field).where(lambda cell: truth_of(cell) is False) for field in table.each_of("active")]
     rows += [
         table.column(field).where(lambda cell: loose(label(cell)) in _NOT_BOUGHT)
-        for field in table.each_of("item_status")
+        for field in (*table.each_of("item_status"), *table.each_of("active"))
     ]
     return np.logical_or.reduce(rows)
 
@@ -120,25 +120,6 @@ def _leave_out_price_breaks(table: Table) -> None:
         table.keep(~rows)
 
 
-def _rates(table: Table, given: Mapping[str, float] | None) -> Floats:
-    """What a unit of each row's currency is worth. One currency may go without a rate, and is then the home one."""
-    if given is not None and not isinstance(given, Mapping):
-        raise ValueError(f"exchange_rates is {shorten(repr(given))}: give them by currency, as in {{'JPY': 0.006}}")
-    rates = {
-        str(name).upper(): checks.number(f"the exchange rate of {name}", rate, positive=True)
-        for name, rate in (given or {}).items()
-    }
-    if "currency" not in table:
-        if rates:
-            table.require("currency", cure="add one, or leave the exchange rates out")
-        return np.ones(len(table.rows))
-    currencies = [text.upper() for text in table.texts("currency")]
-    if len(unknown := sorted(set(currencies) - set(rates) - {""})) > 1:
-        cure = f"give what each but your own is worth, as with --exchange-rate {unknown[-1]}=0.5"
-        table.fault(f"mixes the currencies {listed(unknown)}: {cure}", field="currency")
-    return np.array([rates.get(currency, 1.0) for currency in currencies])
-
-
 def _size_in(unit: str) -> float:
     number = re.fullmatch(r"\D*?(?:of |x ?|\()?(\d+)\)?(?: ?(?:pcs|pack|units?))?", unit)
     return 12 if unit.startswith("dozen") else float(number[1]) if number and int(number[1]) else np.nan
@@ -169,11 +150,11 @@ def _blank_for_nan(values: Floats) -> list[object]:
     return [None if np.isnan(value) else value for value in values.tolist()]
 
 
-def to_stock_units(table: Table, exchange_rates: Mapping[str, float] | None) -> None:
+def to_stock_units(table: Table, exchange_rates: Mapping[str, float]) -> None:
     """Keep the rows that hold today, and turn each price into that of a stock unit in the home currency."""
     _leave_out_stale_rows(table)
     _leave_out_price_breaks(table)
-    rates, sizes = _rates(table, exchange_rates), _purchase_sizes(table)
+    rates, sizes = row_rates(table, exchange_rates), _purchase_sizes(table)
     if (sizes != 1).any():
         packs = table.numbers("pack_size", optional=True) if "pack_size" in table else np.zeros(len(sizes))
         # Only whole purchase units can be ordered.
@@ -204,20 +185,19 @@ def catalogue_of(table: Table, names: list[str], suppliers: list[str]) -> Catalo
         pairs = zip(names, table.numbers(field, optional=True).tolist(), strict=True) if field in table else ()
         return {name: value for name, value in pairs if value > 0}
 
-    currencies: dict[str, str] = {}
-    for row, (supplier, currency) in enumerate(zip(suppliers, table.texts("currency"), strict=True)):
-        if currency and currencies.setdefault(supplier, currency.upper()) != currency.upper():
-            cure = "give each supplier's prices in one currency, as an order has only one"
-            table.fault(
-                f"is {currency}, and '{shorten(supplier)}' has prices in {currencies[supplier]} too: {cure}",
-                row,
-                "currency",
-            )
+    currencies: dict[str, set[str]] = {}
+    for supplier, currency in zip(suppliers, table.texts("currency"), strict=True):
+        currencies.setdefault(supplier, set()).update([currency.upper()] * bool(currency))
+    # An order has one currency.
+    mixed = {supplier for supplier, own in currencies.items() if len(own) > 1}
+    if mixed:
+        table.notice(f"orders to {listed(sorted(mixed))} are in your own currency, as their prices are in several")
+    in_ours = {name for name, supplier in zip(names, suppliers, strict=True) if supplier in mixed}
     return Catalogue(
         description=texts("description"),
         supplier_code=texts("supplier_code"),
         purchase_unit=texts("purchase_unit"),
         purchase_size={name: size for name, size in numbers("purchase_size").items() if size != 1},
-        purchase_price=numbers("purchase_price"),
-        currency=currencies,
+        purchase_price={name: price for name, price in numbers("purchase_price").items() if name not in in_ours},
+        currency={supplier: min(own) for supplier, own in currencies.items() if len(own) == 1},
     )

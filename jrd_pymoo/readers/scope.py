@@ -1,6 +1,6 @@
 """Which rows of sales and stock count, and for which items: the chosen locations, and the table of conversions."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -27,8 +27,11 @@ _DEEPEST = 20
 
 
 class Scope(NamedTuple):
+    """`rates` are those of currencies."""
+
     conversions: Conversions
     locations: Sequence[str]
+    rates: Mapping[str, float] = {}
 
 
 EVERYTHING = Scope({}, ())

@@ -25,7 +25,7 @@ _CODES = (
 ) + more("item")
 _NAMES = ", item name, product name, product title, item description"
 ITEM = Heading(
-    f"{_CODES}{_NAMES}, name, description{more('description')}, id, index",
+    f"{_CODES}{_NAMES}, name, description{more('reference', 'description')}, id, index",
     "text",
     ("sku", "item", "product", "article", "part", "code", "name", "id"),
 )

@@ -19,6 +19,7 @@ from ..tables.sheets import Source
 from ..tables.table import Table
 from . import stock_rows
 from .item_rows import known_items
+from .items import ITEMS
 from .open_orders import DUE, OPEN_ORDERS, dated, read_open_orders
 from .scope import Scope, keep_to_locations
 from .spellings import ITEM, LOCATION, LOT, more, name_description
@@ -186,7 +187,11 @@ def read_stock(finder: Finder, source: Source, open_orders: Source | None, reque
         table.columns.pop("due", None)
         if not listed_orders:
             table.notice("no column 'on_order', so nothing is taken to be on its way")
-    table.tell_columns(table.columns)
+    # One table may hold both the items and their stock.
+    of_items = finder.vocabulary(
+        {field: ITEMS[field] for field in ("min_order_quantity", "lead_time", "min_fill_rate")}
+    )
+    table.tell_columns(table.columns, harmless=[name for name in table.unread if of_items.match(name)])
     rows = np.bincount(item, minlength=len(names))
     if repeated := int((rows > 1).sum()):
         table.notice(f"added up the several rows of {counted(repeated, 'item')}", level="routine")

@@ -21,6 +21,7 @@ from .options import ReadingOptions
 from .sheets import Request, Row, Sheet
 
 _DUST = 1e-9
+_NO_DATES = ("", "-", "False", "FALSE", "0000-00-00", "00.00.0000", "9999-12-31", "31.12.9999", "12/31/9999")
 # A spreadsheet keeps 15 digits of a number, and exports a long one as 4.00638E+12.
 _LONGEST_CODE, _ROUNDED_CODE = 1e15, re.compile(r"\d[.,]\d+E\+\d\d")
 
@@ -156,12 +157,12 @@ class Table:
         taken = set(self.columns.values())
         return [name for i, name in enumerate(self.header) if name and i not in taken]
 
-    def tell_columns(self, used: Collection[str]) -> None:
+    def tell_columns(self, used: Collection[str], harmless: Collection[str] = ()) -> None:
         """Which column was taken for what, where its header does not say so itself, and which were not used."""
         if renamed := [f for f in self.columns if f in used and " " not in f and plain(self.title(f)) != plain(f)]:
             self.notice("read " + ", ".join(f"{f.replace('_', ' ')} from '{self.title(f)}'" for f in renamed))
         unused = (field for field in self.columns if field not in used and self.column(field).where(label).any())
-        self.tell_unused(self.unread + [self.header[self.columns[field]] for field in unused])
+        self.tell_unused(self.unread + [self.header[self.columns[field]] for field in unused], harmless)
 
     def tell_unused(self, names: Sequence[str], harmless: Collection[str] = ()) -> None:
         """A column that looks as if it matters needs a decision, unless it is empty or known to be `harmless`."""
@@ -453,6 +454,6 @@ class Table:
             shown = f"'{shorten(cell)}' is no date like the others" if cell else "is empty"
             return f"{shown}: write a date such as 2025-03-31"
 
-        is_excused = column.where(lambda cell: optional and label(cell) in ("", "-"))
+        is_excused = column.where(lambda cell: optional and label(cell) in _NO_DATES)
         self.faults((days == 0) & ~self.refuse_failed(field) & ~is_excused, complaint, field)
         return days

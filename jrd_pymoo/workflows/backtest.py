@@ -91,7 +91,7 @@ def backtest(
     period = first_period(edges, None if start is None else day_number(checked_date("start", start)))
     day = int(edges[period])
     # Taking a sale back on the word of a later reversal would be seeing the future.
-    cleaned = history_of(sales, names, finder, match_before=as_date(day).toordinal())
+    cleaned = history_of(sales, names, finder, as_date(day).toordinal(), whole.catalogue.get("discontinued", ()))
     told = read_told(finder, names, cleaned, stockouts, events, each_of(history))
     if forecast is not None:
         told = told._replace(given=read_forecasts(finder, forecast, names, day, scope))

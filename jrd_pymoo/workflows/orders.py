@@ -18,7 +18,7 @@ from ..demand.silence import silences
 from ..demand.timeline import as_date, day_number
 from ..demand.told import Told
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import with_stopped_items
+from ..models.instance import Instance, with_stopped_items
 from ..models.stochastic_plan import StochasticPlan
 from ..ordering.brief import Brief, OrderDays, Unserved
 from ..ordering.buyer import Buyer, out_of_reach
@@ -45,10 +45,10 @@ _OLD_DAYS = 7
 
 
 def _sales_so_far(
-    finder: Finder, sources: Sources, names: tuple[str, ...], scope: Scope, today: datetime.date
+    finder: Finder, sources: Sources, instance: Instance, scope: Scope, today: datetime.date
 ) -> Cleaned | None:
     """None after a fault."""
-    if not (sales := read_rows(finder, sources, names, scope)):
+    if not (sales := read_rows(finder, sources, instance.names, scope)):
         return None
     if (is_later := sales.day >= today.toordinal()).all():
         finder.findings.fault(sales.sources[0], f"has no sales before {today}: give a later date, or no history")
@@ -56,7 +56,7 @@ def _sales_so_far(
     if is_later.any():
         finder.findings.notice(sales.sources[0], f"left out the {int(is_later.sum()):,} rows from {today} on")
         sales = sales.take(~is_later)
-    return history_of(sales, names, finder)
+    return history_of(sales, instance.names, finder, discontinued=instance.catalogue.get("discontinued", ()))
 
 
 def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, findings: Findings) -> tuple[Told, Bools]:
@@ -212,7 +212,7 @@ def propose_orders(
     blank_is_zero = checks.one_of("blank_stock", blank_stock, ("refuse", "zero")) == "zero"
     request = StockRequest(whole.names, n_planned, day, scope, whole.catalogue, blank_is_zero)
     held = read_stock(finder, stock, open_orders, request)
-    cleaned = None if history is None else _sales_so_far(finder, history, whole.names, scope, today)
+    cleaned = None if history is None else _sales_so_far(finder, history, whole, scope, today)
     findings.raise_faults()
     assert held is not None
     told, sales = (

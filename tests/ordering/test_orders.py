@@ -199,7 +199,7 @@ def test_nothing_is_taken_as_zero_without_a_word():
     ("stock", "message"),
     [
         ({"item": NAMES, "on_hand": [1, "", 3]}, "row 2.*is empty"),
-        ({"item": NAMES, "on_hand": [1] * 3, "on_order": [0, -4, 0]}, "on_order.*give zero or more"),
+        ({"item": NAMES, "on_hand": [1] * 3, "reserved": [0, -4, 0]}, "reserved.*give zero or more"),
         ({"item": ["tea", "tea"], "on_hand": [1, 2]}, "duplicate"),
         ({"item": ["x"], "on_hand": [1]}, "none of its items"),
         ({"item": NAMES, "Available": [1] * 3}, '--column on_hand="Available"'),

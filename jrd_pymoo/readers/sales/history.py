@@ -25,7 +25,7 @@ from ..items import ITEMS
 from ..scope import EVERYTHING, Scope, converted
 from . import long_table, wide_table
 from .columns import HISTORY
-from .moves import is_no_goods
+from .lines import is_no_goods
 from .rows import PRICE, Sales, joined, log_of
 
 Sources = Source | Sequence[Source]
@@ -122,7 +122,7 @@ def _read_table(
     known = None if names is None else Directory([*names, *scope.conversions])
     if not set(table.columns) >= _NEEDED and (positions := wide_table.item_columns(table, known)):
         return wide_table.read_by_item(finder, table, positions, is_forecast, scope.locations)
-    return long_table.read_long(finder, table, wanted_facts, scope.locations, is_forecast)
+    return long_table.read_long(finder, table, wanted_facts, scope, is_forecast)
 
 
 def _in_items(sales: Sales, conversions: Conversions, findings: Findings) -> Sales:
@@ -242,7 +242,9 @@ def _without_false_negatives(sales: Sales, options: ReadingOptions, findings: Fi
     return replace(sales, quantity=quantity)
 
 
-def history_of(sales: Sales, names: Sequence[str], finder: Finder, match_before: float = np.inf) -> Cleaned | None:
+def history_of(
+    sales: Sales, names: Sequence[str], finder: Finder, match_before: float = np.inf, discontinued: Sequence[str] = ()
+) -> Cleaned | None:
     """The cleaned sales of the named items. Only reversals from before the day `match_before` are matched."""
     directory, source = Directory(names), sales.sources[0]
     positions: Ints = np.array([directory.find(name) for name in sales.names], dtype=np.int64)
@@ -255,7 +257,8 @@ def history_of(sales: Sales, names: Sequence[str], finder: Finder, match_before:
     if unknown:
         log = log_of("unknown", "left out: not among the items", unknown)
         message = f"left out the sales of {listed(unknown)}, which are not among the items"
-        if all(map(is_no_goods, unknown)):
+        expected = Directory(discontinued)
+        if all(is_no_goods(name) or expected.find(name) >= 0 for name in unknown):
             finder.findings.notice(source, message, log, "routine")
         else:
             cure = "if one is a box, a kit or an old code of an item, say so with --conversions"

@@ -1,7 +1,6 @@
 """A sales table with a row for each sale, as shops and ERP systems export it."""
 
 from collections import Counter
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,10 +17,12 @@ from ...tables.numbers import read_number
 from ...tables.table import Table
 from .. import time_units
 from ..availability import AVAILABILITY, out_of_stock
-from ..scope import keep_to_locations
+from ..currencies import row_rates
+from ..scope import Scope, keep_to_locations
 from ..spellings import name_description
 from .columns import DOUBTFUL_QUANTITIES, HISTORY
-from .moves import directed, is_no_goods
+from .lines import fees, in_stock_units, repeated_lines, usual_texts
+from .moves import directed
 from .rows import OUT, PRICE, Sales, log_of
 
 MAX_ROWS = 20_000_000
@@ -146,17 +147,9 @@ def _says_no_sale(header: str, cell: object) -> bool:
     )
 
 
-def _usual_texts(column: Column, names: list[str], item: Ints) -> dict[str, object]:
-    """Rows that correct the stock often have a remark in place of the description."""
-    is_filled = column.where(label)
-    pairs, counts = np.unique(item[is_filled] * len(column.values) + column.codes[is_filled], return_counts=True)
-    items, codes = np.divmod(pairs[np.argsort(counts, kind="stable")], len(column.values))
-    return {names[at]: label(column.values[code]) for at, code in zip(items.tolist(), codes.tolist(), strict=True)}
-
-
 class _LongTable:
-    def __init__(self, finder: Finder, table: Table, is_forecast: bool) -> None:
-        self._is_forecast = is_forecast
+    def __init__(self, finder: Finder, table: Table, scope: Scope, is_forecast: bool) -> None:
+        self._scope, self._is_forecast = scope, is_forecast
         self._finder, self._table, self._statuses = finder, table, _status_columns(table)
         self._is_export = "order" in table or any(map(headers.is_line_column, table.header))
         vocabulary = finder.vocabulary(HISTORY)
@@ -242,17 +235,15 @@ class _LongTable:
                 )
             if money is not None:
                 paid = money if field == "amount" else money * given
+                paid = paid * row_rates(table, self._scope.rates)
                 details[PRICE] = paid / np.where(quantity > 0, quantity, np.nan)
-            if "currency" in table and len(currencies := set(table.texts("currency")) - {""}) > 1:
-                cure = "export the sales in one currency, or give the prices in an items table"
-                table.fault(f"mixes the currencies {listed(sorted(currencies))}: {cure}", field="currency")
         return {name: values for name, values in details.items() if values is not None}
 
     def _facts(self, names: list[str], item: Ints, day: Ints) -> dict[str, dict[str, object]]:
         """Each item's usual description, and its supplier and lead time as of its latest row."""
         table, facts = self._table, dict[str, dict[str, object]]()
         if "description" in table:
-            facts["description"] = _usual_texts(table.column("description"), names, item)
+            facts["description"] = usual_texts(table.column("description"), names, item)
         for field in ("supplier", "lead_time"):
             if field in table:
                 column = table.column(field)
@@ -262,72 +253,33 @@ class _LongTable:
                 facts[field] = {names[i]: column.cell(latest[i] % len(day)) for i in np.flatnonzero(latest >= 0)}
         return facts
 
-    def _leave_out_repeats(self) -> None:
-        """Lines under one order number that are alike in every column that is read."""
-        table = self._table
-        repeats = np.flatnonzero(table.column("order").where(label))
-        # Few lines share their order and their item, so the other columns are compared for those alone.
-        for fields in (["order", "item"], list(table.columns)):
-            keys = np.zeros(len(repeats), dtype=np.int64)
-            for column in map(table.column, fields):
-                keys = keys * len(column.values) + column.codes[repeats]
-                keys = np.unique(keys, return_inverse=True)[1] if len(fields) > 2 else keys
-            _, first, group, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-            is_later = first[group] != np.arange(len(keys))
-            repeats = repeats[counts[group] > 1] if len(fields) == 2 else repeats[is_later]
-        rows = np.zeros(len(table.rows), dtype=bool)
-        rows[repeats] = True
-        self._leave_out(rows, "repeats", "that stand twice under one order number")
-
-    def _leave_out_what_is_no_goods(self) -> None:
-        table = self._table
-        fields = [field for field in ("item", "description") if field in table]
-        codes = table.column("item").codes
-        is_fee = np.logical_or.reduce([table.column(field).where(is_no_goods) for field in fields])
-        # One odd remark does not make an item a fee.
-        rows = (np.bincount(codes, is_fee) > np.bincount(codes) / 2)[codes]
-        names = listed(map(label, table.column("item").take(rows).values))
-        self._leave_out(rows, "no-goods", f"of postage, fees and the like: {names}")
-
-    def _in_stock_units(self, quantity: Floats) -> Floats:
-        table = self._table
-        if "conversion_factor" in table and "stock" not in headers.words_of(table.title("quantity")):
-            table.notice(f"quantities are multiplied by '{table.title('conversion_factor')}'")
-            return quantity * np.nan_to_num(table.numbers("conversion_factor", positive=True, optional=True), nan=1)
-        if "sales_unit" in table and "stock" not in headers.words_of(table.title("quantity")):
-            item, units = table.column("item"), table.column("sales_unit")
-            pairs = np.unique((item.codes.astype(np.int64) * len(units.values) + units.codes)[units.where(label)])
-            if mixed := np.flatnonzero(np.bincount(pairs // len(units.values)) > 1).tolist():
-                table.fault(
-                    f"has several units for {listed(label(item.values[code]) for code in mixed)}, which cannot be "
-                    "added up: add a column conversion_factor, with the stock units in each",
-                    field="sales_unit",
-                )
-        return quantity
-
-    def _quantities(self, locations: Sequence[str]) -> tuple[Floats, Floats] | None:
+    def _quantities(self) -> tuple[Floats, Floats] | None:
         """Of the rows that are sales at the locations: in stock units, and as they stand. None after a fault."""
         table, given = self._table, self._table.amounts("quantity")
         if np.isnan(given).any():
             self._days()
             return None
-        quantity, rows = self._in_stock_units(given), table.rows
+        quantity, rows = in_stock_units(table, given), table.rows
         if not self._is_forecast and self._finder.options.cleans("moves"):
             quantity, is_other = directed(table, quantity)
             self._leave_out(is_other, "moves", "that move stock and are no sales")
         places = [field for field in table.columns if field.startswith("location")]
-        if not keep_to_locations(table, places, locations):
+        if not keep_to_locations(table, places, self._scope.locations):
             return None
         kept = slice(None) if len(table.rows) == len(rows) else np.isin(rows, table.rows)
         return quantity[kept], np.abs(given[kept])
 
-    def read(self, wanted_facts: set[str], locations: Sequence[str]) -> Sales | None:
+    def read(self, wanted_facts: set[str]) -> Sales | None:
         table, options = self._table, self._finder.options
         name_description(table, of_orders=True)
         wanted = {*_ALWAYS_READ, *AVAILABILITY, *wanted_facts, *table.each_of("location"), *table.each_of("lot")}
         wanted |= {"currency"} if "unit_price" in wanted else set()
         wanted |= {"unit_price"} if ANY_PRICES in wanted else set()
         wanted |= {"amount"} if "unit_price" in wanted and "unit_price" not in table else set()
+        # Lines at different prices are no repeats.
+        if "order" in table and "unit_price" in table and "unit_price" not in wanted:
+            table.columns["line price"] = table.columns["unit_price"]
+            wanted.add("line price")
         passed_over = [table.header[at] for field, at in table.columns.items() if field not in wanted]
         table.columns = {field: position for field, position in table.columns.items() if field in wanted}
         table.numeric = [field for field in table.numeric if field in table and field != "lead_time"]
@@ -362,13 +314,14 @@ class _LongTable:
         if self._is_export and options.cleans("no-item"):
             self._leave_out(table.column("item").where(lambda cell: not label(cell)), "no-item", "with no item")
         if "order" in table and options.cleans("repeats"):
-            self._leave_out_repeats()
+            self._leave_out(repeated_lines(table), "repeats", "that stand twice under one order number")
         if NO_GOODS in wanted_facts and options.cleans("no-goods") and len(table.rows):
-            self._leave_out_what_is_no_goods()
+            names = list(map(label, table.column("item").take(rows := fees(table)).values))
+            self._leave_out(rows, "no-goods", f"of postage, fees and the like: {listed(names)}")
         if not len(table.rows):
             table.fault("has no sales left once it is cleaned: check its status column, or pass --skip-cleaning status")
             return None
-        quantities, (names, item) = self._quantities(locations), table.coded_labels("item")
+        quantities, (names, item) = self._quantities(), table.coded_labels("item")
         if quantities is None or not (day := self._days()).all():
             return None
         quantity, given = quantities
@@ -385,10 +338,8 @@ class _LongTable:
         return Sales(names, [table.name], item, day, quantity, source, table.rows, facts, details)
 
 
-def read_long(
-    finder: Finder, table: Table, wanted_facts: set[str], locations: Sequence[str], is_forecast: bool
-) -> Sales | None:
+def read_long(finder: Finder, table: Table, wanted_facts: set[str], scope: Scope, is_forecast: bool) -> Sales | None:
     """From a table whose columns are named, and of which a sample is loaded."""
     if not table.require("item", "date", "quantity") or not _check_quantity(table):
         return None
-    return _LongTable(finder, table, is_forecast).read(wanted_facts, locations)
+    return _LongTable(finder, table, scope, is_forecast).read(wanted_facts)

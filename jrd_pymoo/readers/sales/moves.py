@@ -1,4 +1,4 @@
-"""Which rows of a ledger or a list of stock moves are sales, and which way round; and which lines are no goods."""
+"""Which rows of a ledger or a list of stock moves are sales, and which way round."""
 
 import re
 from typing import NamedTuple
@@ -13,22 +13,16 @@ from ...tables.table import Table
 
 # The first pattern that fits a kind of document says what it is.
 _KINDS = {
-    "other": r"purchas|vendor|supplier|\bbill\b|\bin (invoice|refund)|transfer|adjust|reconcil|stock entry|opening|"
+    "other": r"purchas|vendor|supplier|\bbill\b|\bin (invoice|refund)|(?<!bank )(?<!wire )transfer|"
+    r"adjust|reconcil|stock entry|opening|"
     r"scrap|write ?off|manufactur|production|inventory|goods receipt|^receipts?$|^(stock )?in$|incoming|"
     r"einkauf|achat|compra",
-    "credit": r"credit|refund|return|gutschrift|retoure?|avoir|abono|devol|\breso\b",
+    "credit": r"credit(?! ?card)|refund|return|gutschrift|retoure?|avoir|abono|devol|\breso\b",
     "sale": r"sale|invoice|deliver|ship|order|issue|^(stock )?out$|outgoing|rechnung|fac?t+ur|vente|vent?d?a|verk",
 }
 _CUSTOMERS = re.compile(r"\b(customers?|kunden?|clients?|clientes?|clienti|klanten)\b")
 # A column holds kinds of document, and not of product, if this share of its rows are of a known kind.
 _KNOWN_SHARE = 0.8
-_NO_GOODS = re.compile(
-    r"(.* )?(fees?|charges|surcharge|commission|postage|porto|versandkosten|verzendkosten)|"
-    r"((next day|express|standard|flat rate|free) )?(shipping|delivery|freight|carriage|packing)( (cost|charge)s?)?|"
-    r"postage (and )?packing|shipping (and )?handling|(bank|service|handling) charge|manual( entry)?|discounts?|"
-    r"samples|tips?|rounding|adjustment|adjust bad debt|down payment|gift (card|voucher)|frais de port|gastos de envio|"
-    r"frete|spese di spedizione|rabatt|remise|descuento|desconto|sconto|korting"
-)
 
 
 class Directed(NamedTuple):
@@ -40,10 +34,6 @@ class Directed(NamedTuple):
 
 def _words(cell: object) -> str:
     return " ".join(words_of(label(cell)))
-
-
-def is_no_goods(cell: object) -> bool:
-    return bool(_NO_GOODS.fullmatch(_words(cell)))
 
 
 def _kind(cell: object) -> str:
@@ -70,14 +60,17 @@ def _by_kinds(table: Table, quantity: Floats) -> Directed | None:
         return None
     column = table.column("kind")
     kinds = np.array(list(map(_kind, column.values)))[column.codes]
-    if (kinds != "").mean() < _KNOWN_SHARE or not (kinds == "sale").any():
+    if not (is_filled := column.where(label)).any() or (kinds[is_filled] != "").mean() < _KNOWN_SHARE:
         return None
+    if not (kinds == "sale").any():
+        # Then a purchase is the customer's.
+        kinds = np.where(kinds == "credit", kinds, "sale")
     if unknown := [label(cell) for cell in column.values if label(cell) and not _kind(cell)]:
         message = (
             f"the kinds {listed(unknown)} in '{table.title('kind')}' are taken as sales; if they are not, delete them"
         )
         table.notice(message, level="decision")
-    if (quantity[kinds == "sale"] < 0).mean() > 1 / 2:
+    if (sold := quantity[kinds == "sale"]).sum() < 0 and (sold < 0).mean() >= 1 / 2:
         table.notice("is a stock ledger, in which sales are negative")
         quantity = -quantity
     if (is_credit := kinds == "credit").any():

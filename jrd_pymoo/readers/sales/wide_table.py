@@ -34,7 +34,8 @@ _MEASURE = re.compile(
 )
 # With no items table to go by, a numeric column with one of these words in its header is no item.
 _NO_ITEM = {*TIME_WORDS, "total", "totals", "sum", "weekday", "hour", "store", "promo", "promotion", "holiday", "price"}
-_NO_ITEM |= {"temperature", "index", "unnamed", "id", "revenue", "amount"}
+_NO_ITEM |= {"temperature", "index", "unnamed", "id", "revenue", "amount", "shop", "location", "warehouse"}
+_NEVER_ITEMS = ("year", "order", "unit_price", "amount", "supplier", "lead_time")
 
 
 def _as_date(cell: object) -> object:
@@ -197,7 +198,9 @@ def item_columns(table: Table, known: Directory | None) -> list[int]:
     free = [position for position, name in enumerate(table.header) if name and position != table.columns["date"]]
     if known is not None:
         return [position for position in free if known.find(table.header[position]) >= 0]
-    free = [position for position in free if position not in table.columns.values()]
+    # A column of numbers under "Lager" or "Type" is an item's.
+    taken = [at for field, at in table.columns.items() if field in _NEVER_ITEMS or not _holds(table, at, dates=False)]
+    free = [position for position in free if position not in taken]
     is_numeric = [_holds(table, position, dates=False) for position in free]
     items = [
         at
