@@ -14,10 +14,9 @@ from ..tables.headers import plain, words_of
 from ..tables.labels import Directory, code_and_name, label, loose, truth_of
 from ..tables.table import Table
 from .currencies import row_rates
-from .spellings import SUPPLIERS_PRICE, name_description
+from .spellings import SINGLE_UNITS, SUPPLIERS_PRICE, name_description
 
 _NOT_BOUGHT = {"inactive", "archived", "disabled", "discontinued", "obsolete", "service", "inactivo", "inactif"}
-_SINGLE_UNITS = {"", "each", "ea", "unit", "units", "nos", "pc", "pcs", "piece", "pieces", "stk", "st"}
 _BY_THE_PACK = {"case", "pack"}
 # What the catalogue keeps of each row.
 _TEXTS = ("description", "supplier_code", "purchase_unit")
@@ -129,7 +128,7 @@ def _purchase_sizes(table: Table) -> Floats:
     """The stock units in each row's purchase unit: from their own column, or the pack size, or the unit's name."""
     units, own = ([loose(text) for text in table.texts(field)] for field in ("purchase_unit", "stock_unit"))
     is_other = np.array(
-        [unit not in _SINGLE_UNITS and unit != stock_unit for unit, stock_unit in zip(units, own, strict=True)],
+        [unit not in SINGLE_UNITS and unit != stock_unit for unit, stock_unit in zip(units, own, strict=True)],
         dtype=bool,
     )
     is_other |= "unit_price" in table and bool(_BY_THE_PACK & set(words_of(table.title("unit_price"))))

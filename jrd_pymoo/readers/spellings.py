@@ -41,7 +41,8 @@ SUPPLIER = Heading(
 SUPPLIERS_PRICE = "supplier price, vendor price, purchase price, purchase rate, buying price, case price, pack price"
 PRICE = Heading(
     f"{SUPPLIERS_PRICE}, unit cost, cost per item, cost price, standard cost, standard price, valuation rate, last "
-    f"purchase rate{more('purchase_price')}, price unit, unit price, item price, sell price, list price, sales price, "
+    f"purchase rate, price list rate"
+    f"{more('purchase_price')}, price unit, unit price, item price, sell price, list price, sales price, "
     f"selling price, variant price, standard selling rate{more('price')}, rate",
     hints=("cost", "price", "value"),
     rivals="pass over",
@@ -60,6 +61,7 @@ LOT = Heading(f"lot, batch, lot number, batch no, lot serial number, serial no{m
 CURRENCY = Heading(f"currency, currency code, currency id{more('currency')}", "text")
 CONVERSION_FACTOR = Heading("conversion factor, uom conversion factor, units per purchase unit, purchase size")
 UNIT = Heading("uom, unit of measure, unit of measurement, product uom", "text", rivals="pass over")
+SINGLE_UNITS = {"", "each", "ea", "unit", "units", "nos", "pc", "pcs", "piece", "pieces", "stk", "st"}
 VEHICLES = {
     "vehicle_capacity": Heading("vehicle capacity, truck capacity, container capacity"),
     "vehicle_cost": Heading(

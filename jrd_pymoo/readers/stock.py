@@ -113,7 +113,12 @@ def _on_hand(table: Table, blank_is_zero: bool) -> Floats:
 
 def _sellable_and_owed(table: Table, units: Floats, day: int) -> tuple[Floats, Floats]:
     words = set(words_of(table.title("on_hand")))
-    unsellable, reserved = _columns(table, "unsellable").sum(axis=0), _columns(table, "reserved").max(axis=0)
+    parts, reserved = _columns(table, "unsellable"), _columns(table, "reserved").max(axis=0)
+    # Shopify's "unavailable" is the sum of the other kinds.
+    is_sum = np.array(
+        [False, *("unavailable" in words_of(table.title(field)) for field in table.each_of("unsellable"))]
+    )
+    unsellable = np.maximum(parts[is_sum].sum(axis=0), parts[~is_sum].sum(axis=0))
     if words & _UNCLAIMED:
         table.notice(f"'{table.title('on_hand')}' is taken to be net of what is reserved or cannot be sold")
     unsellable = np.where(
@@ -163,6 +168,7 @@ def read_stock(finder: Finder, source: Source, open_orders: Source | None, reque
     if table is None or not table.require("item", "on_hand"):
         return None
     name_description(table)
+    stock_rows.name_other_columns(table)
     places = table.each_of("location")
     keys = [*places, *table.each_of("lot"), *(field for field in ("expiry", "condition") if field in table)]
     stock_rows.leave_out_foreign_rows(table, places)

@@ -9,18 +9,23 @@ from ..basics.arrays import Bools, Floats, Ints
 from ..basics.text import counted, listed
 from ..tables.columns import column_of
 from ..tables.headers import words_of
-from ..tables.labels import label
+from ..tables.labels import label, truth_of
+from ..tables.numbers import NO_NUMBER, read_number
 from ..tables.table import Table
 from .item_rows import NO_DAY, days_of
 
 _UNSELLABLE = (
-    r"damage\w*|broken|defect\w*|blocked|expired|scrap\w*|quarantine\w*|hold|reject\w*|inspection|unsellable|"
-    r"unavailable|not available|lost|gesperrt|beschadigt|ausschuss|bloque\w*|endommage|perime|rebut|danado|caducado|"
+    r"damage\w*|defect\w*|blocked|expired|scrap\w*|quarantine\w*|(on|qc|quality) hold|reject\w*|inspection|unsellable|"
+    r"unavailable|not available|gesperrt|beschadigt|ausschuss|bloque\w*|endommage|perime|rebut|danado|caducado|"
     r"danificado|vencido|bloccato|danneggiato|scaduto|geblokkeerd|beschadigd"
 )
-_BAD_STATUS = re.compile(rf"\b({_UNSELLABLE}|reserved|allocated|committed)\b")
+_BAD_STATUS = re.compile(rf"\b({_UNSELLABLE}|reserved|allocated|committed|hold|broken|lost|failed)\b")
+_RESERVED, _WRITTEN_OFF = re.compile(r"\b(reserved|committed|allocated)\b"), re.compile(rf"\b({_UNSELLABLE})\b")
+# A header with one of these words is about something else than units.
+_NO_UNITS = {"value", "amount", "cost", "date", "days", "by", "since", "%", "id"}
 _GOOD_STATUS = re.compile(
-    r"|ok|good|available|active|sellable|unrestricted|released|normal|new|free|(in|low|out of) stock"
+    r"|ok|good|available|(in)?active|sellable|unrestricted|released|passed|normal|new|free|(in|low|out ?of) ?stock|"
+    r"discontinued|on ?backorder"
 )
 # Places that stand for the world outside, or for goods that are written off.
 _NO_WAREHOUSE = re.compile(
@@ -37,6 +42,29 @@ def _says(table: Table, field: str, pattern: re.Pattern[str]) -> Bools:
 
 def _shown(table: Table, field: str, rows: Bools) -> str:
     return listed(dict.fromkeys(map(label, table.column(field).take(rows).values)))
+
+
+def name_other_columns(table: Table) -> None:
+    """Columns of claims and of the stock's condition go by many headers, so single words in them count too."""
+    for name in table.unread:
+        at, words = table.header.index(name), words_of(name)
+        cells, text = [cell for cell in table.column_at(at).values if label(cell)], " ".join(words)
+        are_numbers = all(read_number(cell) != NO_NUMBER or label(cell) == "not stocked" for cell in cells)
+        if are_numbers and not _NO_UNITS & set(words) and (_RESERVED.search(text) or _WRITTEN_OFF.search(text)):
+            field = "unsellable" if _WRITTEN_OFF.search(text) else "backorders" if "for" in words else "reserved"
+        elif not are_numbers and {"status", "state", "condition", "disposition"} & set(words):
+            field = "condition"
+        elif text in ("sellable", "is sellable", "saleable", "usable") and all(
+            truth_of(cell) is not None for cell in cells
+        ):
+            table.replace_at(
+                at, column_of(table.column_at(at).each(lambda cell: "unsellable" * (truth_of(cell) is False)))
+            )
+            field = "condition"
+        else:
+            continue
+        if table.ranks.get(field) != -1:
+            table.also(field, at)
 
 
 def leave_out_foreign_rows(table: Table, places: Sequence[str]) -> None:

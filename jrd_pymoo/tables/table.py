@@ -181,8 +181,15 @@ class Table:
         """A field for every column that matches this one, the surest first. A user's choice shuts out the others."""
         positions = self.matches.get(field, [])
         self.columns |= {f"{field} {position}": position for position in positions[1:]}
-        self.numeric = [*self.numeric, *(f"{field} {at}" for at in positions[1:] if field in self.numeric)]
+        more = (f"{field} {at}" for at in positions[1:] if field in self.numeric)
+        self.numeric = list(dict.fromkeys([*self.numeric, *more]))
         return [field, *(f"{field} {position}" for position in positions[1:])] if field in self else []
+
+    def also(self, field: str, position: int) -> None:
+        """One more column that could be a field, where no spelling says so."""
+        self.matches.setdefault(field, []).append(position)
+        if field not in self:
+            self.columns[field], self.units[field], self.ranks[field] = position, None, 0
 
     def add(self, field: str, cells: Iterable[object]) -> None:
         """A column that is worked out from others. It takes the place of any that the field has."""

@@ -21,7 +21,7 @@ _REPAYMENT_DAYS, _REPAYMENT_DELAYS, _DEBT_REPAYMENTS = 60, 2, 6
 _GREATEST_DEBT, _GREATEST_CREDIT, _GREATEST_AIM = 0.5, 1, 1.5
 # A surprise that no stock would have met is remembered as at most this many times the allowed shortage.
 _GREATEST_SURPRISE = 3
-# Until so many days are replayed, a season may be still to come. Credit is then not spent, and the surprises that no
+# Until so many days are replayed, a season may be still to come. No credit is then earned, and the surprises that no
 # stock would have met are expected so many times over, for up to this share of the allowed shortage.
 _SEASON_DAYS, _MORE_SURPRISES, _SURPRISE_SHARE = 330, 2, 0.5
 # That holds in full where a lead time and a cycle take so many days. Quicker orders catch up by themselves.
@@ -86,7 +86,8 @@ class Tally:
 
         debt = self._debt * 0.5 ** (days / (_DEBT_REPAYMENTS * self._repayment_days))
         debt += float(short[-1] @ say) - self.allowed * demanded
-        self._debt = min(max(debt, -_GREATEST_CREDIT * self._repayable), _GREATEST_DEBT * self._repayable)
+        most_credit = _GREATEST_CREDIT * self._repayable * (self.replayed_days > _SEASON_DAYS + days)
+        self._debt = min(max(debt, -most_credit), _GREATEST_DEBT * self._repayable)
 
     @property
     def _daily_demand(self) -> float:

@@ -16,11 +16,12 @@ HISTORY = {
         hints=("date", "day", "time", "week", "month"),
     ),
     "quantity": Heading(
-        "stock qty = qty as per stock uom, quantity, qty, quantity sold = qty sold = units sold = sold quantity = "
+        "stock qty = qty as per stock uom, out qty = qty out, "
+        "quantity, qty, quantity sold = qty sold = units sold = sold quantity = "
         "sold qty = sales quantity = sales qty = sales units = unit sales = net quantity = net items sold = items "
         "sold = order quantity = order qty = quantity ordered = qty ordered = ordered quantity = ordered qty = units "
         "ordered = product uom qty = quantity purchased = item quantity = product quantity, units, demand = order "
-        "demand = y = target value = usage = consumption, out qty, quantity done = qty done, qty change = quantity "
+        "demand = y = target value = usage = consumption, out, quantity done = qty done, qty change = quantity "
         "change = actual qty" + more("quantity") + ", sold = sales",
         hints=("qty", "quantity", "units", "pieces", "pcs", "shipped", "sold", "count", "volume"),
         rivals="pass over",
@@ -45,11 +46,12 @@ HISTORY = {
         "text",
         rivals="pass over",
     ),
-    "source": Heading("source location, from location, location from, source warehouse, from", "text"),
+    "source": Heading("source location, from location, location from, source warehouse, source, from", "text"),
     "destination": Heading("destination location, to location, location to, location dest id, destination, to", "text"),
     "location": LOCATION,
     "lot": LOT._replace(spellings=f"line, line no, line number, line id, order line{', ' + LOT.spellings}"),
-    "sales_unit": UNIT,
+    "is_return": Heading("is return, is credit note, is refund", "text"),
+    "sales_unit": UNIT._replace(spellings=f"{UNIT.spellings}, unit, sales unit"),
     "conversion_factor": CONVERSION_FACTOR,
     "currency": CURRENCY,
 }

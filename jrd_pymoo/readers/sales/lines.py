@@ -7,9 +7,10 @@ import numpy as np
 from ...basics.arrays import Bools, Floats, Ints
 from ...basics.text import listed
 from ...tables import headers
-from ...tables.columns import Column
-from ...tables.labels import label
+from ...tables.columns import Column, recoded
+from ...tables.labels import label, loose
 from ...tables.table import Table
+from ..spellings import SINGLE_UNITS
 
 _NO_GOODS = re.compile(
     r"(.* )?(fees?|charges|surcharge|commission|postage|porto|versandkosten|verzendkosten)|"
@@ -55,6 +56,9 @@ def in_stock_units(table: Table, quantity: Floats) -> Floats:
         return quantity * np.nan_to_num(table.numbers("conversion_factor", positive=True, optional=True), nan=1)
     if "sales_unit" in table and "stock" not in headers.words_of(table.title("quantity")):
         item, units = table.column("item"), table.column("sales_unit")
+        units = recoded(
+            units, ("each" if (unit := loose(label(cell))) in SINGLE_UNITS - {""} else unit for cell in units.values)
+        )
         pairs = np.unique((item.codes.astype(np.int64) * len(units.values) + units.codes)[units.where(label)])
         if mixed := np.flatnonzero(np.bincount(pairs // len(units.values)) > 1).tolist():
             table.fault(

@@ -22,7 +22,7 @@ from ..scope import Scope, keep_to_locations
 from ..spellings import name_description
 from .columns import DOUBTFUL_QUANTITIES, HISTORY
 from .lines import fees, in_stock_units, repeated_lines, usual_texts
-from .moves import directed
+from .moves import directed, name_kinds
 from .rows import OUT, PRICE, Sales, log_of
 
 MAX_ROWS = 20_000_000
@@ -40,6 +40,7 @@ _ALWAYS_READ = (
     "kind",
     "source",
     "destination",
+    "is_return",
     "sales_unit",
     "conversion_factor",
 )
@@ -272,6 +273,7 @@ class _LongTable:
     def read(self, wanted_facts: set[str]) -> Sales | None:
         table, options = self._table, self._finder.options
         name_description(table, of_orders=True)
+        name_kinds(table)
         wanted = {*_ALWAYS_READ, *AVAILABILITY, *wanted_facts, *table.each_of("location"), *table.each_of("lot")}
         wanted |= {"currency"} if "unit_price" in wanted else set()
         wanted |= {"unit_price"} if ANY_PRICES in wanted else set()

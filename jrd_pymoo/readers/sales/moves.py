@@ -8,7 +8,7 @@ import numpy as np
 from ...basics.arrays import Bools, Floats
 from ...basics.text import counted, listed
 from ...tables.headers import words_of
-from ...tables.labels import label
+from ...tables.labels import label, truth_of
 from ...tables.table import Table
 
 # The first pattern that fits a kind of document says what it is.
@@ -20,6 +20,8 @@ _KINDS = {
     "credit": r"credit(?! ?card)|refund|return|gutschrift|retoure?|avoir|abono|devol|\breso\b",
     "sale": r"sale|invoice|deliver|ship|order|issue|^(stock )?out$|outgoing|rechnung|fac?t+ur|vente|vent?d?a|verk",
 }
+_KIND_HEADER = re.compile(r"\b(type|kind|direction|move(ment)?|operation|document|transaction|tipo|\w*art|\w*soort)\b")
+_CREDIT_NUMBER = re.compile(r"(CN|CRN|CM|RINV)[-/ ]?\d")
 _CUSTOMERS = re.compile(r"\b(customers?|kunden?|clients?|clientes?|clienti|klanten)\b")
 # A column holds kinds of document, and not of product, if this share of its rows are of a known kind.
 _KNOWN_SHARE = 0.8
@@ -38,6 +40,27 @@ def _words(cell: object) -> str:
 
 def _kind(cell: object) -> str:
     return next((kind for kind, pattern in _KINDS.items() if re.search(pattern, _words(cell))), "")
+
+
+def name_kinds(table: Table) -> None:
+    """In a sample, the column whose header hints at kinds of document, and whose values are some."""
+    for at, name in enumerate(table.header):
+        is_free = name in table.unread or at in table.matches.get("kind", ())
+        if table.ranks.get("kind") == -1 or not is_free or not _KIND_HEADER.search(_words(name)):
+            continue
+        column = table.column_at(at)
+        if column.where(_kind).sum() > _KNOWN_SHARE * column.where(label).sum() and "payment" not in words_of(name):
+            table.columns["kind"], table.ranks["kind"] = at, 0
+            return
+
+
+def _credit_notes(table: Table) -> Bools:
+    """By a column that says so, or by their numbers."""
+    rows = table.column("is_return").where(truth_of) if "is_return" in table else np.zeros(len(table.rows), dtype=bool)
+    if "order" in table:
+        is_numbered = table.column("order").where(lambda cell: isinstance(cell, str) and _CREDIT_NUMBER.match(cell))
+        rows = rows | (is_numbered & (not is_numbered.all()))
+    return rows
 
 
 def _by_places(table: Table, quantity: Floats) -> Directed | None:
@@ -81,6 +104,9 @@ def _by_kinds(table: Table, quantity: Floats) -> Directed | None:
 def directed(table: Table, quantity: Floats) -> Directed:
     if found := _by_places(table, quantity) or _by_kinds(table, quantity):
         return found
+    if (is_credit := _credit_notes(table) & (quantity > 0)).any():
+        table.notice(f"subtracted {counted(int(is_credit.sum()))} of credit notes")
+        return Directed(np.where(is_credit, -quantity, quantity), np.zeros(len(quantity), dtype=bool))
     if (quantity < 0).sum() <= (quantity > 0).sum():
         return Directed(quantity, np.zeros(len(quantity), dtype=bool))
     table.notice(
