@@ -64,7 +64,11 @@ def _listed_conversions(table: Table) -> Conversions:
     )
     table.tell_columns(table.columns)
     conversions: Conversions = {}
+    spellings: dict[str, str] = {}
     for row, (code, item) in enumerate(zip(table.labels("code"), table.labels("item"), strict=True)):
+        if not (code and item):
+            continue
+        code = spellings.setdefault(loose(code), code)
         if item in conversions.setdefault(code, {}):
             table.fault(f"has '{shorten(item)}' for '{shorten(code)}' a second time: keep one row", row, "item")
         conversions[code][item] = float(np.nan_to_num(units[row], nan=1))

@@ -44,13 +44,9 @@ def other_notes(own: Iterable[str], notices: Iterable[InputNotice]) -> str:
     return bullets([*own, *texts["assumed"]]) + routine
 
 
-def plain_table(table: Columns, unprinted: Collection[str] = ()) -> str:
-    """The `unprinted` columns show on the screen alone."""
-    marks = [' class="unprinted"' * (name in unprinted) for name in table]
-
+def plain_table(table: Columns) -> str:
     def row(tag: str, cells: Collection[object]) -> str:
-        parts = (f"<{tag}{mark}>{escape(shown(cell))}</{tag}>" for mark, cell in zip(marks, cells, strict=True))
-        return f"<tr>{''.join(parts)}</tr>\n"
+        return f"<tr>{''.join(element(tag, cell) for cell in cells)}</tr>\n"
 
     body = "".join(row("td", cells) for cells in first_rows(table, None))
     return f'<div class="scroll"><table><thead>{row("th", list(map(column_title, table)))}</thead>{body}</table></div>'

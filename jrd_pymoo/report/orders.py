@@ -38,10 +38,11 @@ def _section(order: PurchaseOrder, orders: Orders, buyer: str) -> str:
     heading = "".join(
         element("dt", name) + element("dd", text) for name, text in _heading(order, orders, buyer).items()
     )
-    table = plain_table(order.sent | {name: order.lines[name] for name in _WHY if name in order.lines}, _WHY)
+    why = {name: order.lines[name] for name in ("item", "quantity", *_WHY) if name in order.lines}
+    reasons = f'<div class="unprinted">{folded("Why these quantities", plain_table(why))}</div>'
     total = "" if order.total is None else element("p", f"Total: {order.total:,.2f} {order.currency}".strip())
     title = element("h2", f"Purchase order to {order.supplier}")
-    return f'<section class="order">{title}<dl>{heading}</dl>{table}{total}</section>'
+    return f'<section class="order">{title}<dl>{heading}</dl>{plain_table(order.sent)}{total}{reasons}</section>'
 
 
 def _page(orders: Orders, each: list[PurchaseOrder], buyer: str, notices: list[InputNotice]) -> str:

@@ -1,7 +1,9 @@
 """Text files, which pyarrow splits in bulk. The `csv` module reads the first rows, and mends the irregular ones."""
 
+import atexit
 import csv
 import io
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -26,6 +28,9 @@ _BLOCK_BYTES, _COLUMN_BYTES = 2_000_000, 2000
 _ISO_TIME = r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d"
 # Arrow's own allocator would reserve a gigabyte of addresses.
 _POOL = pa.system_memory_pool()
+# Arrow's reading thread lets go of Python's objects a moment after the last row, and aborts if Python has ended.
+_PARTING_SECONDS = 0.05
+atexit.register(time.sleep, _PARTING_SECONDS)
 
 
 def _blanks(cells: pa.Array) -> Bools:
