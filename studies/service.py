@@ -166,7 +166,8 @@ def main() -> None:
     page.table(["history", "served", "over smoothing"], each(lost_sales, daily, page.quick))
     page.text(
         "The bakery is The Bread Basket in Edinburgh, from Kaggle, replayed from 2017-01-23 with lost sales. Each item "
-        "is given a lead time and a shelf life of two days, however seldom it sells. The two rules order daily."
+        "is given a lead time and a shelf life of two days, however seldom it sells. The two rules order daily. "
+        "The way in which waste is weighed was worked out on it."
     )
     if page.data:
         header = ["major and minor cost", "served", "waste over demand", "waste over min/max's", "over smoothing's"]

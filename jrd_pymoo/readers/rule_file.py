@@ -27,13 +27,15 @@ def save_rule(rule: ReorderRule, path: str | PathLike[str]) -> None:
         "instance": {name: plain(value) for name, value in stated_fields(rule.instance).items()},
         "rule": {name.lstrip("_"): plain(value) for name, value in fields_of(rule).items() if name != "instance"},
     }
+    content |= {"catalogue": rule.instance.catalogue} if rule.instance.catalogue else {}
     write_files({Path(path): to_json(content)})
 
 
 def load_rule(path: str | PathLike[str]) -> ReorderRule:
     """The rule in a file from `save_rule`. It orders just as the saved one did."""
     with opened(path, FORMAT_VERSION, "rule", "give a file that save_rule wrote") as content:
-        stored, instance = cast(Fields, content["rule"]), build(StochasticInstance, cast(Fields, content["instance"]))
+        stored, catalogue = cast(Fields, content["rule"]), {"catalogue": content.get("catalogue")}
+        instance = build(StochasticInstance, cast(Fields, content["instance"]) | catalogue)
         fields: Fields = {
             name: checks.column(name.lstrip("_"), stored[name.lstrip("_")], instance.names, signed=name in _SIGNED)
             for name in _BY_ITEM

@@ -311,3 +311,12 @@ def test_descriptions_come_from_the_sales_and_show_beside_each_item():
         orders = jrd.propose_orders(plan, {"item": ["TEA"], "on_hand": [0]}, date=TODAY)
         tables = plan.table(), orders.table(), orders.running_out, jrd.order_calendar(plan, TODAY, 7).orders
         assert np.all([each["description"] == ["Green tea"] for each in tables])
+
+
+def test_a_rule_keeps_its_catalogue_and_knows_no_order_days(tmp_path):
+    suppliers = table("supplier,order_cost,order_days|N,20,Mon")
+    rule = jrd.reorder_rule(
+        instance_of("item,description,supplier|TEA,Tea,N", suppliers=suppliers), 7, backorder_cost=1
+    )
+    jrd.save_rule(rule, tmp_path / "rule.json")
+    assert jrd.load_rule(tmp_path / "rule.json") == rule and rule.quantities([0]) > 1400

@@ -48,6 +48,8 @@ _GREATEST_CHANGE = 4
 
 def situation_of(instance: StochasticInstance, review_days: int) -> Situation:
     # Terms want a plan. This one's only part is to say that an order can go out at any review.
+    # A rule knows no dates, and so no supplier's own days.
+    instance = instance.replace(catalogue=None) if instance.catalogue else instance
     terms = Terms(StochasticPlan(instance, review_days / DAYS[instance.time_unit], 1, 0), 0, Workdays())
     return Situation(0, terms, terms.outlook(0), True, review_days, SteadyExposure)
 
