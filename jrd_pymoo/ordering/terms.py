@@ -20,6 +20,8 @@ from .quantities import DUST, Quantities
 
 EitherPlan = FuzzyPlan | StochasticPlan
 _LONGEST_DAYS = 100_000
+# Replays ask for the same days again and again, so up to so many answers for a supplier are kept.
+_REMEMBERED_TURNS = 1_000_000
 # Of an item's price, a year.
 _USUAL_HOLDING_RATE = 0.25
 # However dear, an item is kept for this share of the fill rate: one that is mostly out of stock is not really sold.
@@ -82,8 +84,15 @@ class Terms:
         self.exact_lead_days = np.minimum(lead_days, _LONGEST_DAYS)
         self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
         self.ordering_days = ordering_days(instance, workdays)
+        self._known_turns: dict[int, tuple[Bools, Ints]] = {}
         self.n_suppliers = len(self.supplier_names)
         self._set_turns(np.c_[self.supplier, self.interval, self.offset])
+
+    def __copy__(self) -> "Terms":
+        """A copy is made to change the turns, so it remembers none."""
+        terms = object.__new__(Terms)
+        vars(terms).update(vars(self), _known_turns={})
+        return terms
 
     def _set_turns(self, turns: Floats) -> None:
         """Each row has a supplier, an interval and an offset."""
@@ -151,6 +160,13 @@ class Terms:
 
     def turns(self, day: int) -> tuple[Bools, Ints]:
         """Whose turn it is on a day, and each supplier's next turn."""
+        if day not in self._known_turns:
+            if len(self._known_turns) * self.n_suppliers > _REMEMBERED_TURNS:
+                self._known_turns.clear()
+            self._known_turns[day] = self._turns_on(day)
+        return self._known_turns[day]
+
+    def _turns_on(self, day: int) -> tuple[Bools, Ints]:
         is_due, next_due = self._schedule(day, self._turn_intervals, self._turn_offsets, self._turn_suppliers)
         following = np.full(self.n_suppliers, day + _LONGEST_DAYS)
         np.minimum.at(following, self._turn_suppliers, next_due)

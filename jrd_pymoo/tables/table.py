@@ -187,6 +187,8 @@ class Table:
 
     def also(self, field: str, position: int) -> None:
         """One more column that could be a field, where no spelling says so."""
+        if any(position in positions for positions in self.matches.values()):
+            return
         self.matches.setdefault(field, []).append(position)
         if field not in self:
             self.columns[field], self.units[field], self.ranks[field] = position, None, 0
