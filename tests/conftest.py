@@ -52,3 +52,9 @@ def run(capsys, tmp_path, monkeypatch):
         return (status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def short_trials(monkeypatch):
+    """For tests that compare two ways to the same orders, which holds at any length of the margin's trial."""
+    monkeypatch.setattr("jrd_pymoo.ordering.rule.margin._TRIAL_WORK", 2000)

@@ -46,6 +46,7 @@ def small():
     return case._replace(instance=instance)
 
 
+@pytest.mark.usefixtures("short_trials")
 def test_it_is_propose_orders_run_by_hand():
     case, options = small(), {"fill_rate": 0.97, "closed": "sun"}
     result, units = run_on(case, **options), made_up_units("seasonal", 4, 154)

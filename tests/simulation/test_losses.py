@@ -49,6 +49,7 @@ def test_goods_that_keep_for_two_days():
     assert 0 < waste["proposed orders"] < waste["min/max"] and result.cost > 3 * waste["proposed orders"]
 
 
+@pytest.mark.usefixtures("short_trials")
 def test_lost_sales_are_propose_orders_run_by_hand_on_what_was_sold():
     rng, names = np.random.default_rng(0), names_of(6)
     demand = rng.poisson(np.geomspace(0.5, 8, 6) * rng.gamma(3, 1 / 3, (22, 6)).repeat(7, 0))
