@@ -11,8 +11,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import SupportsIndex, cast
 
-# Versions 3 and 4 add fields that the readers of the version before would pass over in silence.
-FORMAT_VERSION = 4
+# Versions 3 to 5 add fields that the readers of the version before would pass over in silence.
+FORMAT_VERSION = 5
 Fields = dict[str, object]
 
 # Private classes that end up in a checkpoint, and where they live today.

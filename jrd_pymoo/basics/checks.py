@@ -151,6 +151,14 @@ def column(
     return values
 
 
+def thresholds(field: str, value: object, names: Sequence[str]) -> Floats:
+    """As `column`, where None or infinity is a threshold that is never reached."""
+    cells = np.array(value, dtype=object)
+    is_never = np.isin(cells, np.array([None, np.inf]))
+    values = column(field, np.where(is_never, 0, cells).tolist(), names)
+    return np.where(is_never, np.inf, values)
+
+
 def counts(field: str, value: object, names: Sequence[str], most: float = LARGEST) -> Ints:
     """As `column`, for whole numbers of 1 or more."""
     values = column(field, value, names, positive=True)

@@ -5,7 +5,10 @@ Constructors, checks, readers, flags, the template and saved plans all follow fr
 """
 
 from math import inf
-from typing import Annotated, Generic, Literal, NamedTuple, TypedDict, TypeVar
+from typing import TYPE_CHECKING, Annotated, Generic, Literal, NamedTuple, TypedDict, TypeVar
+
+if TYPE_CHECKING:
+    from .price_breaks import ByColumn
 
 Values = TypeVar("Values")
 
@@ -17,7 +20,7 @@ class Field(NamedTuple):
     meaning
         For a planner, in the template and in the help.
     unset
-        The value at which the field changes nothing. Where it is infinite, zero stands for it too.
+        The value at which the field changes nothing. Where it is infinite, zero stands for it too, but in a threshold.
     kind
         A time is in the instance's time unit, a rate is money per unit and time unit, and a share is under 1.
     by
@@ -28,8 +31,8 @@ class Field(NamedTuple):
 
     meaning: str
     unset: float | None
-    kind: Literal["units", "money", "size", "time", "rate", "share"] = "units"
-    by: Literal["item", "supplier", "all"] = "item"
+    kind: Literal["units", "money", "threshold", "size", "time", "rate", "share"] = "units"
+    by: Literal["item", "supplier", "break", "all"] = "item"
     since: int = 3
 
     def __str__(self) -> str:
@@ -64,11 +67,23 @@ class StochasticOptions(SharedOptions[Values], total=False):
     unit_size: Annotated[Values, Field("The room that one unit takes, as a volume, a weight or pallets.", 1, "size")]
     vehicle_capacity: Annotated[float | None, Field("What a vehicle holds, in unit_size's unit.", None, "size", "all")]
     vehicle_cost: Annotated[float | None, Field("Paid for each trip, beside distance and stops.", 0.0, "money", "all")]
+    freight_cost: Annotated[
+        Values, Field("Paid for each order to a supplier that is under free_freight_value.", 0, "money", "supplier", 5)
+    ]
+    free_freight_value: Annotated[
+        Values, Field("The value from which an order to a supplier pays no freight.", inf, "threshold", "supplier", 5)
+    ]
 
 
 class _Priced(TypedDict, Generic[Values], total=False):
     unit_price: Annotated[
         Values, Field("What one unit costs. Limits on an order's value need it.", 0, "money", since=2)
+    ]
+    price_breaks: Annotated[
+        "ByColumn | None",
+        Field(
+            "Lower prices for larger orders: a table of item, min_quantity and unit_price.", None, "money", "break", 5
+        ),
     ]
 
 

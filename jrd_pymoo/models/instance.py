@@ -7,12 +7,13 @@ from typing import Self, TypeVar
 import numpy as np
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints
+from ..basics.arrays import ALL, Bools, Floats, Ints, Numbers, Selection
 from ..basics.frozen import Frozen, fields_of
 from ..basics.text import shorten
 from ..pickles import Fields
 from .catalogue import Catalogue, checked_catalogue
 from .fields import OPTIONAL, SHARE_CURE
+from .price_breaks import PriceBreaks, Tiers, breaks_of, checked_breaks, tiers_from
 
 _BY_SUPPLIER = (
     "stopover_cost",
@@ -34,6 +35,7 @@ class Instance(Frozen):
     max_order_quantity: Floats
     shelf_life: Floats
     unit_price: Floats
+    price_breaks: PriceBreaks | None
     min_order_value: Floats
     max_order_value: float | None
     stopped: Self | None = None
@@ -41,13 +43,19 @@ class Instance(Frozen):
 
     def _set_optional(self, arguments: Mapping[str, object]) -> None:
         """Take the model's optional fields from among some arguments. Those that are missing are unset."""
-        for name in (name for name in self._fields if name in OPTIONAL):
+        for name in (name for name in self._fields if name in OPTIONAL and name != "price_breaks"):
             names = self.supplier_names if OPTIONAL[name].by == "supplier" else self.names
             self._freeze(**{name: _checked(name, arguments.get(name), names)})
+        self._freeze(price_breaks=checked_breaks(arguments.get("price_breaks"), self.names, self.unit_price))
 
-    def _check_prices(self, supplier: Ints | int) -> None:
+    @cached_property
+    def _tiers(self) -> Tiers:
+        return tiers_from(self.price_breaks, self.names, self.unit_price)
+
+    def _check_prices(self, supplier: Ints | int, has_free_freight: Bools | bool = False) -> None:
         needs = {
             "whose supplier has a min_order_value": self.min_order_value[supplier] > 0,
+            "whose supplier has a free_freight_value": has_free_freight,
             "and max_order_value needs it": self.max_order_value is not None and not self.unit_price.any(),
         }
         for reason, is_needed in needs.items():
@@ -91,6 +99,8 @@ def _checked(name: str, value: object, names: Sequence[str]) -> Floats | float |
         return field.unset if is_unset else checks.number(name, value, positive=field.is_positive)
     if value is None:
         return None if field.unset is None else np.full(len(names), float(field.unset))
+    if field.kind == "threshold":
+        return checks.thresholds(name, value, names)
     values = checks.column(name, value, names, positive=field.is_positive, unlimited=field.unset == np.inf)
     for index in np.flatnonzero((values >= 1) & (field.kind == "share"))[:1]:
         raise ValueError(f"{checks.place(name, index, names)} is {values[index]:g}: {SHARE_CURE}")
@@ -104,6 +114,16 @@ def _differs(value: Floats | float | None, unset: float | None) -> bool:
 def states(instance: Instance, field: str) -> bool:
     """Whether an optional field has a value that changes anything."""
     return field in instance._stated
+
+
+def tiers_of(instance: Instance) -> Tiers:
+    return instance._tiers
+
+
+def missed_discounts(instance: Instance, interval: Numbers, items: Selection = ALL) -> Floats:
+    """D (the price paid - the lowest price): what each item pays per time unit for not reaching its last break."""
+    demand = instance.demand[items]
+    return demand * instance._tiers.premium(demand * interval, items)
 
 
 def stated_fields(instance: Instance) -> Fields:
@@ -126,7 +146,8 @@ def item_fields(instance: Instance) -> dict[str, Floats]:
 def with_items(instance: Model, items: Ints) -> Model:
     """The same suppliers and costs, with only some of the items."""
     fields = {name: values[items] for name, values in item_fields(instance).items()}
-    return instance.replace(**fields, names=[instance.names[item] for item in items.tolist()], stopped=None)
+    names = [instance.names[item] for item in items.tolist()]
+    return instance.replace(**fields, names=names, price_breaks=breaks_of([instance.price_breaks], names), stopped=None)
 
 
 def without_field(instance: Model, field: str) -> Model:
@@ -147,7 +168,9 @@ def with_stopped_items(instance: Model) -> Model:
 
     names = item_fields(instance) | item_fields(stopped)
     fields = {name: np.r_[column(instance, name), column(stopped, name)] for name in names}
-    return instance.replace(**fields, names=instance.names + stopped.names, stopped=None)
+    every_name = instance.names + stopped.names
+    breaks = breaks_of([instance.price_breaks, stopped.price_breaks], every_name)
+    return instance.replace(**fields, names=every_name, price_breaks=breaks, stopped=None)
 
 
 def build(model: type[Model], fields: Mapping[str, object]) -> Model:

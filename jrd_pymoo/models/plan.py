@@ -13,7 +13,8 @@ from ..basics.frozen import Frozen
 from ..basics.text import abridged, aligned, amount, counted, shorten
 from ..pickles import Fields
 from .catalogue import described
-from .instance import Instance
+from .fields import OPTIONAL
+from .instance import Instance, tiers_of
 from .populations import Plans
 from .rules import rules_of
 
@@ -101,15 +102,21 @@ class Plan(Frozen, ABC):
         return self._figures.order_quantity
 
     @property
+    def price_paid(self) -> Floats:
+        """Each item's price at its mean order: that of the last break which it reaches, or else its `unit_price`."""
+        return self._figures.price_paid
+
+    @property
     def order_value(self) -> float:
-        """What the greatest joint order is worth, at `unit_price`."""
+        """What the greatest joint order is worth, at the prices paid."""
         return float(self._figures.order_value)
 
     def broken_limits(self) -> Columns:
-        """A row for each limit that the plan breaks: the item, the limit's field, its value and the plan's."""
+        """A row for each broken limit: the item or supplier, the limit's field, its value and the plan's."""
         rows = []
         for rule in rules_of(self.instance):
             names = ("(a joint order)",) if rule.form == "shared" else self.instance.names
+            names = self.instance.supplier_names if rule.is_by_supplier else names
             limit, planned = rule.limit(self.instance).tolist(), rule.planned(self._figures).tolist()
             broken = np.flatnonzero(rule.excess(self._figures) > 0).tolist()
             rows += [(names[item], rule.field, limit[item], planned[item]) for item in broken]
@@ -120,9 +127,21 @@ class Plan(Frozen, ABC):
         if most is not None:
             lines.append(f"Greatest order: worth {amount(self.order_value)}, against a limit of {amount(most)}")
         broken = Counter(self.broken_limits()["limit"])
-        counts = (f"{field} ({counted(count, 'item')})" for field, count in broken.items())
-        words = ", ".join(counts).replace("max_order_value (1 item)", "max_order_value")
-        return lines + [f"Breaks limits: {words}"] * bool(broken)
+        counts = []
+        for field, count in broken.items():
+            kind = OPTIONAL[str(field)].by
+            counts.append(str(field) if kind == "all" else f"{field} ({counted(count, kind)})")
+        return lines + [f"Breaks limits: {', '.join(counts)}"] * bool(broken)
+
+    def _discounts_in_words(self) -> list[str]:
+        instance, tiers = self.instance, tiers_of(self.instance)
+        if not tiers.has_breaks:
+            return []
+        discount, offered = instance.unit_price - self.price_paid, np.count_nonzero(tiers.price[-1] < tiers.price[0])
+        return [
+            f"Price breaks: {np.count_nonzero(discount):,} of {counted(int(offered), 'item')} get a discount, "
+            f"worth {amount(float(discount @ instance.demand))} a {instance.time_unit}"
+        ]
 
     def table(self) -> Columns:
         """The plan by item, as columns. `pandas.DataFrame` takes it as it is."""
@@ -131,6 +150,7 @@ class Plan(Frozen, ABC):
             "k": self.k.tolist(),
             "order_interval_days": (self.k * self.cycle_days).tolist(),
             "order_quantity": self.order_quantity.tolist(),
+            **({"price_paid": self.price_paid.tolist()} if self.instance.price_breaks else {}),
             **self._own_columns(),
         }
         return described(columns, self.instance.catalogue)
@@ -144,6 +164,7 @@ class Plan(Frozen, ABC):
             self._rhythm(),
             f"Cost: {amount(self.cost)} a {self.instance.time_unit}",
             *self._service(),
+            *self._discounts_in_words(),
             *self._limits_in_words(),
             *(f"Objective {shorten(name)}: {amount(value)}" for name, value in self.extra_objectives.items()),
             *(

@@ -13,13 +13,15 @@ from ..basics.units import DAYS
 from . import fuzzy, stochastic
 from .fuzzy import FuzzyInstance
 from .fuzzy_number import FuzzySimulation, credibility_of_sum
-from .instance import Instance
+from .instance import Instance, missed_discounts, states, tiers_of
 from .routing import Fleet, Router
 from .routing.timetable import peak
 from .stochastic import StochasticInstance
+from .supplier_terms import OrderValues, order_values_of_rows
 
 # A budget set to a plan's own cost must hold in spite of rounding errors of this relative size.
 _ROUNDING = 1e-15
+MISSED_DISCOUNTS = "missed discounts"
 
 
 class Plans:
@@ -47,9 +49,19 @@ class Plans:
         return self.instance.demand * self.k * self.cycle_time[..., None]
 
     @property
+    def price_paid(self) -> Floats:
+        return np.broadcast_to(tiers_of(self.instance).paid(self.order_quantity), self.k.shape)
+
+    @property
     def order_value(self) -> Floats:
         """What the greatest joint order is worth."""
-        return self.order_quantity @ self.instance.unit_price
+        return (self.order_quantity * self.price_paid).sum(axis=-1)
+
+    @cached_property
+    def _purchase_costs(self) -> dict[str, Floats]:
+        if not states(self.instance, "price_breaks"):
+            return {}
+        return {MISSED_DISCOUNTS: missed_discounts(self.instance, self.order_interval).sum(axis=-1)}
 
     @property
     def _extra_cost(self) -> Floats:
@@ -65,7 +77,7 @@ class Plans:
 
     @property
     def costs(self) -> dict[str, Floats]:
-        return self._own_costs | dict(self.extra_costs)
+        return self._own_costs | self._purchase_costs | dict(self.extra_costs)
 
     @property
     def objectives(self) -> Floats:
@@ -87,9 +99,14 @@ class FuzzyPlans(Plans):
     def _rates(self) -> tuple[Floats, Floats]:
         return fuzzy.rates(fuzzy.usual_costs(self.instance), self.k, self.f)
 
+    @property
+    def _certain_cost(self) -> Floats:
+        """The costs beside ordering and holding."""
+        return self._extra_cost + sum(self._purchase_costs.values())
+
     def cost_at(self, major_cost: float) -> Floats:
         ordering, holding = self._rates
-        return fuzzy.cost(major_cost + ordering, holding, self.cycle_time) + self._extra_cost
+        return fuzzy.cost(major_cost + ordering, holding, self.cycle_time) + self._certain_cost
 
     @property
     def cost(self) -> Floats:
@@ -99,7 +116,7 @@ class FuzzyPlans(Plans):
     def credibility(self) -> Floats | None:
         if (budget := self.instance.budget) is None:
             return None
-        major, left, time = self.instance.major_cost, budget - self._extra_cost, self.cycle_time
+        major, left, time = self.instance.major_cost, budget - self._certain_cost, self.cycle_time
         if not fuzzy.has_triangles(self.instance):
             affordable = fuzzy.affordable_major_cost(left, *self._rates, time)
             return (self._estimator or major).credibility(affordable + _ROUNDING * budget * time)
@@ -118,7 +135,7 @@ class FuzzyPlans(Plans):
     def cost_range(self) -> Floats:
         """The cost if every uncertain cost is at its lowest, and at its highest, on a last axis."""
         major = np.array([self.instance.major_cost.low, self.instance.major_cost.high])
-        return self._item_costs[..., ::2] + major / self.cycle_time[..., None] + self._extra_cost[..., None]
+        return self._item_costs[..., ::2] + major / self.cycle_time[..., None] + self._certain_cost[..., None]
 
     @property
     def objectives(self) -> Floats:
@@ -174,7 +191,22 @@ class StochasticPlans(Plans):
     def order_value(self) -> Floats:
         if self._phase is None:
             return super().order_value
-        return np.asarray(peak(self.k, self._phase, self.order_quantity * self.instance.unit_price))
+        return np.asarray(peak(self.k, self._phase, self.order_quantity * self.price_paid))
+
+    @cached_property
+    def _order_values(self) -> OrderValues:
+        instance, values = self.instance, self.order_quantity * self.price_paid
+        return order_values_of_rows(stochastic.terms_of(instance), instance.supplier, self.k, self._phase, values)
+
+    @property
+    def least_order_value(self) -> Floats:
+        """What each supplier's smallest order is worth; infinite for one without items."""
+        return self._order_values.least
+
+    @property
+    def freight(self) -> Floats:
+        """What each supplier charges for freight per time unit."""
+        return self._order_values.freight / self.cycle_time[..., None]
 
     def period_loads(self, fleet: Fleet) -> list[tuple[Floats, Floats]]:
         loads = stochastic.in_vehicles(self.instance, np.atleast_2d(self.order_quantity))
@@ -190,7 +222,8 @@ class StochasticPlans(Plans):
 
     @cached_property
     def _objectives(self) -> tuple[Floats, Floats]:
-        return stochastic.objectives(self.instance, self.k, self.z, self.cycle_time, self.route_cost)
+        freight = self._order_values.freight.sum(axis=-1) if states(self.instance, "freight_cost") else 0.0
+        return stochastic.objectives(self.instance, self.k, self.z, self.cycle_time, self.route_cost + freight)
 
     @property
     def cost(self) -> Floats:
@@ -222,6 +255,12 @@ class StochasticPlans(Plans):
         return self.order_quantity + self.instance.demand * self.instance.lead_time + self.safety_stock
 
     @property
+    def _has_trips(self) -> bool:
+        """Suppliers' terms alone keep them apart as stops, but make no trips."""
+        router = self._router
+        return router.shared or bool(router.stopover_cost.any()) or self.instance.vehicle_capacity is not None
+
+    @property
     def _own_costs(self) -> dict[str, Floats]:
         minor, cycle, safety = stochastic.item_costs(self.instance, self.order_interval, self.z)
         return {
@@ -229,5 +268,6 @@ class StochasticPlans(Plans):
             "minor ordering": minor.sum(axis=-1),
             "cycle stock": cycle.sum(axis=-1),
             "safety stock": safety.sum(axis=-1),
-            **({"routing": self.route_cost / self.cycle_time} if self._router.routed else {}),
+            **({"routing": self.route_cost / self.cycle_time} if self._has_trips else {}),
+            **({"freight": self.freight.sum(axis=-1)} if states(self.instance, "freight_cost") else {}),
         }

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from ..basics import checks
 from ..basics.arrays import Floats
 from . import stochastic
-from .instance import Instance, states
+from .fields import OPTIONAL
+from .instance import Instance, states, tiers_of
 from .stochastic import StochasticInstance
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 TOLERANCE = 1e-9
 # A limit that is this many times or parts of what a plan has is out of its way.
 _FAR = 3
+# A longer interval may reach a break, whose lower price calls for a longer one still: up to so many times.
+_MOST_BREAKS_PASSED = 100
 
 
 class Scale(NamedTuple):
@@ -39,9 +43,30 @@ def _interval_for_floor(instance: Instance, _: Floats, z: float) -> Floats:
     return stochastic.interval_for_floor(instance, z)
 
 
+def _supplier_value_at(instance: Instance, interval: Floats, _: float) -> Floats:
+    """For each item, what all its supplier's items are worth over the shortest of their intervals."""
+    assert isinstance(instance, StochasticInstance)
+    shortest = np.full(len(instance.supplier_names), np.inf)
+    np.minimum.at(shortest, instance.supplier, interval)
+    values = tiers_of(instance).value(instance.demand * shortest[instance.supplier])
+    return np.bincount(instance.supplier, values).astype(float)[instance.supplier]
+
+
+def _interval_for_value(instance: Instance, least: Floats, z: float) -> Floats:
+    """A supplier that gets orders more often than this gets less than its least value on average."""
+    interval = np.full(instance.n_items, checks.SMALLEST**2)
+    for _ in range(_MOST_BREAKS_PASSED):
+        missing = least / np.maximum(_supplier_value_at(instance, interval, z), 1e-200)
+        if (missing < 1 + TOLERANCE).all():
+            break
+        interval = interval * np.maximum(missing, 1)
+    return interval * (least > 0)
+
+
 _UNITS = Scale(lambda instance, t, _: t * instance.demand, lambda instance, units, _: units / instance.demand)
 _TIME = Scale(lambda _, t, __: t, lambda _, t, __: t)
 _SERVICE = Scale(_fill_rate_at, _interval_for_floor)
+_SUPPLIER_VALUE = Scale(_supplier_value_at, _interval_for_value)
 
 
 class Rule(NamedTuple):
@@ -66,13 +91,23 @@ class Rule(NamedTuple):
     def limit(self, instance: Instance) -> Floats:
         return np.atleast_1d(getattr(instance, self.field))
 
+    @property
+    def is_by_supplier(self) -> bool:
+        """Such a limit asks more of a plan than its `intervals` say."""
+        return OPTIONAL[self.field].by == "supplier"
+
+    def limit_by_item(self, instance: Instance) -> Floats:
+        if self.is_by_supplier and isinstance(instance, StochasticInstance):
+            return self.limit(instance)[instance.supplier]
+        return self.limit(instance)
+
     def planned(self, plans: "Plans") -> Floats:
         figure = getattr(plans, self.figure)
         return figure[..., None] if self.form == "shared" else figure
 
     def intervals(self, instance: Instance, z_max: float) -> Floats:
         """The interval at which each item just meets its limit."""
-        return self.scale.interval_at(instance, self.limit(instance), z_max)
+        return self.scale.interval_at(instance, self.limit_by_item(instance), z_max)
 
     def excess(self, plans: "Plans") -> Floats:
         """By what share of the limit each item passes it: above zero where it is broken, and never under -1."""
@@ -99,11 +134,14 @@ RULES = (
     # A least fill rate is also a least z for each interval, which is `stochastic.least_safety_factor`.
     Rule("min_fill_rate", "item_fill_rates", "shortest", "least fill rates", _SERVICE),
     Rule("max_order_value", "order_value", "shared", "the greatest order value"),
+    Rule("min_order_value", "least_order_value", "shortest", "suppliers' least order values", _SUPPLIER_VALUE),
 )
 
 
 def rules_of(instance: Instance) -> list[Rule]:
-    return [rule for rule in RULES if states(instance, rule.field)]
+    """The fuzzy model has no suppliers, so it leaves their terms to the daily orders."""
+    has_suppliers = isinstance(instance, StochasticInstance)
+    return [rule for rule in RULES if states(instance, rule.field) and (has_suppliers or not rule.is_by_supplier)]
 
 
 def violations(plans: "Plans", rules: list[Rule]) -> list[Floats]:

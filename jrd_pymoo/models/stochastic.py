@@ -16,9 +16,10 @@ from ..basics.text import listed, shorten
 from ..basics.units import unit_name
 from .catalogue import Catalogue, checked_catalogue
 from .fields import OF_STOCHASTIC_MODEL, UNSET, StochasticFields
-from .instance import Instance, states
+from .instance import Instance, missed_discounts, states
 from .routing import Fleet, MilkRun, Router, Routing
 from .routing.geography import with_ways_round
+from .supplier_terms import SupplierTerms
 
 MAX_ITEMS = 200_000
 # For one vehicle. Suppliers that deliver for themselves may be as many as the items.
@@ -91,6 +92,8 @@ class StochasticInstance(Instance):
     unit_size: Floats
     vehicle_capacity: float | None
     vehicle_cost: float
+    freight_cost: Floats
+    free_freight_value: Floats
 
     @written_out(UNSET)
     def __init__(
@@ -146,10 +149,10 @@ class StochasticInstance(Instance):
             time_unit=unit_name("time_unit", time_unit),
         )
         self._set_optional(optional)
-        self._check_prices(self.supplier)
+        self._check_prices(self.supplier, terms_of(self).has_threshold[self.supplier])
         self._set_stopped(stopped)
         self._freeze(catalogue=checked_catalogue(catalogue))
-        if not least_order_cost(self) + self.major_cost:
+        if not least_order_cost(self) + self.major_cost + self.freight_cost[self.supplier].sum():
             raise ValueError("major_cost and every minor_cost are 0, so no cycle is best: give an ordering cost")
 
     @cached_property
@@ -161,13 +164,23 @@ class StochasticInstance(Instance):
         return {}
 
 
+def terms_of(instance: StochasticInstance) -> SupplierTerms:
+    return SupplierTerms(instance.min_order_value, instance.freight_cost, instance.free_freight_value)
+
+
+def has_terms(instance: StochasticInstance) -> bool:
+    """Whether any supplier has a least order value or charges freight."""
+    return states(instance, "min_order_value") or states(instance, "freight_cost")
+
+
 def router_of(instance: StochasticInstance, routing: Routing | None = None) -> Router:
     """The router that all plans of an instance share, so that each tour is found once."""
     routing = routing or Routing()
     if routing not in instance._routers:
         supplier, stopover_cost, distances = instance.supplier, instance.stopover_cost, instance.distances
+        by_supplier = instance.vehicle_capacity is not None or has_terms(instance)
         instance._routers[routing] = (
-            Router(supplier, stopover_cost + instance.vehicle_cost, routing, instance.vehicle_capacity is not None)
+            Router(supplier, stopover_cost + instance.vehicle_cost, routing, by_supplier)
             if distances is None
             else MilkRun(supplier, stopover_cost, routing, distances, instance.cost_per_distance, instance.vehicle_cost)
         )
@@ -353,8 +366,11 @@ def interval_for_floor(instance: StochasticInstance, z: float) -> Floats:
 def objectives(
     instance: StochasticInstance, k: Ints, z: Numbers, cycle_time: Numbers, route: Numbers
 ) -> tuple[Floats, Floats]:
-    """Cost and shortage of one plan or of a population. `route` is the mean trip cost per basic period."""
+    """Cost and shortage of one plan or of a population. `route` is a period's mean cost of trips and freight."""
     interval = k * np.asarray(cycle_time)[..., None]
     minor, cycle, safety = (part.sum(axis=-1) for part in item_costs(instance, interval, z))
     shortage = weighted(instance, item_shortages(instance, interval, z)).sum(axis=-1)
-    return minor + cycle + safety + (instance.major_cost + route) / cycle_time, shortage
+    cost = minor + cycle + safety + (instance.major_cost + route) / cycle_time
+    if states(instance, "price_breaks"):
+        cost = cost + missed_discounts(instance, interval).sum(axis=-1)
+    return cost, shortage

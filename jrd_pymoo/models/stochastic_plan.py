@@ -16,7 +16,7 @@ from .populations import StochasticPlans
 from .routing import Fleet, Router, Routing
 from .routing.periods import MAX_MULTIPLIER
 from .routing.router import KnownTrips
-from .stochastic import StochasticInstance, fleet_of, in_vehicles, router_of, shortage_unit
+from .stochastic import StochasticInstance, fleet_of, has_terms, in_vehicles, router_of, shortage_unit
 
 _WORST_NAMED = 3
 
@@ -146,15 +146,22 @@ class StochasticPlan(Plan):
         instance = self.instance
         # A price on every visit makes each supplier a stop.
         visits = Router(instance.supplier, np.ones(len(instance.supplier_names)), Routing())
-        return {
+        table: Columns = {
             "supplier": [instance.supplier_names[supplier] for supplier in visits.suppliers],
             "order_interval_days": (self.cycle_days / visits.visit_shares(self.k, self.phase)).tolist(),
             "items": np.bincount(visits.stop).tolist(),
             "order_cost": instance.stopover_cost[visits.suppliers].tolist(),
         }
+        if has_terms(instance):
+            table["smallest_order_value"] = self._figures.least_order_value[visits.suppliers].tolist()
+        if instance.freight_cost.any():
+            table[f"freight_per_{instance.time_unit}"] = self._figures.freight[visits.suppliers].tolist()
+        return table
 
     def _listings(self) -> dict[str, Columns]:
-        by_supplier = {"suppliers": self.supplier_table()} if suppliers_deliver(self) else {}
+        by_supplier = (
+            {"suppliers": self.supplier_table()} if suppliers_deliver(self) or has_terms(self.instance) else {}
+        )
         return by_supplier | super()._listings()
 
     def _rhythm(self) -> str:

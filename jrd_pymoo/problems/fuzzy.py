@@ -24,6 +24,7 @@ from ..solvers.front import N_POINTS
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.fuzzy.items import ItemSolver
 from ..solvers.fuzzy.rand import rand_jrd
+from ..solvers.fuzzy.tiers import solver_for
 from ..solvers.leeway import Leeway
 from ..solvers.mending import mended
 from .encoding import multiplier_bounds, reading
@@ -167,7 +168,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
 
     @cached_property
     def _items(self) -> ItemSolver:
-        return ItemSolver(fuzzy.usual_costs(self.instance), self._leeway)
+        return solver_for(fuzzy.usual_costs(self.instance), self._leeway)
 
     def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
         (k, f, time), (k_high, f_high, longest) = self._split(genes), self._split(high)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..models import fuzzy
+from ..models.instance import missed_discounts
 from ..models.plan import Plan
 from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.search.moves import SEARCH_PRECISION
@@ -100,15 +101,16 @@ def _fuzzy(problem: FuzzyJRD, encoding: Encoding, genes: Floats, searched: Bools
     k[searched], f[searched] = (np.maximum(choice, 1).reshape(-1, instance.n_items) for choice in best)
     if problem._leeway.limits_value and searched.any():
         genes[searched] = within_limits(problem, genes[searched])
-    ordering, holding = fuzzy.rates(problem._items.costs, k, f)
+    (ordering, holding), tier = fuzzy.rates(problem._items.costs, k, f), problem._leeway.tier_at(k * time[:, None])
     cheapest = fuzzy.cheapest_cycle(instance.major_cost.signed_distance + ordering, holding)
+    missed = missed_discounts(instance, k * time[:, None]).sum(axis=1)
     # Every trade-off lies between the cheapest T and the safest.
-    safest = cheapest if instance.budget is None else np.maximum(instance.budget / holding, shortest)
+    safest = cheapest if instance.budget is None else np.maximum((instance.budget - missed) / holding, shortest)
     between = (time - cheapest) * (time - safest) < 0
     share = rng.uniform(-_END_MARGIN, 1 + _END_MARGIN, len(genes)).clip(0, 1)
     time[:] = np.where(between, time, cheapest + share * (safest - cheapest))
-    if problem._rules:
-        low, high = problem._leeway.span(k, f)
+    if problem._rules or tier.any():
+        low, high = problem._leeway.span(k, f, tier)
         time[:] = np.where(low <= high, np.clip(time, low, high), time)
     return genes
 

@@ -10,7 +10,7 @@ from ..models.routing.fleet import split
 from ..models.routing.timetable import timetable
 from ..models.stochastic import Z_MAX, fleet_of, in_vehicles
 from ..models.stochastic_plan import StochasticPlan, router_for
-from .fuzzy.items import ItemSolver
+from .fuzzy.tiers import solver_for
 from .leeway import Leeway
 from .solve import solve
 from .stochastic.baselines import Groups, MoreTrips
@@ -69,7 +69,7 @@ def baseline_costs(plan: Plan) -> dict[str, float]:
     instance = plan.instance.replace(budget=None)
     leeway = Leeway(instance)
     longest = leeway.max_value / np.maximum(leeway.value_rate, 1e-100)
-    alone = ItemSolver(usual_costs(instance), leeway).alone(instance.major_cost.signed_distance, longest)[0]
+    alone = solver_for(usual_costs(instance), leeway).alone(instance.major_cost.signed_distance, longest)[0]
     costs = {"separate": np.inf, "together": np.inf}
     if (leeway.shortest <= np.minimum(leeway.longest, longest)).all():
         costs["separate"] = float(alone.sum())

@@ -9,13 +9,18 @@ from ..basics.arrays import Floats, Ints
 from ..basics.text import amount, amount_up, shorten
 from ..basics.units import DAYS
 from ..models.rules import TOLERANCE, Rule
-from .leeway import Leeway
+from ..models.stochastic import StochasticInstance
+from .leeway import BARRED, Leeway
 
 _MOST_NAMED = 20
 _DIGITS = 6
 # The cycles that are tried for the one at which limits have to give least: up to so many, over this ratio.
 _MOST_TRIED, _TRIED_WORK, _TRIED_RATIO = 400, 4_000_000, 100
-_VALUE_HALVINGS = 44
+# The least order value is sought by so many halvings, of so many steps each, or to this share of it.
+_VALUE_HALVINGS, _VALUE_STEPS, _VALUE_PRECISION = 30, 60, 1e-7
+# It is left this share over what the items' least orders add up to, which only an endlessly short cycle may reach.
+_OVER_THE_SUM = 1e-3
+NOT_PROVED = "That does not prove that there is none."
 
 
 class ConflictError(ValueError):
@@ -43,12 +48,12 @@ def _broken_at(leeway: Leeway, intervals: Floats, items: Ints) -> tuple[list[str
     """For some items at these intervals: the limits that each would break, and the values that would allow it."""
     instance, stated, cures = leeway.instance, [list[str]() for _ in items], [list[str]() for _ in items]
     for rule in (rule for rule in leeway.rules if rule.form != "shared"):
-        own = intervals / leeway.f_max if rule.form == "longest_delivery" else intervals
+        own = np.minimum(intervals, BARRED) / leeway.f_max if rule.form == "longest_delivery" else intervals
         edge = rule.intervals(instance, leeway.z_max)
         needed = rule.scale.at_interval(instance, np.where((own > 0) & (own < np.inf), own, 1), leeway.z_max)
         is_broken = own < edge * (1 - TOLERANCE) if rule.form == "shortest" else own > edge * (1 + TOLERANCE)
         for row in np.flatnonzero(is_broken[items]):
-            stated[row].append(f"{rule.field} {_figure(rule, rule.limit(instance)[items[row]], leeway)}")
+            stated[row].append(f"{rule.field} {_figure(rule, rule.limit_by_item(instance)[items[row]], leeway)}")
             cures[row].append(_cure(rule, needed[items[row]], leeway))
     return [" and ".join(parts) for parts in stated], [" and ".join(parts) for parts in cures]
 
@@ -109,38 +114,73 @@ def _refuse_calendar(leeway: Leeway) -> NoReturn:
     _refuse(leeway, heading, items, lines)
 
 
-def _refuse_order_value(leeway: Leeway, time: float) -> NoReturn:
-    """`time` is a cycle that the items' own limits allow."""
-
-    def value_at(time: float) -> float:
-        return float(leeway.least_choices(time)[0] @ leeway.value_rate * time)
-
+def _least_order_value(leeway: Leeway, time: float) -> float:
+    """The cycle with about the least order value, from one that the items' own limits allow."""
     low = max(leeway.max_value, float(leeway.shortest @ leeway.value_rate))
+    if not leeway.cycles.discrete and leeway.multipliers is None:
+        low = max(low, float(leeway.shortest @ leeway.value_rate) * (1 + _OVER_THE_SUM))
+    longest = min(leeway.with_max_value(np.inf).longest_cycle, max(time, leeway.farthest_break))
     for _ in range(_VALUE_HALVINGS):
-        middle = (low + value_at(time)) / 2
-        found = leeway.with_max_value(middle).cycle_near(time)
+        if (value := leeway.least_value(time)) <= low * (1 + _VALUE_PRECISION):
+            break
+        middle = (low + value) / 2
+        found = leeway.with_max_value(middle).last_cycle(longest, steps=_VALUE_STEPS).time
         low, time = (middle, time) if found is None else (low, found)
+    return time
+
+
+def _refuse_order_value(leeway: Leeway, time: float, is_certain: bool) -> NoReturn:
+    """`time` is a cycle that the items' own limits allow."""
+    time = _least_order_value(leeway, time)
     intervals = leeway.least_choices(time)[0] * time
-    values = intervals * leeway.value_rate
+    values = intervals * leeway.value_rates(intervals)
     items = np.argsort(-values, kind="stable")[: np.count_nonzero(values)]
     reasons = _broken_at(leeway, intervals - time * (1 - TOLERANCE), items[:5])[0]
     lines = [
         f"at least {amount(values[item])} of it, by {reason or 'the shortest allowed cycle'}"
         for item, reason in zip(items, reasons, strict=False)
     ]
+    verdict = "too little for the order that holds every item"
+    if not is_certain:
+        verdict = "and no plan was found in which the order that holds every item keeps it, though one may exist"
     heading = (
-        f"max_order_value is {amount(leeway.instance.max_order_value or 0)}, too little for the order that holds every "
-        f"item: raise it to {amount_up(value_at(time))}, or allow smaller orders of these:"
+        f"max_order_value is {amount(leeway.instance.max_order_value or 0)}, {verdict}: "
+        f"raise it to {amount_up(values.sum())}, or allow smaller orders of these:"
     )
     _refuse(leeway, heading, items, lines)
 
 
-def first_cycle(leeway: Leeway, near: float) -> float:
-    """An allowed T at which some plan keeps every limit. Where there is none, a `ConflictError` says why."""
+def refuse_least_values(leeway: Leeway) -> None:
+    """Raise where no order can reach a supplier's least value. From a common start, its fastest items go alone."""
+    instance = leeway.instance
+    if not isinstance(instance, StochasticInstance) or not any(rule.is_by_supplier for rule in leeway.rules):
+        return
     _refuse_contradictions(leeway)
-    has_room = leeway.shortest @ leeway.value_rate <= leeway.max_value
-    if has_room and (time := leeway.cycle_near(near)) is not None:
-        return time
+    longest = np.full(len(instance.supplier_names), BARRED)
+    np.minimum.at(longest, instance.supplier, leeway.longest)
+    quantities = instance.demand * longest[instance.supplier] * (leeway.shortest <= longest[instance.supplier])
+    most, paid = (
+        np.bincount(instance.supplier, quantities * prices, len(longest))
+        for prices in (instance.unit_price, leeway.tiers.paid(quantities))
+    )
+    if len(short := np.flatnonzero((most > 0) & (most < instance.min_order_value))):
+        rule = next(rule for rule in leeway.rules if rule.is_by_supplier)
+        lines = [
+            f"'{shorten(instance.supplier_names[supplier])}': {_cure(rule, paid[supplier] * (1 - TOLERANCE), leeway)}"
+            for supplier in short[:_MOST_NAMED].tolist()
+        ]
+        heading = (
+            "No plan can keep these suppliers' min_order_value, as some of their items must be ordered before the "
+            "others can be. Allow larger orders of the first, or:"
+        )
+        raise ConflictError("\n  ".join([heading, *lines]))
+
+
+def first_cycle(leeway: Leeway, near: float) -> float:
+    """An allowed T at which some plan keeps the items' limits and the order value, or else a `ConflictError`."""
+    _refuse_contradictions(leeway)
+    if (found := leeway.search_cycles(near)).time is not None:
+        return found.time
     if (time := leeway.with_max_value(np.inf).cycle_near(near)) is None:
         _refuse_calendar(leeway)
-    _refuse_order_value(leeway, time)
+    _refuse_order_value(leeway, time, found.is_certain)

@@ -1,5 +1,6 @@
 """The kinds of period of a plan whose items may start late: item i is due in the periods j with j mod k = phase."""
 
+import itertools
 import math
 from functools import lru_cache
 from typing import NamedTuple
@@ -64,6 +65,12 @@ def _classes(key: bytes) -> tuple[Floats, Bools]:
 def timetable(k: Ints, phase: Ints | None = None) -> Timetable:
     columns, column = np.unique(k * _KEY_BASE + (0 if phase is None else phase), return_inverse=True)
     return Timetable(*_classes(columns.tobytes()), column)
+
+
+def distinct_phases(k: Ints) -> list[range]:
+    """Starting all items later changes nothing, which leaves each the phases that earlier ones tell apart."""
+    horizons = itertools.accumulate(k.tolist(), math.lcm, initial=1)
+    return [range(math.gcd(own, horizon)) for own, horizon in zip(k.tolist(), horizons, strict=False)]
 
 
 def peak(k: Ints, phase: Ints | None, amounts: Floats) -> float:

@@ -15,7 +15,8 @@ from ..leeway import BARRED
 from ..numerics import chord
 from .combinations import combinations_under
 from .items import ItemSolver
-from .pool import Pool, Question, answers, sums_of
+from .pool import Pool, Question, Sums, answers, sums_of
+from .tiers import solver_for
 
 # The places of the cost, and of the excess over the budget and over the order value, among a cell's terms and prices.
 _COST, _BUDGET, _VALUE = range(3)
@@ -60,30 +61,34 @@ class CellSearch:
         shares = prices[:, :_VALUE] / prices[:, :_VALUE].sum(axis=1, keepdims=True)
         costs = np.einsum("rc,cfi->fri", shares @ [objective.weights, constraint.weights], self._corners)
         per_value = prices[:, _VALUE] * shares[:, _COST] * self._scale / self._leeway.max_value
-        costs[1::2] += 2 * per_value[:, None] * self._instance.unit_price
-        solver = ItemSolver(Costs(np.tile(self._instance.demand, len(prices)), *costs.reshape(4, -1)), self._leeway)
+        rows = Costs(np.tile(self._instance.demand, len(prices)), *costs.reshape(4, -1))
+        solver = solver_for(rows, self._leeway, np.repeat(per_value, self._instance.n_items))
         credit = prices[:, _BUDGET] * self._question.budget + prices[:, _VALUE] * self._scale
         return solver, shares @ [objective.major_cost, constraint.major_cost], credit
 
-    def _offer(self, k: Floats, f: Floats) -> Floats:
-        """Keep the best of some rows of choices. Gives the (A, H) of each term, on the axes part, term and row."""
-        question, leeway = self._question, self._leeway
-        sums = sums_of(self._instance, leeway, k, f)
-        costs = answers(question, sums, leeway)[0]
+    def _offer(self, k: Floats, f: Floats, tier: Ints) -> Sums:
+        """Keep the best of some rows of choices."""
+        sums = sums_of(self._instance, self._leeway, k, f, tier)
+        costs = answers(self._question, sums, self._leeway)[0]
         if costs.min() < self._ceiling:
-            self._ceiling = float(costs.min())
-            self._pool.add(k[costs.argmin()], f[costs.argmin()])
-        usage = 2 * self._scale * (k @ leeway.value_rate) / leeway.max_value
-        lines = sums.line(question.objective), sums.line(question.constraint or question.objective), (0 * usage, usage)
-        return np.swapaxes(lines, 0, 1)
+            self._ceiling, row = float(costs.min()), costs.argmin()
+            self._pool.add(k[row], f[row], tier[row])
+        return sums
+
+    def _offer_at(self, time: float, k: Floats, f: Floats) -> None:
+        self._offer(k, f, self._leeway.tier_at(k * time))
+
+    def _terms_at(self, sums: Sums, time: Floats | float) -> Floats:
+        """The cost, the cost that the budget limits, and the scaled order value, on a first axis."""
+        levels = self._question.objective, self._question.constraint or self._question.objective
+        costs = (fuzzy.cost(*sums.line(level), time) + sums.premium for level in levels)
+        return np.array([*costs, self._scale * sums.value * time / self._leeway.max_value])
 
     def _own_terms(self, solver: ItemSolver, row: int, longest: float) -> Floats:
         """The terms if each item had a cycle of its own, and the basic cycle were as long as it can be."""
         _, interval, f = (part.reshape(-1, self._instance.n_items)[row] for part in solver.own_best)
-        sums = sums_of(self._instance, self._leeway, np.maximum(interval, 1e-50) / longest, f)
-        levels = self._question.objective, self._question.constraint or self._question.objective
-        usage = self._scale * (interval @ self._leeway.value_rate) / self._leeway.max_value
-        return np.array([*(fuzzy.cost(*sums.line(level), longest) for level in levels), usage])
+        k, tier = np.maximum(interval, 1e-50) / longest, self._leeway.tier_at(interval)
+        return self._terms_at(sums_of(self._instance, self._leeway, k, f, tier), longest)
 
     def _terms(self, cells: Ints) -> Floats:
         """Bound these cells at their present prices. Gives the cost and the excesses with which each reaches that."""
@@ -94,8 +99,9 @@ class CellSearch:
         by_item = np.repeat(ends, size, axis=1)
         k, f = solver.best(by_item.ravel(), np.tile(np.arange(len(cells) * size), 2), tuple(np.tile(by_item, 2)))
         is_barred = ~k.reshape(2, -1, size).all(axis=(0, 2)) & ~is_open
-        ordering, holding = self._offer(np.maximum(k, 1).reshape(-1, size), f.reshape(-1, size)).reshape(2, 3, 2, -1)
-        heights = ordering + holding * ends**2 / 2
+        k, f = np.maximum(k, 1).reshape(-1, size), f.reshape(-1, size)
+        sums = self._offer(k, f, self._leeway.tier_at(k * np.tile(high, 2)[:, None]))
+        heights = self._terms_at(sums, ends.ravel()).reshape(3, 2, -1) * ends
         low, high = ends[0], np.maximum(high, ends[0] * (1 + 1e-9))
         time = fuzzy.least_cost(*chord(low, high, *np.einsum("ter,rt->er", heights, prices)), *ends)[1]
         along = (time**2 - low**2) / (high**2 - low**2)
@@ -107,11 +113,11 @@ class CellSearch:
         better = bound > self._priced_bound[cells]
         self._priced_bound[cells[better]], self._time[cells[better]] = bound[better], time[better]
         self._best_prices[cells[better]] = prices[better]
-        if self._leeway.limits_items:
+        if self._leeway.has_jumps:
             alone = solver.own_best[0].reshape(-1, size).sum(axis=1) + major_cost / high
             bound = np.maximum(bound, alone * (1 + prices[:, _BUDGET]) - credit)
         self._bound[cells] = np.maximum(self._bound[cells], bound)
-        self._work_left -= len(k) + _CALL_WORK
+        self._work_left -= k.size + _CALL_WORK
         return terms
 
     def _ascend(self, cells: Ints, axes: list[int]) -> Floats:
@@ -156,15 +162,17 @@ class CellSearch:
         if (time := leeway.cycle_near(float(self._time[cell]))) is None:
             return
         k, f = self._solver(prices)[0].best(time)
-        self._offer(np.maximum(k, 1)[None], f[None])
+        self._offer_at(time, np.maximum(k, 1)[None], f[None])
         if leeway.limits_value:
             prices[:, _VALUE] = 0
             solver, window = self._solver(prices)[0], leeway.window(time, time)
             options = np.clip(leeway.rounded_down(options_around(k).clip(min=1)), window.least, window.most)
+            if leeway.tiers.has_breaks:
+                options = np.vstack([options, leeway.least_choices(time)[0]])
             deliveries = solver.allowed_f(options, time, slice(None), window)
             costs = solver.cost(options, deliveries, time, slice(None))
-            if found := within_limit(costs, options * time * leeway.value_rate, leeway.max_value):
-                self._offer(*(np.take_along_axis(part, found[0][None], 0) for part in (options, deliveries)))
+            if found := within_limit(costs, options * time * leeway.value_rates(options * time), leeway.max_value):
+                self._offer_at(time, *(np.take_along_axis(part, found[0][None], 0) for part in (options, deliveries)))
 
     def _list(self, cell: int) -> bool:
         """Try every choice that could beat the best plan in a cell. Says whether they were few enough."""
@@ -210,7 +218,7 @@ class CellSearch:
             for block in blocks(np.full(len(cells), size), _BLOCK):
                 self._ascend(cells[block], self._axes)
             order = np.argsort(self._bound, kind="stable")
-            for cell in order[:_REPAIRED_CELLS] if size > _LISTED_ITEMS or self._leeway.limits_items else ():
+            for cell in order[:_REPAIRED_CELLS] if size > _LISTED_ITEMS or self._leeway.has_jumps else ():
                 if self._bound[cell] < self._enough:
                     self._repair(cell)
             for cell in order[(self._high <= self._low * _LISTED_RATIO)[order]] if size <= _LISTED_ITEMS else ():

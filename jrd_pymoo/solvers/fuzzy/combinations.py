@@ -4,6 +4,7 @@ import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand, starts_of
 from ...models import fuzzy
+from ..leeway import BARRED
 from ..numerics import chord
 from .items import ItemSolver
 
@@ -21,21 +22,22 @@ def _least(ends: Floats, costs: Floats) -> Floats:
 def _options(solver: ItemSolver, ends: Floats, most: Floats) -> tuple[Ints, Floats, Floats] | None:
     """The item, k and f of at least every option that costs no more than `most` at one of the ends."""
     costs, leeway, items = solver.costs, solver.leeway, np.arange(most.shape[1])
+    most, original = most - solver.premium, items % leeway.instance.n_items
     window = solver.window(ends[0], ends[1], items)
     spans = np.array(
         [solver.intervals_within(most[at], ends[at] + 0 * items, items, window) / ends[at] for at in (0, 1)]
     )
     first, n_k = solver.k_window(spans[:, 0].min(axis=0), spans[:, 1].max(axis=0), items, window)
-    if n_k.sum() > _MOST_OPTIONS:
+    if (n_k := np.maximum(n_k, 0)).sum() > _MOST_OPTIONS:
         return None
-    item, number = expand(np.maximum(n_k, 0).astype(np.int64))
+    item, number = expand(n_k.astype(np.int64))
     k = solver.k_at(first[item] + number)
-    fewest, enough = np.ceil(k * ends[:, None] / leeway.longest_delivery[item] * (1 - 1e-14)).clip(min=1)
+    fewest, enough = np.ceil(k * ends[:, None] / leeway.longest_delivery[original[item]] * (1 - 1e-14)).clip(min=1)
     holding = fuzzy.least_holding(costs)
     intervals, delivery_cost = k * ends[:, None], costs.delivery_cost[item]
     spare = ((most[:, item] - fuzzy.cost(costs.minor_cost[item], holding[item], intervals)) * intervals).max(axis=0)
     last = np.where(delivery_cost > 0, np.floor(spare / np.maximum(delivery_cost, 1e-100) + 1e-9), enough)
-    last = np.minimum(last, leeway.f_max[item])
+    last = np.minimum(last, leeway.f_max[original[item]])
     # Where deliveries change no cost, one number of them serves the whole cell.
     fewest = np.where((delivery_cost == 0) & (fuzzy.holding_premium(costs)[item] == 0), last, fewest)
     if (n_f := np.maximum(last - fewest + 1, 0)).sum() > _MOST_OPTIONS:
@@ -46,23 +48,27 @@ def _options(solver: ItemSolver, ends: Floats, most: Floats) -> tuple[Ints, Floa
 
 def combinations_under(
     solver: ItemSolver, major_cost: float, ends: Floats, ceiling: float
-) -> tuple[Floats, Floats] | None:
-    """Rows of k and of f, or None if there are too many."""
+) -> tuple[Floats, Floats, Ints] | None:
+    """Rows of k, of f and of tiers, or None if there are too many."""
     size, cell = len(solver.k_max), (ends[0], ends[1])
-    best = np.array([solver.cost(*solver.best(end, cell=cell), end, slice(None)) for end in ends])
+    best = np.array([solver.cost(*solver.best(end, cell=cell), end, slice(None), ends[1]) for end in ends])
     totals = best.sum(axis=1, keepdims=True) + major_cost / ends[:, None]
     # An option that is this much dearer than its item's best at both ends lifts the whole cell over the ceiling.
     slack = max(ceiling - float(_least(ends, totals)[0]), 0) * ends[1] / ends[0]
-    if (options := _options(solver, ends, best + slack)) is None:
+    by_tier, most = solver.by_tier, np.tile(best + slack, len(solver.leeway.tier_intervals))
+    # A tier that is never reached has no options.
+    most[:, (solver.leeway.tier_intervals > np.minimum(solver.leeway.longest, BARRED)).ravel()] = 0
+    if (options := _options(by_tier, ends, most)) is None:
         return None
-    item, k, f = options
-    excess = solver.cost(k, f, ends[:, None], item) - best[:, item]
-    kept = _least(ends, totals + excess) < ceiling
-    item, k, f, excess = item[kept], k[kept], f[kept], excess[:, kept]
+    row, k, f = options
+    excess = by_tier.cost(k, f, ends[:, None], row) - best[:, row % size]
+    kept = np.flatnonzero(_least(ends, totals + excess) < ceiling)
+    kept = kept[np.argsort(row[kept] % size, kind="stable")]
+    (tier, item), k, f, excess = np.divmod(row := row[kept], size), k[kept], f[kept], excess[:, kept]
     sizes = np.bincount(item, minlength=size)
     if not sizes.all():
-        return np.empty((0, size)), np.empty((0, size))
-    starts, (first, last) = starts_of(sizes), solver.leeway.item_spans(k, f, item)
+        return np.empty((0, size)), np.empty((0, size)), np.empty((0, size), dtype=np.int64)
+    starts, (first, last) = starts_of(sizes), by_tier.spans(k, f, row)
     alone = starts[sizes == 1]
     totals += excess[:, alone].sum(axis=1, keepdims=True)
     low, high = np.full(1, first[alone].max(initial=ends[0])), np.full(1, last[alone].min(initial=ends[1]))
@@ -82,4 +88,4 @@ def combinations_under(
     chosen, rows = np.tile(starts, (len(low), 1)), np.arange(len(low))
     for varied, parent, option in reversed(stages):
         chosen[:, varied], rows = option[rows], parent[rows]
-    return k[chosen], f[chosen]
+    return k[chosen], f[chosen], tier[chosen]

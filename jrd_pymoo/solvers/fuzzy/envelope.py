@@ -13,12 +13,13 @@ import numpy as np
 
 from ...basics.arrays import Bools, Floats
 from ...models import fuzzy
+from ...models.instance import missed_discounts
 from ..clock import Clock
 from ..conflicts import first_cycle
 from ..leeway import BARRED
 from ..numerics import chord
 from .items import ItemSolver
-from .pieces import RUN, Lines, Pieces, free_pieces, limited_pieces
+from .pieces import RUN, Lines, Pieces, chords_between, free_pieces, limited_pieces
 
 # Without a major cost, ever shorter cycles are tried until they come this close to the bound; with one, this close.
 ZERO_MAJOR_GAP, _TINY_MAJOR_GAP = 1e-6, 1e-10
@@ -49,6 +50,7 @@ class _Knot(NamedTuple):
     density: float
     low: float
     high: float
+    premium: float
 
 
 class Optimum(NamedTuple):
@@ -57,10 +59,12 @@ class Optimum(NamedTuple):
     cycle_time: float
     ordering: float
     holding: float
+    premium: float
 
 
 def least_cost_along(major_cost: float, lines: Lines) -> tuple[Floats, Floats]:
-    return fuzzy.least_cost(major_cost + lines.ordering, lines.holding, lines.low, lines.high)
+    cost, time = fuzzy.least_cost(major_cost + lines.ordering, lines.holding, lines.low, lines.high)
+    return cost + lines.premium, time
 
 
 class Envelope:
@@ -88,8 +92,12 @@ class Envelope:
         for time in sorted(set(times) - set(self._knots)):
             self._solve_at(time)
 
-    def _solve_at(self, time: float) -> tuple[float, float]:
-        """A and H of the best choices; A is `BARRED` if the limits allow none."""
+    def _premium(self, intervals: Floats) -> Floats:
+        leeway = self.items.leeway
+        return missed_discounts(leeway.instance, intervals).sum(axis=-1) if leeway.tiers.has_breaks else np.zeros(())
+
+    def _solve_at(self, time: float) -> _Knot:
+        """A is `BARRED` if the limits allow no choices."""
         (k, f), leeway = self.items.best(time), self.items.leeway
         is_allowed, k = bool(k.all()), np.maximum(k, 1)
         ordering, holding = map(float, fuzzy.rates(self.items.costs, k, f))
@@ -97,11 +105,16 @@ class Envelope:
         # About this many breakpoints lie in each e-fold of T.
         density = (k if listed is None else np.minimum(k, len(listed))).sum() + (f - 1).sum()
         low, high = leeway.item_spans(k, f) if leeway.limits_items else (np.zeros(1), np.full(1, np.inf))
+        if leeway.tiers.has_breaks:
+            low = np.append(low, leeway.tier_span(k, leeway.tier_at(k * time))[0])
         reach = min(float(low.max()), time), max(float(high.min()), time)
-        self._knots[float(time)] = knot = _Knot(ordering if is_allowed else BARRED, holding, float(density), *reach)
+        knot = _Knot(
+            ordering if is_allowed else BARRED, holding, float(density), *reach, float(self._premium(k * time))
+        )
+        self._knots[float(time)] = knot
         self._frame = None
         self._work += len(k) + _CALL_WORK
-        return knot.ordering, holding
+        return knot
 
     def _span(self, lowest: float, highest: float) -> tuple[float, float]:
         """Cycle times that hold the optimum for every major cost from the lowest to the highest."""
@@ -111,9 +124,9 @@ class Envelope:
         least_per_order = lowest + fuzzy.item_rates(costs, self.items.k_max, 1)[0].sum()
         cheapest = dearest = np.inf
         while True:
-            ordering, holding = self._solve_at(time)
-            cheapest = min(cheapest, float(fuzzy.cost(lowest + ordering, holding, time)))
-            dearest = min(dearest, float(fuzzy.cost(highest + ordering, holding, time)))
+            knot = self._solve_at(time)
+            items_cost = float(fuzzy.cost(knot.ordering, knot.holding, time)) + knot.premium
+            cheapest, dearest = min(cheapest, items_cost + lowest / time), min(dearest, items_cost + highest / time)
             # Cost is at least S / T plus what the items cost alone, and at least the ordering costs.
             excess = max(cheapest - self.floor_cost, ROUNDING * cheapest)
             shortest = max(lowest / excess, least_per_order / cheapest)
@@ -136,6 +149,7 @@ class Envelope:
             ends = np.array([low, high])
             k, f = np.array([self.items.best(end, cell=(low, high)) for end in ends]).transpose(1, 0, 2)
             costs = fuzzy.cost(*fuzzy.rates(self.items.costs, np.maximum(k, 1), f), ends) + BARRED * (not k.all())
+            costs += self._premium(k * high)
             # Choices that are allowed for only a part of the way can take a chord under what the items cost alone.
             costs = costs if costs.min() > self.floor_cost else np.full(2, self.floor_cost)
             ordering, holding = chord(ends[:1], ends[1:], *costs * ends)
@@ -147,30 +161,30 @@ class Envelope:
         """The plans at the knots, the chords between them, and the breakpoints expected under each chord."""
         if self._frame is None:
             times = np.array(sorted(self._knots))
-            ordering, holding, density, first, last = np.array([self._knots[time] for time in times]).T
+            ordering, holding, density, first, last, premium = np.array([self._knots[time] for time in times]).T
             reach = (times, times) if self._cycles.discrete else (first.clip(min=times[0]), last.clip(max=times[-1]))
-            height = ordering + holding * times**2 / 2
+            height = ordering + holding * times**2 / 2 + premium * times
             low, high = times[:-1], times[1:]
-            chords = Lines(*chord(low, high, height[:-1], height[1:]), low, high)
-            for cell in range(len(low)) if self.items.leeway.limits_items else ():
+            chords = chords_between(low, high, height[:-1], height[1:])
+            for cell in range(len(low)) if self.items.leeway.has_jumps else ():
                 chords.ordering[cell], chords.holding[cell] = self._limited_chord(low[cell], high[cell])
             breakpoints = np.maximum(density[:-1], density[1:]) * np.log(high / low)
-            knots = Lines(*(part[ordering < BARRED] for part in (ordering, holding, *reach)))
+            knots = Lines(ordering, holding, reach[0], reach[1], premium).of(ordering < BARRED)
             self._frame = knots, chords, breakpoints
         return self._frame
 
     def _sweep(self, low: float, high: float) -> Pieces:
-        is_limited = self.items.leeway.limits_items
+        is_limited = self.items.leeway.has_jumps
         lines, work = (limited_pieces if is_limited else free_pieces)(self.items, low, high)
         self._work += sum(work) + _CALL_WORK * len(work)
         return Pieces(lines, is_concave=not is_limited)
 
     def minimise(self, objective: Objective, effort: float = 1.0) -> Optimum:
         """The best plan found, and a bound that equals its value unless time or work ran out."""
-        best = Optimum(np.inf, np.inf, np.nan, np.nan, np.nan)
+        best = Optimum(np.inf, np.inf, np.nan, np.nan, np.nan, np.nan)
         done: set[float] = set()
         last_work = min(self._work + effort * self._max_work, _QUESTIONS_OF_WORK * self._max_work)
-        few = max(_FEW_BREAKPOINTS, self._n_items) * (_LIMITED_FACTOR if self.items.leeway.limits_items else 1)
+        few = max(_FEW_BREAKPOINTS, self._n_items) * (_LIMITED_FACTOR if self.items.leeway.has_jumps else 1)
 
         def worth_a_look(bound: Floats) -> Bools:
             return bound < (best.value - ROUNDING * abs(best.value) if np.isfinite(best.value) else np.inf)
@@ -180,7 +194,8 @@ class Envelope:
             i = len(values) - 1 - int(values[::-1].argmin())
             if not worth_a_look(values[i]):
                 return best
-            return Optimum(*map(float, (values[i], values[i], times[i], lines.ordering[i], lines.holding[i])))
+            line = lines.ordering[i], lines.holding[i], lines.premium[i]
+            return Optimum(*map(float, (values[i], values[i], times[i], *line)))
 
         while True:
             knots, chords, breakpoints = self._lines()

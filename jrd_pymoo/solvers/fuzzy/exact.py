@@ -9,12 +9,13 @@ from ...basics.arrays import Floats
 from ...models import fuzzy
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
+from ...models.populations import MISSED_DISCOUNTS
 from ..numerics import gap_between
 from .envelope import Envelope, Optimum
-from .items import ItemSolver
 from .objectives import BudgetObjectives
 from .pool import Level
 from .search import LISTING_TIME, FuzzySearch
+from .tiers import solver_for
 
 # A stretch of the front is halved down to this share of the credibilities, or for this many tries a plan.
 _NARROWEST_STRETCH, _TRIES_A_PLAN = 1e-7, 4
@@ -25,7 +26,7 @@ class ExactSearch(FuzzySearch):
 
     @cached_property
     def _envelope(self) -> Envelope:
-        items = ItemSolver(fuzzy.usual_costs(self.instance), self.leeway)
+        items = solver_for(fuzzy.usual_costs(self.instance), self.leeway)
         envelope = Envelope(items, (self._major.low, self._major.high), self._clock)
         # A front that was unpickled may have no time to find its own plans again.
         envelope.include(plan.cycle_time for plan in self.listed if self._clock.cut_short)
@@ -42,9 +43,8 @@ class ExactSearch(FuzzySearch):
     @cached_property
     def _end(self) -> Optimum:
         plan = self.listed[-1]
-        return Optimum(
-            plan.cost, plan.cost, plan.cycle_time, *map(float, fuzzy.rates(self._envelope.items.costs, plan.k, plan.f))
-        )
+        ordering, holding = map(float, fuzzy.rates(self._envelope.items.costs, plan.k, plan.f))
+        return Optimum(plan.cost, plan.cost, plan.cycle_time, ordering, holding, plan.costs.get(MISSED_DISCOUNTS, 0.0))
 
     def front(self, n_points: int) -> list[FuzzyPlan]:
         self.gap = _gap(self._start)
@@ -86,8 +86,8 @@ class ExactSearch(FuzzySearch):
 
     def _plan(self, optimum: Optimum) -> FuzzyPlan:
         time, (k, f) = optimum.cycle_time, self._envelope.items.best(optimum.cycle_time)
-        if self.leeway.limits_items:
-            time = float(np.clip(time, *self.leeway.span(k, f)))
+        if self.leeway.has_jumps:
+            time = float(np.clip(time, *self.leeway.span(k, f, self.leeway.tier_at(k * time))))
         return FuzzyPlan(self.instance, time, k, f)
 
     def _affordable(self, optimum: Optimum) -> float:

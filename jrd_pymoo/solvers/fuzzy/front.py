@@ -60,7 +60,7 @@ class FuzzyFront(Front[FuzzyPlan]):
 
     @property
     def _rounding(self) -> float:
-        is_plain = isinstance(self._search, ExactSearch) and not self._leeway.rules
+        is_plain = isinstance(self._search, ExactSearch) and not self._leeway.has_jumps
         return ROUNDING if is_plain else ROUNDING + 8 * WIDENING
 
     def __getstate__(self) -> Fields:

@@ -27,22 +27,35 @@ class ItemSolver:
 
     Multipliers and delivery counts are held as floats, which are exact far past any that occur. `costs` may list the
     items several times over, each time with other costs.
+
+    Attributes
+    ----------
+    reach, premium
+        For a tier of prices, each row's interval from which it is reached, and what it pays over the lowest price.
     """
 
-    def __init__(self, costs: Costs, leeway: Leeway) -> None:
+    def __init__(
+        self, costs: Costs, leeway: Leeway, reach: Floats | None = None, premium: Floats | None = None
+    ) -> None:
         self.costs, self.leeway = costs, leeway
+        self.reach, self.premium = (np.zeros(len(costs.demand)) if part is None else part for part in (reach, premium))
         self.multipliers = None if leeway.multipliers is None else leeway.multipliers.astype(float)
         self._original = np.arange(len(costs.demand)) % leeway.instance.n_items
         self.k_max = leeway.k_max[self._original]
-        self._premium = premium = costs.demand * fuzzy.holding_premium(costs)
-        splits = premium > 0
+        self._retail_premium = dearer = costs.demand * fuzzy.holding_premium(costs)
+        splits = dearer > 0
         self._f_max = np.where(splits, leeway.f_max[self._original], 1.0)
         # Where one delivery is best, its cost and the retailer's holding belong to psi.
         self._fixed = costs.minor_cost + ~splits * costs.delivery_cost
         self._holding = fuzzy.least_holding(costs)
-        self._least_phi = np.sqrt(2 * costs.delivery_cost * premium * splits)
-        self._delivery_rate = np.sqrt(splits * premium / np.where(splits, 2 * costs.delivery_cost, 1))
+        self._least_phi = np.sqrt(2 * costs.delivery_cost * dearer * splits)
+        self._delivery_rate = np.sqrt(splits * dearer / np.where(splits, 2 * costs.delivery_cost, 1))
         self._own_cycle = fuzzy.cheapest_cycle(self._fixed, self._holding)
+
+    @property
+    def by_tier(self) -> "ItemSolver":
+        """The solver whose rows are those of each tier of prices in turn."""
+        return self
 
     def best_f(self, interval: Numbers, items: Selection = ALL) -> Floats:
         """Without regard to a greatest delivery."""
@@ -68,7 +81,8 @@ class ItemSolver:
     def alone(self, extra_cost: float = 0.0, longest: Numbers = np.inf) -> tuple[Floats, Floats, Floats]:
         """Each item's least cost on a cycle of its own, paying `extra_cost` with every order; its interval and f."""
         costs, leeway, original = self.costs, self.leeway, self._original
-        shortest, longest = leeway.shortest[original], np.minimum(leeway.longest[original], longest)
+        shortest = np.maximum(leeway.shortest[original], self.reach)
+        longest = np.minimum(leeway.longest[original], longest)
         longest_delivery = leeway.longest_delivery[original]
         own_cycle = fuzzy.cheapest_cycle(costs.minor_cost + extra_cost, costs.demand * costs.holding_cost)
         deliveries = np.clip(own_cycle, shortest, longest) * np.maximum(self._delivery_rate, 1 / longest_delivery)
@@ -79,18 +93,30 @@ class ItemSolver:
         ends = np.maximum(shortest, 1e-100), np.minimum(longest, f * longest_delivery)
         values, intervals = fuzzy.least_cost(ordering + extra_cost, holding, *ends)
         is_first = values[0] <= values[1]
-        return values.min(axis=0), np.where(is_first, intervals[0], intervals[1]), np.where(is_first, f[0], f[1])
+        least = values.min(axis=0) + self.premium
+        return least, np.where(is_first, intervals[0], intervals[1]), np.where(is_first, f[0], f[1])
 
     @cached_property
     def own_best(self) -> tuple[Floats, Floats, Floats]:
         return self.alone()
 
-    def cost(self, k: Numbers, f: Numbers, cycle_time: Numbers, items: Selection) -> Floats:
+    def _stock_cost(self, k: Numbers, f: Numbers, cycle_time: Numbers, items: Selection) -> Floats:
         return fuzzy.cost(*fuzzy.item_rates(self.costs, k, f, items), cycle_time)
+
+    def cost(self, k: Numbers, f: Numbers, cycle_time: Numbers, items: Selection, at: Numbers | None = None) -> Floats:
+        """Under price breaks, at the prices that these k reach at the cycle time `at`; by default at their own."""
+        return self._stock_cost(k, f, cycle_time, items) + self.premium[items]
+
+    def spans(self, k: Floats, f: Floats, items: Ints) -> tuple[Floats, Floats]:
+        """The least and the greatest T at which each row's choice is allowed."""
+        low, high = self.leeway.item_spans(k, f, self._original[items])
+        return np.maximum(low, self.reach[items] / k), high
 
     def window(self, low: Numbers, high: Numbers, items: Selection = ALL) -> Window | None:
         """None where the items have no limits of their own."""
-        return self.leeway.window(low, high, self._original[items]) if self.leeway.limits_items else None
+        if not self.leeway.has_jumps:
+            return None
+        return self.leeway.window(low, high, self._original[items], self.reach[items])
 
     def best(
         self, cycle_time: Numbers, items: Ints | None = None, cell: tuple[Numbers, Numbers] | None = None
@@ -124,7 +150,7 @@ class ItemSolver:
         # Where deliveries must be small, phi is higher, which narrows the window.
         costs, longest = self.costs, np.maximum(np.minimum(longest, window.most * times), times)
         between = 1 / np.maximum(self._delivery_rate[items], 1 / np.minimum(longest, window.per_delivery * times))
-        phi = fuzzy.cost(costs.delivery_cost[items], self._premium[items], between)
+        phi = fuzzy.cost(costs.delivery_cost[items], self._retail_premium[items], between)
         room = cost - phi + 1e-14 * (cost + np.abs(phi))
         low, high = fuzzy.cycles_within(room, costs.minor_cost[items], costs.demand[items] * costs.holding_cost[items])
         return np.maximum(np.maximum(shortest, low), window.least * times), np.minimum(longest, high)
@@ -133,7 +159,7 @@ class ItemSolver:
         usual_f = self.own_best[2][items] if window else self.best_f(self._own_cycle[items], items)
         k = self.best_k(usual_f, times, items, window)
         f = self.allowed_f(k, times, items, window)
-        best = self.cost(k, f, times, items)
+        best = self._stock_cost(k, f, times, items)
         shortest, longest = self.intervals_within(best, times, items, window)
         shortest = np.minimum(shortest, k * times)
         first_k, n_k = self.k_window(shortest / times, longest / times, items, window)
@@ -156,7 +182,7 @@ class ItemSolver:
                     new_k = self.best_k(new_f, time, chosen, own)
                 if walks_k or own:
                     new_f = self.allowed_f(new_k, time, chosen, own)
-                cost = self.cost(new_k, new_f, time, chosen)
+                cost = self._stock_cost(new_k, new_f, time, chosen)
                 better = cost < best[rows]
                 won = rows[better]
                 k[won], f[won], best[won] = new_k[better], new_f[better], cost[better]

@@ -31,13 +31,13 @@ class BudgetObjectives:
         self._cheapest = partial(least_cost_along, self._major.signed_distance)
 
     def cost(self, lines: Lines | Optimum, time: Floats | float) -> Floats:
-        return fuzzy.cost(self._major.signed_distance + lines.ordering, lines.holding, time)
+        return fuzzy.cost(self._major.signed_distance + lines.ordering, lines.holding, time) + lines.premium
 
     def affordable(self, lines: Lines | Optimum, time: Floats | float) -> Floats:
-        return fuzzy.affordable_major_cost(self._budget, lines.ordering, lines.holding, time)
+        return fuzzy.affordable_major_cost(self._budget - lines.premium, lines.ordering, lines.holding, time)
 
     def safest(self, lines: Lines) -> tuple[Floats, Floats]:
-        time = np.clip(self._budget / lines.holding, lines.low, lines.high)
+        time = np.clip((self._budget - lines.premium) / lines.holding, lines.low, lines.high)
         return -self.affordable(lines, time), time
 
     @staticmethod
@@ -45,7 +45,7 @@ class BudgetObjectives:
         """`objective` among the plans with C(major_cost) <= limit."""
 
         def constrained(lines: Lines) -> tuple[Floats, Floats]:
-            low, high = fuzzy.cycles_within(limit, major_cost + lines.ordering, lines.holding)
+            low, high = fuzzy.cycles_within(limit - lines.premium, major_cost + lines.ordering, lines.holding)
             low, high = np.maximum(low, lines.low), np.minimum(high, lines.high)
             feasible = low <= high
             low, high = np.where(feasible, low, lines.low), np.where(feasible, high, lines.high)
@@ -103,7 +103,7 @@ class BudgetObjectives:
             fixed = self._major.signed_distance + lines.ordering
 
             def gaining(time: Floats) -> Bools:
-                gain = per_credibility * slopes * (self._budget - lines.holding * time)
+                gain = per_credibility * slopes * (self._budget - lines.premium - lines.holding * time)
                 return (gain - per_cost * (lines.holding / 2 - fixed / time**2)) * (end - start) > 0
 
             balanced = bisect(gaining, np.tile(start, (len(slopes), 1)), end)

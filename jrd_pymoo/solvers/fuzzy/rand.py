@@ -16,7 +16,8 @@ _MAX_ROUNDS = 1000
 def rand_jrd(instance: FuzzyInstance, n_starts: int = 10) -> FuzzyPlan:
     """The cheapest of the local optima that RAND reaches from `n_starts` evenly spaced cycle times.
 
-    It often misses the optimum; `solve` does not. As published, it knows no limits, and its plan lists those it breaks.
+    It often misses the optimum; `solve` does not. As published, it knows no limits or price breaks. Its plan
+    lists the limits that it breaks, and pays the prices that it happens to reach.
     """
     if not isinstance(instance, FuzzyInstance):
         raise TypeError(f"rand_jrd takes a FuzzyInstance, not {type(instance).__name__}")

@@ -20,8 +20,8 @@ from ..leeway import Leeway
 from ..numerics import gap_between
 from .cells import CellSearch
 from .envelope import ROUNDING, Envelope
-from .items import ItemSolver
 from .pool import Best, Level, Pool, Question, level_at, usual_level
+from .tiers import solver_for
 
 # The share of a time limit after which no more plans are listed.
 LISTING_TIME = 0.8
@@ -52,11 +52,12 @@ class FuzzySearch:
         """A new pool for each question, so that no answer depends on what was asked before."""
         pool = Pool(self.instance, self.leeway)
         for plan in self.listed:
-            pool.add(plan.k, plan.f)
+            pool.add_at(plan.cycle_time, plan.k, plan.f)
         if not self.listed:
             ordering, holding = fuzzy.rates(fuzzy.usual_costs(self.instance), 1, 1)
             near = float(fuzzy.cheapest_cycle(self._major.high + ordering, holding))
-            pool.add(*self.leeway.least_choices(first_cycle(self.leeway, near)))
+            time = first_cycle(self.leeway, near)
+            pool.add_at(time, *self.leeway.least_choices(time))
         return pool
 
     @property
@@ -66,9 +67,9 @@ class FuzzySearch:
 
     def _solve_level(self, pool: Pool, level: Level) -> float:
         """Add the cheapest plan at one level to the pool. Gives a bound on its cost."""
-        solver = ItemSolver(fuzzy.blended(self.instance, level.weights), self.leeway.with_max_value(np.inf))
+        solver = solver_for(fuzzy.blended(self.instance, level.weights), self.leeway.with_max_value(np.inf))
         optimum = Envelope(solver, (level.major_cost,) * 2, self._clock).least_cost(level.major_cost)
-        pool.add(*solver.best(optimum.cycle_time))
+        pool.add_at(optimum.cycle_time, *solver.best(optimum.cycle_time))
         if pool.best(Question(level)).cost <= optimum.value * (1 + 1e-12):
             return optimum.bound
         return max(optimum.bound, CellSearch(pool, Question(level), self._tolerance, self._clock).bound())

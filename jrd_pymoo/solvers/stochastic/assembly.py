@@ -40,12 +40,17 @@ def _needs_long_intervals(instance: StochasticInstance) -> bool:
 
 def default_multipliers(instance: StochasticInstance, router: Router, roomy: bool = True) -> Ints:
     """k gets room where limits call for it, and, if `roomy`, where T is only the unit of each supplier's interval."""
-    if _needs_long_intervals(instance):
-        return (
-            np.array(divisors_of(_LONG_HORIZON))
-            if router.shared or instance.vehicle_capacity
-            else np.arange(1, MAX_CHOICES + 1)
-        )
+    usual = _usual_multipliers(instance, router, roomy)
+    leeway = Leeway(instance, usual)
+    # A tight order value may need every item's interval very close to its shortest.
+    is_too_tight = leeway.limits_value and leeway.cycle_near(leeway.longest_cycle) is None
+    if not is_too_tight and not _needs_long_intervals(instance):
+        return usual
+    has_few_kinds = router.shared or instance.vehicle_capacity
+    return np.array(divisors_of(_LONG_HORIZON)) if has_few_kinds else np.arange(1, MAX_CHOICES + 1)
+
+
+def _usual_multipliers(instance: StochasticInstance, router: Router, roomy: bool) -> Ints:
     if instance.vehicle_capacity is not None:
         few = instance.n_items <= FEW_ITEMS
         return np.arange(1, K_MAX + 1) if few else np.array(divisors_of(HORIZON))

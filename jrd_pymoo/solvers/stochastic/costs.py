@@ -10,6 +10,7 @@ from scipy.special import ndtr
 
 from ...basics.arrays import ALL, Bools, Floats, Ints, Numbers, Selection
 from ...models import stochastic
+from ...models.instance import missed_discounts
 from ...models.stochastic import StochasticInstance
 from ..leeway import Leeway
 
@@ -90,15 +91,18 @@ class ItemCosts:
         node = np.minimum(np.maximum(chord, 0), _SAFETY_CHORDS + 1).astype(np.intp)
         return intercepts[node] + slopes[node] * ratio
 
-    def values(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
-        """Each item's own cost + price * shortage at its best z, a hair low."""
+    def _stock_values(self, interval: Floats, price: Numbers, items: Selection) -> Floats:
         psi = self._psi(self._ratio(interval, price, items))
         minor, cycle, safety = stochastic.item_costs(self.instance, interval, psi, items)
         return minor + cycle + safety
 
+    def values(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        """Each item's own cost + price * shortage at its best z, a hair low."""
+        return self._stock_values(interval, price, items)
+
     def values_at_ends(self, ends: Floats, price: Numbers, items: Selection = ALL) -> Floats:
         """`values` at both ends of cells of intervals, on a first axis, such that chords between them hold."""
-        return self.values(ends, price, items)
+        return self._stock_values(ends, price, items)
 
     def _own_price(self, interval: Floats, price: Numbers, items: Selection) -> Floats:
         return stochastic.weighted(self.instance, price, items)
@@ -194,7 +198,7 @@ class FlooredCosts(ItemCosts):
         added = self._surcharge(interval, price, items) * self.instance.holding_cost[items] * interval
         return super()._own_price(interval, price, items) + added
 
-    def values(self, interval: Floats, price: Numbers, items: Selection = ALL, near: Floats | None = None) -> Floats:
+    def _stock_values(self, interval: Floats, price: Numbers, items: Selection, near: Floats | None = None) -> Floats:
         """With the surcharge of the interval `near`, it is a bound at every t, and t times it is concave in t^2."""
         surcharge = self._surcharge(interval if near is None else near, price, items)
         psi = self._psi(self._ratio(interval, price, items) + surcharge)
@@ -203,9 +207,34 @@ class FlooredCosts(ItemCosts):
 
     def values_at_ends(self, ends: Floats, price: Numbers, items: Selection = ALL) -> Floats:
         near = np.clip(np.sqrt(ends[0] * ends[1]), self._leeway.shortest[items], self._leeway.longest[items])
-        return self.values(ends, price, items, near)
+        return self._stock_values(ends, price, items, near)
+
+
+class TieredCosts(ItemCosts):
+    """With price breaks, at which an item's value drops. `balance` and `bracket` know only what lies between."""
+
+    is_smooth = False
+
+    def at_cap(self) -> ItemCosts:
+        return TieredCosts(self.instance, self.z_max, z_min=self.z_max)
+
+    def total(self, interval: Floats, z: Numbers) -> Floats:
+        return super().total(interval, z) + missed_discounts(self.instance, interval).sum(axis=-1)
+
+    def values(self, interval: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        return super().values(interval, price, items) + missed_discounts(self.instance, interval, items)
+
+    def values_at_ends(self, ends: Floats, price: Numbers, items: Selection = ALL) -> Floats:
+        """Both at the lower price, which is that of the longer end."""
+        return super().values_at_ends(ends, price, items) + missed_discounts(self.instance, ends[1], items)
+
+
+class FlooredTieredCosts(TieredCosts, FlooredCosts):
+    """With both."""
 
 
 def costs_within(instance: StochasticInstance, leeway: Leeway) -> ItemCosts:
-    has_floors = any(rule.field == "min_fill_rate" for rule in leeway.rules)
-    return FlooredCosts(instance, leeway) if has_floors else ItemCosts(instance, leeway.z_max)
+    has_breaks = leeway.tiers.has_breaks
+    if any(rule.field == "min_fill_rate" for rule in leeway.rules):
+        return (FlooredTieredCosts if has_breaks else FlooredCosts)(instance, leeway)
+    return (TieredCosts if has_breaks else ItemCosts)(instance, leeway.z_max)

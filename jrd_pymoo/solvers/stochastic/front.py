@@ -80,13 +80,10 @@ def _simpler_front(space: Space, staggers: bool, n_points: int | None, clock: Cl
     try:
         with clock.part(_SIMPLER_TIME if needs_own_search(space.trips) else 1.0):
             return StochasticFront(simpler, n_points, clock)
-    except ConflictError as error:
-        if not staggers or space.instance.max_order_value is None:
+    except ConflictError:
+        # Phases may keep a limit on value that a common start cannot. If not, their own search says so.
+        if not staggers or not (space.instance.max_order_value or space.trips.terms):
             raise
-        try:
-            search_for(space, clock).look_at(0.0)
-        except ConflictError:
-            raise ConflictError(f"{error}\n  No staggered plan was found that keeps the limits either.") from None
     return None
 
 
@@ -190,7 +187,10 @@ class StochasticFront(Front[StochasticPlan]):
         self._simpler = cast(StochasticFront | None, fields.get("simpler"))
         self._clock = later_clock(bool(fields["cut_short"]))
         proof = cast(dict[str, Floats], fields["proof"])
-        self._proof = Proof(**{"shares": np.tile(router.stopover_cost, (len(proof["prices"]), 1)), **proof})
+        # Earlier releases kept no shares, or had one stop for all suppliers whose visits are free.
+        if "shares" not in proof or proof["shares"].shape[1] != router.n_stops:
+            proof["shares"] = np.tile(router.stopover_cost, (len(proof["prices"]), 1))
+        self._proof = Proof(**proof)
         self._cut_short = bool(fields["cut_short"])
 
     @cached_property

@@ -45,7 +45,11 @@ class PricedItems:
         self.credit = value_price and value_price * space.leeway.max_value
         size, leeway = space.instance.n_items, space.leeway
         items = np.tile(np.arange(size), 2)
-        low, high = space.costs.bracket(price, value_price * leeway.value_rate)
+        # A charge on value shortens the best interval, most of all at an item's highest price.
+        self._charges = value_price * leeway.tiers.price[[0, -1]] * space.instance.demand
+        low, high = space.costs.bracket(price, self._charges[0])
+        if value_price and leeway.tiers.has_breaks:
+            high = space.costs.bracket(price, self._charges[1])[1]
         ends = np.maximum(np.r_[low, np.maximum(high, space.costs.kink * (1 + _PAST_THE_KINK))], SHORTEST)
         ends = np.clip(ends, leeway.shortest[items], leeway.longest[items])
         for block in blocks(np.ones_like(items), BLOCK):
@@ -60,7 +64,7 @@ class PricedItems:
         for _ in range(rounds):
             falling, rising = self.space.costs.balance(intervals[rows], self.price, items[rows])
             if self.value_price:
-                rising += self._charge(intervals[rows], items[rows])
+                rising += np.where(upward[rows], *self._charges[:, items[rows]]) * intervals[rows]
             change = np.maximum(np.sqrt(falling / rising), SHORTEST / intervals[rows])
             if self.space.leeway.rules:
                 change = self._allowed_step(intervals[rows], change, items[rows], upward[rows])
@@ -75,18 +79,18 @@ class PricedItems:
         least = np.maximum(leeway.shortest[items], np.where(intervals > kink, kink * (1 - _PAST_THE_KINK), 0))
         return np.clip(change, np.where(upward, 1, least / intervals), np.where(upward, most / intervals, 1))
 
-    def _charge(self, interval: Floats, items: Ints) -> Floats:
-        return self.value_price * self.space.leeway.value_rate[items] * interval
+    def _charge(self, interval: Floats, priced_at: Floats, items: Ints) -> Floats:
+        return self.value_price * self.space.leeway.value_rates(priced_at, items) * interval
 
     def values(self, interval: Floats, items: Ints) -> Floats:
         values = self.space.costs.values(interval, self.price, items)
-        return values + self._charge(interval, items) if self.value_price else values
+        return values + self._charge(interval, interval, items) if self.value_price else values
 
     def values_at_ends(self, ends: Floats, items: Ints) -> Floats:
         values = self.space.costs.values_at_ends(ends, self.price, items)
-        return values + self._charge(ends, items) if self.value_price else values
+        return values + self._charge(ends, ends[1], items) if self.value_price else values
 
-    def lowest_from(self, start: Floats, items: Ints) -> tuple[Floats, Floats]:
+    def _lowest_from(self, start: Floats, items: Ints) -> tuple[Floats, Floats]:
         """About the best interval from `start` up to `high`, and a bound on the value at all of them."""
         span = np.log(self.high[items] / start)
         steps = np.minimum(span // np.log(_VALLEY_STEP) + 1, _VALLEY_STEPS).astype(np.int64)
@@ -106,7 +110,7 @@ class PricedItems:
 
     @cached_property
     def _valleys(self) -> tuple[Floats, Floats]:
-        return self.lowest_from(self.low, np.arange(len(self.low)))
+        return self._lowest_from(self.low, np.arange(len(self.low)))
 
     @property
     def ideal(self) -> Floats:
@@ -117,6 +121,14 @@ class PricedItems:
     def least(self) -> Floats:
         """No more than the value at any interval."""
         return self._valleys[1]
+
+    def least_from(self, start: Floats, items: Ints) -> Floats:
+        """No more than the value at any interval from `start` on; infinite where none is better than `start` itself."""
+        ideal, least = (part[items] for part in self._valleys)
+        least[start >= self.high[items]] = np.inf
+        past_best = np.flatnonzero((ideal < start) & (start < self.high[items]))
+        least[past_best] = self._lowest_from(start[past_best], items[past_best])[1]
+        return least
 
     def best(
         self, items: Ints, cycle_time: Floats, multiples: Multiples, step: Ints | int = 1, least: Ints | int = 1

@@ -4,6 +4,8 @@ A chord holds only between two T at which the same choices are open. So a cell h
 over every choice that is allowed anywhere within it. Times that have a first axis of two stand for cells.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from ...basics.arrays import Floats, Ints, expand, starts_of
@@ -22,7 +24,9 @@ _MANY_ITEMS = 400
 def priced_items(space: Space, price: float, value_price: float = 0.0, rounds: int = BRACKET_ROUNDS) -> PricedItems:
     """The bound needs cells of its own for choices that come and go, or for a price on the order value in each."""
     is_rough = space.instance.n_items <= _MANY_ITEMS or space.cycles.discrete
-    has_jumps = space.leeway.limits_items or (space.leeway.limits_value and is_rough)
+    if space.leeway.tiers.has_breaks:
+        return TieredItems(space, price, rounds, value_price)
+    has_jumps = space.leeway.has_jumps or (space.leeway.limits_value and is_rough)
     return (LimitedItems if has_jumps else PricedItems)(space, price, rounds, value_price)
 
 
@@ -38,7 +42,7 @@ class LimitedItems(PricedItems):
         shortest, longest = leeway.shortest[items], leeway.longest[items]
         too_short = (intervals[0] < shortest) & (self.high[items] <= shortest * (1 + NOISE))
         too_long = (intervals[1] > longest) & (self.low[items] >= longest * (1 - NOISE))
-        return np.where(too_short | too_long, self.least[items], values)
+        return np.where(too_short | too_long, self._valleys[1][items], values)
 
     def _options(
         self, items: Ints, times: Floats, multiples: Multiples, step: Ints | int, least: Ints | int, margin: Ints | int
@@ -65,10 +69,10 @@ class LimitedItems(PricedItems):
             is_crowded |= (drift > _MOST_DRIFT) & (last - first > _MOST_DRIFT)
         first, last = np.maximum(first - margin, bottom), np.minimum(last + margin, top)
         if is_crowded.any():
-            ideal = np.maximum(self.ideal[items] / longest_cycle, least)
+            ideal = np.maximum(self._valleys[0][items] / longest_cycle, least)
             first = np.where(is_crowded, np.clip(multiples.window(step, ideal, ideal)[1], bottom, top), first)
         k, value, second = np.empty((3, *times.shape))
-        k[:], value[:], second[:] = multiples.at(step, first), self.least[items], self.least[items]
+        k[:], value[:], second[:] = multiples.at(step, first), *[self._valleys[1][items]] * 2
         rows = np.flatnonzero(~is_crowded & ~is_barred)
         if len(rows):
             sizes = (last - first + 1)[rows].astype(np.int64)
@@ -96,4 +100,61 @@ class LimitedItems(PricedItems):
     def best_and_loss(self, items: Ints, cycle_time: Floats, most: int) -> tuple[Choice, Floats]:
         is_counted = self.low[items] < (most + 1) * cycle_time.reshape(-1, len(items))[-1]
         best, second = self._options(items, cycle_time, self.space.multiples, 1, 1, is_counted.astype(np.int64))
-        return best, (second - best.value) * (is_counted & (best.k <= most))
+        return best, np.maximum(second - best.value, 0) * (is_counted & (best.k <= most))
+
+
+class TieredItems(LimitedItems):
+    """With price breaks. Past `high` an item's value rises but for its breaks, so each adds one k to try: the first."""
+
+    @cached_property
+    def _at_breaks(self) -> tuple[Floats, Floats]:
+        """The interval of each break past `high`, and a bound on its tier's values; infinite for the other breaks."""
+        leeway = self.space.leeway
+        intervals = leeway.tier_intervals[1:]
+        is_far = (intervals > self.high) & (intervals <= leeway.longest) & np.isfinite(intervals)
+        values = self.values(np.where(is_far, intervals, self.high), np.arange(len(self.high)))
+        return np.where(is_far, intervals, np.inf), np.where(is_far, values, np.inf)
+
+    @cached_property
+    def _lowest(self) -> tuple[Floats, Floats]:
+        intervals, values = (np.vstack(parts) for parts in zip(self._valleys, self._at_breaks, strict=True))
+        return np.take_along_axis(intervals, values.argmin(axis=0)[None], 0)[0], values.min(axis=0)
+
+    @property
+    def ideal(self) -> Floats:
+        return self._lowest[0]
+
+    @property
+    def least(self) -> Floats:
+        return self._lowest[1]
+
+    def least_from(self, start: Floats, items: Ints) -> Floats:
+        intervals, values = (part[:, items] for part in self._at_breaks)
+        return np.minimum(super().least_from(start, items), np.where(intervals > start, values, np.inf).min(axis=0))
+
+    def _options(
+        self, items: Ints, times: Floats, multiples: Multiples, step: Ints | int, least: Ints | int, margin: Ints | int
+    ) -> tuple[Choice, Floats]:
+        (value, k, reach), second = super()._options(items, times, multiples, step, least, margin)
+        shortest_cycle, longest_cycle = times if times.ndim == 2 else (times, times)
+        for intervals, values in zip(*self._at_breaks, strict=True):
+            second = np.minimum(second, floor := values[items])
+            if not len(rows := np.flatnonzero(floor < np.atleast_2d(value).max(axis=0))):
+                continue
+            own, own_step = items[rows], step if isinstance(step, int) else step[rows]
+            own_least = least if isinstance(least, int) else least[rows]
+            # The k that reach the break at the cell's longer end, and at its shorter one.
+            needed = np.maximum(intervals[own] / [longest_cycle[rows], shortest_cycle[rows]] * (1 - NOISE), own_least)
+            first, last = multiples.at(own_step, multiples.window(own_step, needed, needed)[1])
+            is_allowed = (first >= needed[0]) & (
+                first <= self.space.leeway.longest[own] / shortest_cycle[rows] * (1 + NOISE)
+            )
+            found = np.where(first < needed[1], floor[rows], self._option_values(own, times[..., rows], first))
+            is_better = is_allowed & (found < value[..., rows])
+            second[..., rows] = np.minimum(second[..., rows], np.where(is_better, value[..., rows], BARRED))
+            value[..., rows], k[..., rows] = (
+                np.where(is_better, found, value[..., rows]),
+                np.where(is_better, first, k[..., rows]),
+            )
+            reach[rows] = np.maximum(reach[rows], np.where(last >= needed[1], last, multiples.greatest))
+        return Choice(value, k, reach), second

@@ -18,10 +18,11 @@ class Pattern(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A plan in the making. Its safety factors are the best for `price`, and `route` is its mean trip cost.
+    """A plan in the making. Its safety factors are the best for `price`.
 
+    `route` is what a period pays on average for trips and freight.
     `span` has the least and the greatest T that the limits allow these multipliers. The cost is infinite if none.
-    With a capacity, it is kept to where the trips of `route` will do.
+    It is kept to where the trips and the freight of `route` will do, and every price break is still reached.
     """
 
     k: Ints

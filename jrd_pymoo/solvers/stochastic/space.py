@@ -6,7 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ...basics.arrays import Floats, Ints, expand, starts_of
+from ...basics.arrays import Bools, Floats, Ints, expand, starts_of
+from ...models import fuzzy
 from ...models.routing import Router
 from ...models.stochastic import StochasticInstance
 from ...models.stochastic_plan import StochasticPlan, routed_plan
@@ -15,13 +16,15 @@ from ..leeway import Leeway
 from .costs import ItemCosts
 from .multiples import Multiples
 from .points import Pattern, Point
-from .trips import Trips
+from .trips import Trips, route_of
 
 # The paper's bound on k.
 K_MAX = 100
 # Where tours are heuristic, k divides this, which leaves few kinds of period to route.
 HORIZON = 360
 MAX_ROUTED_MULTIPLIERS = 128
+# Terms that a stop's usual order passes this many times over are left out of the bound, which is quicker without them.
+_FAR_OVER_TERMS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +65,20 @@ class Space:
         """The items in the order of their stops."""
         return np.argsort(self.router.stop, kind="stable")
 
+    @cached_property
+    def has_close_terms(self) -> Bools:
+        """For each stop, whether its least order value or its freight may matter."""
+        if (terms := self.trips.terms) is None:
+            return np.zeros(self.router.n_stops, dtype=bool)
+        costs = self.costs
+        # No stop's visits are likely to be closer together than its fastest item wants, or than all orders together.
+        usual = self.over_stops(np.minimum, fuzzy.cheapest_cycle(costs.per_order, costs.holding))
+        per_order = self.instance.major_cost + self.router.stopover_cost
+        usual = np.maximum(usual, fuzzy.cheapest_cycle(per_order, costs.holding.sum()))
+        usual = np.minimum(usual, self.over_stops(np.minimum, self.leeway.longest))
+        threshold = np.maximum(terms.least_value, np.where(terms.freight_cost > 0, terms.free_value, 0))
+        return threshold * _FAR_OVER_TERMS > usual * self.over_stops(np.add, self.leeway.value_rate)
+
     def members(self, stops: Ints) -> tuple[Ints, Ints]:
         """For every item of each of `stops` in turn, the position of its stop in that list, and the item."""
         entry, place = expand(self.stop_sizes[stops])
@@ -90,5 +107,5 @@ class Space:
         item = priced_z.argmax()
         price = self.costs.price_for(plan.z[item], intervals)[item] if priced_z[item] else 0
         pattern = Pattern(plan.k, plan.phase if plan.phase.any() else None)
-        figures = plan.route_cost, plan.cycle_time, float(price), plan.cost, plan.shortage
+        figures = route_of(plan), plan.cycle_time, float(price), plan.cost, plan.shortage
         return Point(plan.k, *figures, self.trips.span_at(pattern, plan.cycle_time), pattern.phase)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....basics.arrays import Bools, Floats, Ints
+from ....basics.arrays import Bools, Floats, Ints, expand
 from ....models import fuzzy
 from ....models.routing import periods
 from ...clock import Clock
@@ -24,6 +24,10 @@ CELL_RATIO = 1.012
 # the highest bounds are left unexplored, and their bounds stand.
 _TABLE_CELLS, _BRANCH_CELLS = 3e6, 2e6
 _MAX_ROUTED_BRANCHES = 20_000
+# The part of a cell in which a price or the freight jumps is split into so many parts, so many times over.
+_JUMP_PARTS, _JUMP_ROUNDS = 4, 5
+# With phases any row may hold a jump, so they are split only while they are so few.
+_MOST_STAGGERED_JUMPS = 200
 
 
 class Roots(NamedTuple):
@@ -46,6 +50,8 @@ class Listing(NamedTuple):
     """Each k that may be under a ceiling, with its root and its bound; and for each root, a bound on all other k.
 
     `route` is no more than each k's mean trip cost, and `phase` has the phases with which it may cost that.
+    `ends` are those of the part of the root's cell that the row is for, on a first axis. `driving` is
+    the route of one vehicle from a common start, without freight.
     """
 
     root: Ints
@@ -54,6 +60,21 @@ class Listing(NamedTuple):
     others: Floats
     route: Floats
     phase: list[Ints | None]
+    ends: Floats
+    driving: Floats
+
+    def of(self, rows: Ints) -> "Listing":
+        phase = [self.phase[row] for row in rows.tolist()]
+        return Listing(
+            self.root[rows],
+            self.k[rows],
+            self.bound[rows],
+            self.others,
+            self.route[rows],
+            phase,
+            self.ends[:, rows],
+            self.driving[rows],
+        )
 
 
 def can_enumerate(space: Space) -> bool:
@@ -61,16 +82,6 @@ def can_enumerate(space: Space) -> bool:
     if n_items > MAX_ITEMS or not space.trips.listable or len(multipliers) > MAX_ROUTED_MULTIPLIERS:
         return False
     return min(int(multipliers[-1]) ** n_items, math.lcm(*multipliers.tolist())) < 2**62
-
-
-def allowed_ends(space: Space, roots: Roots, root: Ints, k: Ints) -> tuple[Floats, Bools]:
-    """For rows of k, the ends of the part of its root's cell that the limits allow, and whether there is any."""
-    ends = np.array([roots.low[root], roots.high[root]])
-    if not space.leeway.rules:
-        return ends, np.ones(len(root), dtype=bool)
-    low, high = space.leeway.span(k)
-    is_allowed = (low <= high) & (low <= ends[1] * (1 + 1e-12)) & (ends[0] <= high * (1 + 1e-12))
-    return np.where(is_allowed, np.clip(ends, low, high), ends), is_allowed
 
 
 def bounds_between(space: Space, k: Ints, route: Floats, ends: Floats, prices: Floats) -> Floats:
@@ -138,7 +149,7 @@ class Enumeration:
         ends = np.array([roots.low, roots.high])[:, None, :, None] * space.multipliers
         values = space.costs.values_at_ends(ends, roots.prices.T[..., None], item)
         if space.leeway.rules:
-            values += roots.value_price[:, None] * leeway.value_rate[item] * ends
+            values += roots.value_price[:, None] * leeway.value_rates(ends[1], item) * ends
             least, most, _ = leeway.window(roots.low[:, None], roots.high[:, None], item)
             least_values = leeway.value_rate * leeway.least_intervals(roots.low, roots.high)
             room = leeway.max_value * (1 + NOISE) - np.delete(least_values, item, axis=1).sum(axis=1, keepdims=True)
@@ -201,23 +212,54 @@ class Enumeration:
                 bound[self._is_barred(k, level, prefix, roots.low[root], roots.high[root])] = np.inf
             kept = most_promising(bound, root, width)
             root, prefix, own, bound = root[kept], prefix[kept], own[:, kept], bound[kept]
-        listing = Listing(root, k[prefix][:, np.argsort(self._order)], bound, others, route[prefix], [None] * len(root))
-        return self._sharpened(roots, listing) if len(root) and (space.leeway.rules or self.route_bounds) else listing
+        ends = np.array([roots.low[root], roots.high[root]])
+        k = k[prefix][:, np.argsort(self._order)]
+        listing = Listing(root, k, bound, others, route[prefix], [None] * len(root), ends, route[prefix])
+        needs_more = space.leeway.rules or self.route_bounds or space.trips.steps
+        return self._sharpened(roots, listing) if len(root) and needs_more else listing
 
     def _sharpened(self, roots: Roots, listing: Listing) -> Listing:
         """Each whole k bounded anew, with no prices on limits, over the part of its cell that they allow."""
-        space, (root, k, bound, others, route, phase) = self._space, listing
-        ends, is_allowed = allowed_ends(space, roots, root, k)
-        if self.route_bounds:
-            _, same = np.unique(k, axis=0, return_inverse=True)
-            groups = np.split(np.argsort(same.ravel(), kind="stable"), np.cumsum(np.bincount(same.ravel()))[:-1])
-            route = np.zeros(len(root))
-            for rows in sorted(groups, key=lambda rows: (bound[rows] / roots.ceiling[root[rows]]).min()):
-                times, which = np.unique(ends[0, rows], return_inverse=True)
-                found = [(0.0, None)] * len(times) if self._clock.expired() else self.route_bounds(k[rows[0]], times)
-                for row, at in zip(rows.tolist(), which.tolist(), strict=True):
-                    route[row], phase[row] = found[at]
-        own_bounds = bounds_between(space, k, route, ends, roots.prices[root].T) - roots.credits[root].T
-        bound = np.where(is_allowed, np.maximum(bound, own_bounds.max(axis=0)), np.inf)
-        kept = np.flatnonzero(bound < roots.ceiling[root])
-        return Listing(root[kept], k[kept], bound[kept], others, route[kept], [phase[row] for row in kept.tolist()])
+        space, trips, ends = self._space, self._space.trips, listing.ends
+        if space.leeway.rules:
+            low, high = space.leeway.span(listing.k)
+            is_allowed = (low <= high) & (low <= ends[1] * (1 + 1e-12)) & (ends[0] <= high * (1 + 1e-12))
+            listing = listing._replace(ends=np.clip(ends, low, high)).of(np.flatnonzero(is_allowed))
+        listing = self._bounded(roots, listing)
+        for _ in range(_JUMP_ROUNDS if trips.steps else 0):
+            if not 0 < len(listing.root) < _MAX_ROUTED_BRANCHES or self._clock.expired():
+                break
+            assert trips.steps
+            jumps = trips.steps.may_jump(listing.k, listing.ends, trips.staggers) & (listing.ends[0] < listing.ends[1])
+            if not jumps.any() or (trips.staggers and jumps.sum() > _MOST_STAGGERED_JUMPS):
+                break
+            parts = np.where(jumps, _JUMP_PARTS, 1)
+            row, part = expand(parts)
+            low, high = listing.ends[:, row]
+            ends = low * (high / low) ** (np.array([part, part + 1]) / parts[row])
+            listing = self._bounded(roots, listing.of(row)._replace(ends=ends))
+        return listing
+
+    def _routes(self, roots: Roots, listing: Listing) -> tuple[Floats, list[Ints | None]]:
+        """No more than each row pays for trips and freight, and the phases with which it may."""
+        trips, (root, k, bound, _, _, phase, ends, _) = self._space.trips, listing
+        if not self.route_bounds:
+            return listing.driving + (trips.steps.least_freight(k, None, ends) if trips.steps else 0.0), phase
+        _, same = np.unique(k, axis=0, return_inverse=True)
+        groups = np.split(np.argsort(same.ravel(), kind="stable"), np.cumsum(np.bincount(same.ravel()))[:-1])
+        route = np.zeros(len(root))
+        for rows in sorted(groups, key=lambda rows: (bound[rows] / roots.ceiling[root[rows]]).min()):
+            if self._clock.expired():
+                break
+            for row, found in zip(rows.tolist(), self.route_bounds(k[rows[0]], ends[:, rows]), strict=True):
+                route[row], phase[row] = found
+        return route, phase
+
+    def _bounded(self, roots: Roots, listing: Listing) -> Listing:
+        """The rows that may still be under their ceilings."""
+        if not len(root := listing.root):
+            return listing
+        route, phase = self._routes(roots, listing)
+        own = bounds_between(self._space, listing.k, route, listing.ends, roots.prices[root].T) - roots.credits[root].T
+        bound = np.maximum(listing.bound, own.max(axis=0))
+        return listing._replace(bound=bound, route=route, phase=phase).of(np.flatnonzero(bound < roots.ceiling[root]))

@@ -39,7 +39,7 @@ class _Relaxation:
         own_tolerance = max(_ROUGH_TOLERANCE, tolerance) if items.space.instance.major_cost else tolerance
         self.own = OwnIntervals(items, shares, own_tolerance, clock, near)
         self._in_one_pass = in_one_pass(items.space)
-        self._stays_rough = self._in_one_pass & (not items.space.costs.is_smooth and len(items.low) > _MOST_FLOORS)
+        self._stays_rough = self._in_one_pass & (items.space.costs.kink.any() and len(items.low) > _MOST_FLOORS)
         n_multipliers = len(items.space.multipliers)
         few = n_multipliers <= MAX_ROUTED_MULTIPLIERS and n_multipliers * len(shares) <= _FEW_OPTIONS
         window = COUNTED_MULTIPLIERS + 1 if self._in_one_pass.any() else _WINDOW

@@ -1,7 +1,7 @@
 """What one stop and its items cost at the least, given the stop's *rhythm*: the least k among its items.
 
 If every k is a multiple of the rhythm m, the stop is visited in 1 / m of the periods, and its items are *nested*. An
-item with some other k adds visits in at least 1 / (2 k) of the periods. The bound is the cheapest mix of the two.
+item with some other k adds visits, as `leavers` counts them. The bound is the cheapest mix of the two.
 """
 
 import math
@@ -13,13 +13,15 @@ from ....basics.arrays import Bools, Floats, Ints, blocks, group_argmin
 from ....models import fuzzy
 from ....models.routing import periods
 from ...clock import Clock
-from ..items import BLOCK, PricedItems
+from ..items import BLOCK, Choice, PricedItems
 from ..multiples import Multiples
 from ..space import Space
+from ..terms.base_orders import EVERY_VISIT
+from ..terms.bound import Members, bounds_under_terms
+from ..terms.nests import nests_under_terms
 from .chords import SHORTEST, CellChords, middles
+from .leavers import EXTRA_VISITS, SLOWEST_CLASS, least_mix, sums_by
 
-# Items slower than this many rhythms are let off the visits that they would add.
-_SLOWEST_CLASS = 32
 # A stop with more items than this uses most of the small multipliers, so the visits of each of those are counted.
 _LARGE_STOP, COUNTED_MULTIPLIERS = 60, 13
 _MAX_ROUNDS = 40
@@ -27,43 +29,57 @@ _FIRST_KNOTS = np.array([0.45, 0.78, 0.92, 1, 1.09, 1.28, 2.2])
 EVERY_MULTIPLE = Multiples(None)
 
 
-def _sums(group: Ints, values: Floats, size: int) -> Floats:
-    """The sums by group along the last axis, for one time or for both ends of a cell."""
-    if values.ndim == 1:
-        return np.bincount(group, values, size).astype(float, copy=False)
-    return np.array([np.bincount(row, end, size) for row, end in zip(*np.broadcast_arrays(group, values), strict=True)])
-
-
 def _mixed(entry: Ints, nested: Floats, free: Floats, reach: Floats, visits: Floats) -> Floats:
-    """The least value of each entry's items and visits. `reach` is in rhythms, and `visits` is what nested ones cost.
+    """The least value of each entry's items and visits. `visits` is what the rhythm's own cost."""
+    return least_mix(entry, nested, free, reach, visits[..., None] * EXTRA_VISITS) + visits
 
-    The fastest item that leaves the nest pays for extra visits, and every slower one then leaves for nothing.
-    """
-    speed = np.minimum(np.ceil(reach), _SLOWEST_CLASS).astype(np.intp)
-    slowest_first, shape = entry * _SLOWEST_CLASS + (_SLOWEST_CLASS - speed), (*visits.shape, _SLOWEST_CLASS)
-    left, stayed = (_sums(slowest_first, part, shape[-2] * _SLOWEST_CLASS).reshape(shape) for part in (free, nested))
-    extra_visits = np.r_[0, 0.5 / np.arange(_SLOWEST_CLASS - 1, 0, -1)]
-    totals = np.cumsum(left, axis=-1) + visits[..., None] * extra_visits
-    totals[..., :-1] += np.cumsum(stayed[..., :0:-1], axis=-1)[..., ::-1]
-    return totals.min(axis=-1) + visits
+
+def _under_terms(
+    items: PricedItems, stops: Ints, intervals: Floats, shares: Floats, out: Choice, free: Floats
+) -> Floats:
+    """For stops with terms. `out` has their items' best multiples from the second on, with the reach in rhythms."""
+    space, terms = items.space, items.space.trips.terms
+    assert terms is not None
+    entry, members = space.members(stops)
+    joining = items.best(members, intervals[..., entry], EVERY_VISIT).value
+    rates = space.leeway.value_rates(np.atleast_2d(intervals)[0, entry], members)
+    own = Members(entry, joining, out.value, np.minimum(free, out.value), out.reach, rates)
+    return bounds_under_terms(terms.of(stops), own, intervals, shares[stops], space.trips.staggers)
 
 
 def _blocks(sizes: Ints) -> list[slice]:
-    return list(blocks(sizes + _SLOWEST_CLASS // 8, BLOCK))
+    return list(blocks(sizes + SLOWEST_CLASS // 8, BLOCK))
 
 
 def nested_values(items: PricedItems, stops: Ints, cycle_time: float, rhythms: Ints) -> Floats:
-    """The value of each stop's items when they are nested in its rhythm, without the visits."""
+    """The value of each stop's items when they are nested in its rhythm, with freight but without the visits."""
     space, totals = items.space, np.empty(len(stops))
     for block in _blocks(space.stop_sizes[stops]):
+        if (terms := space.trips.terms) is not None:
+            times = np.full(len(stops[block]), cycle_time)
+            totals[block] = nests_under_terms(items, terms, stops[block], times, rhythms[block]).value
+            continue
         entry, members = space.members(stops[block])
         times = np.full(len(members), cycle_time)
         totals[block] = np.bincount(entry, items.best(members, times, space.multiples, rhythms[block][entry]).value)
     return totals
 
 
-def _small_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
-    space, bounds = items.space, np.empty(visits.shape)
+def _bounds_with_terms(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, shares: Floats) -> Floats:
+    space, bounds = items.space, np.empty(cycle_times.shape)
+    for block in _blocks(space.stop_sizes[stops]):
+        entry, members = space.members(stops[block])
+        times, rhythm = cycle_times[..., block][..., entry], rhythms[block][entry]
+        out = items.best(members, times, space.multiples, rhythm, 2 * rhythm)
+        free = items.best(members, times, space.multiples, least=rhythm + 1).value
+        # Where the rhythm has no second multiple, any greater k may be of use.
+        out = out._replace(reach=np.maximum(out.reach / rhythm, 2))
+        bounds[..., block] = _under_terms(items, stops[block], (cycle_times * rhythms)[..., block], shares, out, free)
+    return bounds
+
+
+def _small_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, shares: Floats) -> Floats:
+    space, bounds, visits = items.space, np.empty(cycle_times.shape), shares[stops] / (cycle_times * rhythms)
     for block in _blocks(space.stop_sizes[stops]):
         entry, members = space.members(stops[block])
         times, rhythm = cycle_times[..., block][..., entry], rhythms[block][entry]
@@ -91,32 +107,36 @@ def _added_visits(multipliers: tuple[int, ...]) -> Floats:
     return added
 
 
-def _large_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, visits: Floats) -> Floats:
+def _large_stop_bounds(items: PricedItems, stops: Ints, cycle_times: Floats, rhythms: Ints, shares: Floats) -> Floats:
     """Each small k is either used, and adds its visits, or unused, and its items fall back on their second best."""
     space, counted = items.space, items.space.multipliers[:COUNTED_MULTIPLIERS]
-    ends, width = cycle_times.shape[:-1], len(counted)
+    ends, width, visits = cycle_times.shape[:-1], len(counted), shares[stops] / (cycle_times * rhythms)
     _, first, same = np.unique(stops + 1j * np.atleast_2d(cycle_times)[0], return_index=True, return_inverse=True)
     totals, losses = np.empty((*ends, len(first))), np.empty((*ends, len(first), width))
     for block in _blocks(space.stop_sizes[stops[first]]):
         (entry, members), count = space.members(stops[first[block]]), len(first[block])
         best, loss = items.best_and_loss(members, cycle_times[..., first[block]][..., entry], counted[-1])
-        totals[..., block] = _sums(entry, best.value, count)
+        totals[..., block] = sums_by(entry, best.value, count)
         place = np.searchsorted(counted, np.minimum(best.k, counted[-1]))
-        losses[..., block, :] = _sums(entry * width + place, loss, count * width).reshape(*ends, count, width)
+        losses[..., block, :] = sums_by(entry * width + place, loss, count * width).reshape(*ends, count, width)
     added = _added_visits(tuple(counted.tolist()))[np.searchsorted(counted, rhythms)]
     unused = np.minimum(losses[..., same, :], added * np.maximum(visits, SHORTEST)[..., None])
     return totals[..., same] + visits * (rhythms <= counted[-1]) + unused.sum(axis=-1)
 
 
+def _is_large(space: Space) -> Bools:
+    return (space.stop_sizes > _LARGE_STOP) & ~space.has_close_terms
+
+
 def in_one_pass(space: Space) -> Bools:
     """The stops of which one bound serves for all uncounted rhythms, as under limits a pass for each takes too long."""
-    return (space.stop_sizes > _LARGE_STOP) & space.leeway.limits_items
+    return _is_large(space) & space.leeway.has_jumps
 
 
 def priced_together(space: Space, stops: Ints, rhythms: Ints) -> Bools:
     """Which rhythms of which stops all get their bounds from one pass over the stop's items."""
     is_counted = rhythms <= space.multipliers[:COUNTED_MULTIPLIERS][-1]
-    return (space.stop_sizes[stops] > _LARGE_STOP) & (is_counted | in_one_pass(space)[stops])
+    return _is_large(space)[stops] & (is_counted | in_one_pass(space)[stops])
 
 
 def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: Floats, rhythms: Ints) -> Floats:
@@ -124,11 +144,12 @@ def rhythm_bounds(items: PricedItems, shares: Floats, stops: Ints, cycle_times: 
 
     Under limits, `cycle_times` may be the two ends of cells, on a first axis, and then so are the bounds.
     """
-    bounds, visits = np.empty(cycle_times.shape), shares[stops] / (cycle_times * rhythms)
-    large = priced_together(items.space, stops, rhythms)
-    for rows, method in ((large, _large_stop_bounds), (~large, _small_stop_bounds)):
+    bounds, large = np.empty(cycle_times.shape), priced_together(items.space, stops, rhythms)
+    has_terms = items.space.has_close_terms[stops]
+    methods = ((large, _large_stop_bounds), (has_terms, _bounds_with_terms), (~large & ~has_terms, _small_stop_bounds))
+    for rows, method in methods:
         if rows.any():
-            bounds[..., rows] = method(items, stops[rows], cycle_times[..., rows], rhythms[rows], visits[..., rows])
+            bounds[..., rows] = method(items, stops[rows], cycle_times[..., rows], rhythms[rows], shares)
     return bounds
 
 
@@ -186,13 +207,17 @@ class OwnIntervals:
         for block in _blocks(items.space.stop_sizes[stops]):
             (entry, members), own = items.space.members(stops[block]), intervals[..., block]
             interval, visits = own[..., entry], self._shares[stops[block]] / own
+            if items.space.has_close_terms.any() and not self._nested_in:
+                out = items.best(members, interval, EVERY_MULTIPLE, least=2)
+                # An item that leaves the nest by a hair costs what it would in the base order.
+                joining = items.best(members, interval, EVERY_VISIT).value
+                free = np.minimum(joining, items.least_from(np.atleast_2d(interval)[0], members))
+                values[..., block] = _under_terms(items, stops[block], own, self._shares, out, free)
+                continue
             nested = items.best(members, interval, self._nested_in or EVERY_MULTIPLE)
             if self._nested_in:
-                values[..., block] = _sums(entry, nested.value, own.shape[-1]) + visits
+                values[..., block] = sums_by(entry, nested.value, own.shape[-1]) + visits
                 continue
-            start = np.atleast_2d(interval)[0]
-            free = np.where(start < items.high[members], items.least[members], nested.value)
-            past_best = np.flatnonzero((items.ideal[members] < start) & (start < items.high[members]))
-            free[..., past_best] = items.lowest_from(start[past_best], members[past_best])[1]
+            free = np.minimum(nested.value, items.least_from(np.atleast_2d(interval)[0], members))
             values[..., block] = _mixed(entry, nested.value, free, nested.reach, visits)
         return values

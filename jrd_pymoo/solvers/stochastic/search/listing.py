@@ -45,19 +45,19 @@ def best_listed(moves: LocalSearch, space: Space, roots: Roots, listing: Listing
     """Untuned points for the `most` distinct k with the lowest bounds among some rows of a listing."""
     rows = rows[np.argsort(listing.bound[rows], kind="stable")]
     points: dict[tuple[bytes, float], Point] = {}
-    for row in rows.tolist()[: _ROWS_A_RIVAL * most if space.trips.by_pattern else None]:
-        root = listing.root[row]
+    is_stepped = space.trips.by_pattern or space.trips.steps is not None
+    for row in rows.tolist()[: _ROWS_A_RIVAL * most if is_stepped else None]:
+        root, (k, price) = listing.root[row], (listing.k[row], roots.prices[listing.root[row], 0])
         time = float(space.cycles.around(roots.low[root])[1])
         # One k can have two good T far apart, and where T is restricted each is a plan of its own.
-        key = listing.k[row].tobytes(), root if space.cycles.discrete else round(2 * np.log(time))
-        if not space.trips.by_pattern:
-            points[key] = points.get(key) or moves.untuned(listing.k[row], time, roots.prices[root, 0])
-        elif listing.route[row] + (not space.router.routed):
-            found = space.trips.points(
-                [Pattern(listing.k[row], listing.phase[row])], np.array([time]), roots.prices[root, 0]
-            )
-            points |= {(point.key[0], round(point.route, 9)): point for point in found[:1]}
-        if len(points) == most:
+        key = k.tobytes(), root if space.cycles.discrete else round(2 * np.log(time))
+        if not is_stepped:
+            points[key] = points.get(key) or moves.untuned(k, time, price)
+        elif listing.route[row] or not space.trips.by_pattern or not space.router.lone_trip_costs().any():
+            times = space.cycles.around(listing.ends[:, row])[1] if space.trips.steps else np.array([time])
+            found = space.trips.points([Pattern(k, listing.phase[row])], times, price)
+            points |= {(point.key[0], round(point.route, 9) + point.span[0]): point for point in found}
+        if len(points) >= most:
             break
     return list(points.values())
 

@@ -18,6 +18,7 @@ from ..bound.stops import nested_values
 from ..items import PricedItems
 from ..points import Pattern, Point
 from ..space import K_MAX, Space
+from ..terms.nests import nests_under_terms
 from .order_value import within_value
 from .tuning import at_prices
 
@@ -28,6 +29,8 @@ _MAX_CLASSES = 48
 _ALL_RHYTHMS_WORK, _RHYTHM_RATIO = 10_000, 2.01
 # A stop that shares no trip tries its neighbouring rhythms, and these multiples of its own.
 _OWN_RATIOS = np.array([0.5, 0.8, 0.93, 1.07, 1.25, 2])
+# Under terms it also tries those at which a base order with these shares of its value just reaches a threshold.
+_BASE_SHARES = (1, 0.8)
 # Where evenly spaced visits cost the items more than this share, uneven ones are worth a slower routing.
 # With up to this many stops, that routing is quick enough in any case.
 _COSTLY_ANCHORS, _QUICK_STOPS = 2e-4, 10
@@ -57,11 +60,23 @@ class LocalSearch:
         values[wanted] = nested_values(items, np.nonzero(wanted)[1], cycle_time, rhythms[wanted])
         return values
 
+    def _rhythms_for_terms(self, cycle_time: float) -> Floats:
+        """Rows of rhythms at which all or most of each stop's order would just reach a threshold of its terms."""
+        space, terms = self.space, self.space.trips.terms
+        if terms is None:
+            return np.empty((0, space.router.n_stops))
+        thresholds = np.array([terms.least_value, np.where(terms.has_threshold, terms.free_value, 0)])
+        rhythms = thresholds / np.maximum(space.over_stops(np.add, space.leeway.value_rate) * cycle_time, 1e-100)
+        return space.leeway.rounded_up(np.vstack([rhythms / share for share in _BASE_SHARES])).clip(
+            max=self._rhythms[-1]
+        )
+
     def _separate_rhythms(self, items: PricedItems, cycle_time: float, start: Ints) -> Ints:
         space = self.space
         position = np.searchsorted(self._rhythms, start) + np.arange(-1, 2)[:, None]
         nearby = self._rhythms[np.clip(position, 0, len(self._rhythms) - 1)]
-        options = np.sort(np.vstack([nearby, space.multiples.nearest(1, start * _OWN_RATIOS[:, None])]), axis=0)
+        wanted = np.vstack([start * _OWN_RATIOS[:, None], self._rhythms_for_terms(cycle_time)])
+        options = np.sort(np.vstack([nearby, space.multiples.nearest(1, wanted)]), axis=0)
         values = self._own_values(items, cycle_time, options, np.diff(options, axis=0, prepend=0) > 0)
         values += space.router.stopover_cost / (options * cycle_time)
         return options[values.argmin(axis=0), np.arange(len(start))]
@@ -73,7 +88,11 @@ class LocalSearch:
         apart = np.abs(np.log(self._rhythms[:, None] / self._rhythms[choice]))
         wanted = (apart < np.log(_RHYTHM_RATIO)) | (len(router.stop) * len(self._rhythms) <= _ALL_RHYTHMS_WORK)
         wanted[np.minimum(choice + 1, len(wanted) - 1), stops] = wanted[np.maximum(choice - 1, 0), stops] = True
+        for rhythms in self._rhythms_for_terms(cycle_time):
+            wanted[np.minimum(np.searchsorted(self._rhythms, rhythms), len(wanted) - 1), stops] = True
         own = self._own_values(items, cycle_time, self._rhythms[:, None], wanted) * cycle_time
+        if self.space.trips.terms:
+            choice = np.where(own[choice, stops] < BARRED * cycle_time, choice, own.argmin(axis=0))
 
         def total(choice: Ints) -> float:
             return own[choice, stops].sum() + self._period_shares @ router.estimated_costs(self._due[:, choice])
@@ -126,9 +145,22 @@ class LocalSearch:
         if not router.routed:
             return items.best(everything, times, space.multiples).k.astype(np.int64)
         if isinstance(router, MilkRun):
-            rhythm = self._shared_rhythms(router, items, cycle_time, rhythms)[router.stop]
+            rhythms = self._shared_rhythms(router, items, cycle_time, rhythms)
         else:
-            rhythm = self._separate_rhythms(items, cycle_time, rhythms)[router.stop]
+            rhythms = self._separate_rhythms(items, cycle_time, rhythms)
+        if (terms := space.trips.terms) is None:
+            return self._from_rhythms(items, cycle_time, rhythms[router.stop])
+        has_terms = (terms.least_value > 0) | (terms.freight_cost > 0)
+        k = np.ones_like(everything) if has_terms.all() else self._from_rhythms(items, cycle_time, rhythms[router.stop])
+        stops = np.flatnonzero(has_terms)
+        nests = nests_under_terms(items, terms, stops, np.full(len(stops), cycle_time), rhythms[stops])
+        k[nests.members] = nests.k
+        return k
+
+    def _from_rhythms(self, items: PricedItems, cycle_time: float, rhythm: Ints) -> Ints:
+        """Each item's k, from its stop's rhythm."""
+        space, router = self.space, self.space.router
+        everything, times = np.arange(len(rhythm)), np.full(len(rhythm), cycle_time)
         nested = items.best(everything, times, space.multiples, step=rhythm)
         k = nested.k.astype(np.int64)
         losses = items.values(rhythm * times, everything) - nested.value
@@ -153,26 +185,40 @@ class LocalSearch:
 
     def untuned(self, k: Ints, cycle_time: float, price: float) -> Point:
         """A point for `tuning` to start from, with an estimated route."""
+        return self.untuned_steps(k, cycle_time, price, onward=False)[0]
+
+    def untuned_steps(self, k: Ints, cycle_time: float, price: float, onward: bool = True) -> list[Point]:
+        """With `onward`, also one at the next T that reaches a price break or free freight."""
+        trips = self.space.trips
         k, cycle_time = self.space.without_common_factor(k, cycle_time)
+        if trips.steps is not None:
+            barred = Point(k, 0.0, cycle_time, price, np.inf, np.inf, (np.inf, 0.0))
+            return trips.points([Pattern(k)], np.array([cycle_time]), price, onward) or [barred]
         route = self.space.router.mean_costs(k[None], estimate=True)[0]
-        return Point(k, float(route), cycle_time, price, np.inf, np.inf, self.space.trips.span(Pattern(k)))
+        return [Point(k, float(route), cycle_time, price, np.inf, np.inf, trips.span(Pattern(k)))]
+
+    def usual_cycle(self) -> float:
+        """About the best T if every item had the least k."""
+        space, rhythm = self.space, self.space.multipliers[0]
+        per_order = space.costs.per_order.sum() + space.instance.freight_cost.sum()
+        route = space.router.mean_costs(np.full((1, space.instance.n_items), rhythm), estimate=True)[0]
+        fixed = space.instance.major_cost + per_order / rhythm + route
+        return float(fuzzy.cheapest_cycle(fixed, rhythm * space.costs.holding.sum()))
 
     def everything_together(self, price: float) -> Point:
-        """A first point, with every k as small as the limits allow."""
-        instance, rhythm = self.space.instance, self.space.multipliers[0]
-        point = self.untuned(np.full(instance.n_items, rhythm), 1.0, price)
-        fixed = instance.major_cost + self.space.costs.per_order.sum() / rhythm + point.route
-        time = float(fuzzy.cheapest_cycle(fixed, rhythm * self.space.costs.holding.sum()))
-        point = point._replace(cycle_time=time)
+        """A first point, with every k as small as the items' limits allow. It may break a supplier's."""
+        k, time = np.full(self.space.instance.n_items, self.space.multipliers[0]), self.usual_cycle()
         if self.space.leeway.rules:
             time = first_cycle(self.space.leeway, time)
-            point = self.untuned(self.space.leeway.least_choices(time)[0].astype(np.int64), time, price)
-        return at_prices(self.space, [point], price, SEARCH_PRECISION)[0]
+            k = self.space.leeway.least_choices(time)[0].astype(np.int64)
+        elif self.space.trips.steps:
+            time = float(self.space.cycles.around(time)[0])
+        return at_prices(self.space, [self.untuned(k, time, price)], price, SEARCH_PRECISION)[0]
 
     def proposal(self, items: PricedItems, time: float, k: Ints, usual_time: float) -> tuple[Ints, float]:
         """Multipliers for about this T, from the rhythms of given ones, and the T from which to tune them."""
         rhythms = self.space.router.least_multipliers(k)
-        if not self.space.leeway.rules:
+        if not self.space.leeway.rules and not self.space.trips.steps:
             return self.assign(items, time, rhythms), usual_time
         return self.choices_at(items, time, rhythms)[-1]
 
@@ -188,7 +234,8 @@ class LocalSearch:
 
     def step(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> list[Point]:
         """From each cycle time and rhythms, good multipliers at their own best T."""
-        points = [self.untuned(*choice, items.price) for start in starts for choice in self.choices_at(items, *start)]
+        choices = (choice for start in starts for choice in self.choices_at(items, *start))
+        points = [point for choice in choices for point in self.untuned_steps(*choice, items.price)]
         return at_prices(self.space, points, items.price, SEARCH_PRECISION)
 
     def start_at(self, point: Point) -> tuple[float, Ints]:

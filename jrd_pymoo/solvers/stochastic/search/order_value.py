@@ -15,9 +15,14 @@ def _fitted(
     least, most, _ = leeway.window(time, time)
     options = space.multiples.nearest(step, np.clip(options_around(k, step), least, most))
     options = np.vstack([k, np.where((options < least) | (options > most), k, options)])
+    if (terms := space.trips.terms) is not None:
+        # A smaller order could fall under its supplier's terms, so a base order keeps its items.
+        stop = space.router.stop
+        is_held = (k == space.router.least_multipliers(k)[stop]) & (terms.least_value[stop] > 0)
+        options = np.where(is_held, k, options)
     intervals = options * time
     values = space.costs.values(intervals, price) + visit_costs / intervals
-    found = within_limit(values, intervals * leeway.value_rate, leeway.max_value)
+    found = within_limit(values, intervals * leeway.value_rates(intervals), leeway.max_value)
     return found and (np.take_along_axis(options, found[0][None], 0)[0], found[1])
 
 
@@ -43,7 +48,7 @@ def value_price_at(space: Space, k: Ints, time: float, price: float, shares: Flo
 def value_price_of(space: Space, point: Point, shares: Floats) -> float:
     """What a point would gain from one more unit of the limit."""
     time, leeway = point.cycle_time, space.leeway
-    if space.cycles.discrete or leeway.limits_items:
+    if space.cycles.discrete or leeway.has_jumps:
         return value_price_at(space, point.k, time, point.price, shares) or 0.0
     falling, rising = space.costs.balance(point.k * time, point.price)
     gain = (space.instance.major_cost + point.route) / time + falling.sum() - rising.sum()

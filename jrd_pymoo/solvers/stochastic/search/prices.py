@@ -1,6 +1,7 @@
 """Good multipliers and a lower bound at one price of shortage after another."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Self
 
@@ -10,6 +11,7 @@ from ....basics.arrays import Floats, Ints
 from ....models import stochastic
 from ....models.routing import MilkRun
 from ...clock import Clock
+from ...conflicts import ConflictError
 from ..bound.chords import CellChords
 from ..bound.enumeration import Enumeration
 from ..bound.scan import Scan
@@ -19,6 +21,7 @@ from ..items import PricedItems
 from ..limited_items import priced_items
 from ..points import Point
 from ..space import Space
+from .first_plan import first_point
 from .moves import SEARCH_PRECISION, LocalSearch
 from .order_value import value_price_at, value_price_of
 from .tuning import at_prices
@@ -50,7 +53,7 @@ class PriceSearch:
         self.space, self.clock = space, clock
         self.tolerance = float(np.interp(space.instance.n_items, _SIZES, _TOLERANCES))
         self._bound_tolerance = self.tolerance
-        if space.leeway.limits_items:
+        if space.leeway.has_jumps:
             self._bound_tolerance = float(np.interp(space.instance.n_items, _LIMITED_SIZES, _LIMITED_TOLERANCES))
         self._seeds, self._shares = list[Point](), space.router.stopover_cost
         self.best: dict[float, Point] = {}
@@ -135,7 +138,12 @@ class PriceSearch:
             scan.refine(best.cycle_time, self.best[price].value(price))
 
     def _first_point(self, price: float) -> Point:
-        return self.moves.everything_together(price)
+        if self.space.trips.terms is None:
+            return self.moves.everything_together(price)
+        with suppress(ConflictError):
+            if (point := self.moves.everything_together(price)).is_allowed:
+                return point
+        return first_point(self.space, price)
 
     def look_at(self, price: float) -> Point:
         """A quick look, from what is known at the neighbouring prices."""

@@ -136,7 +136,7 @@ class RangeSearch:
         # A gap that is as wide as the usual sag would be doubled by it.
         least = usual / 3 if 0.8 * usual < widest < 2 * usual else usual
         return max(
-            least, min(harmless, max(usual, _MAX_SAG)), _PART_OF_LIMITED_GAP * here * self._space.leeway.limits_items
+            least, min(harmless, max(usual, _MAX_SAG)), _PART_OF_LIMITED_GAP * here * self._space.leeway.has_jumps
         )
 
     def _cover(self) -> None:

@@ -12,7 +12,7 @@ from ....basics.arrays import Bools, Floats, Ints
 from ...front import ROUNDING
 from ...numerics import bisect
 from ..bound.chords import LONGEST, SHORTEST, dip
-from ..bound.enumeration import CELL_RATIO, Listing, Roots, allowed_ends, bounds_between, can_enumerate
+from ..bound.enumeration import CELL_RATIO, Listing, Roots, bounds_between, can_enumerate
 from ..bound.proof import Proof
 from ..bound.scan import Scan
 from ..points import Point
@@ -194,7 +194,7 @@ class _Question:
     def _leaf_bounds(self, roots: Roots, listing: Listing) -> Floats:
         """The bound on each listed k in its cell, at the price that is best for it."""
         space, root = self._space, listing.root
-        times, route = allowed_ends(space, roots, root, listing.k)[0], listing.route
+        times, route = listing.ends, listing.route
         best = listing.bound.copy()
 
         def wants_more(log_price: Floats) -> Bools:

@@ -52,7 +52,8 @@ class VehicleMoves(LocalSearch):
     def _on_horizon(self, horizon: int) -> LocalSearch:
         """Moves for one vehicle and one start, with the multipliers that divide a horizon. All divide zero."""
         if horizon not in self._plain_moves:
-            space, plain = self.space, Trips(self.space.instance, self.space.router, self.space.leeway)
+            space = self.space
+            plain = Trips(space.instance, space.router, space.leeway, space.trips.terms)
             dividing = space.multipliers[horizon % space.multipliers == 0]
             self._plain_moves[horizon] = LocalSearch(replace(space, multipliers=dividing, trips=plain))
         return self._plain_moves[horizon]
@@ -90,6 +91,9 @@ class VehicleMoves(LocalSearch):
         kinds = [(stochastic.in_vehicles(instance, instance.demand), BY_STOP if router.shared else 1.0)]
         kinds = kinds * (self._trips.fleet is not None) + [(space.leeway.value_rate, 0.0)] * bool(self._trips.max_peak)
         found: dict[tuple[float, bytes], Pattern] = {}
+        if self._trips.terms:
+            # Even orders may all reach a threshold, or uneven ones may let some of them.
+            kinds, found = [*kinds, (space.leeway.value_rate, 1.0)], {(0.0, b""): Pattern(k)}
         for rate, by_stop in kinds:
             for shifts in (0 * router.suppliers, stop_shifts(router, k, rate * k)):
                 key = by_stop, shifts.tobytes()

@@ -61,7 +61,12 @@ class Leveller:
         key = plan.k.tobytes()
         if key not in self._known:
             self._known[key] = level_phases(self._space, plan.k)
-        return _with_phases(plan, self._known[key])
+        level = _with_phases(plan, self._known[key])
+        if self._space.trips.steps is None:
+            return level
+        with suppress(TooManyClassesError):
+            return level if _is_no_worse(level, plan) else plan
+        return plan
 
     def picked(self, plan: StochasticPlan) -> StochasticPlan:
         if not self._staggers or not self._has_capacity or plan.phase.any():
@@ -69,9 +74,13 @@ class Leveller:
         for horizon in _SHORT_HORIZONS:
             with suppress(TooManyClassesError):
                 level = _with_phases(plan, short_phases(self._space, plan.k, horizon))
-                if level.cost <= plan.cost:
+                if _is_no_worse(level, plan):
                     return level
         return plan
+
+
+def _is_no_worse(level: StochasticPlan, plan: StochasticPlan) -> bool:
+    return level.cost <= plan.cost and not level.broken_limits()["item"]
 
 
 def _with_phases(plan: StochasticPlan, phase: Ints) -> StochasticPlan:

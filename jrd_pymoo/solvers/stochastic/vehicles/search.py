@@ -1,6 +1,7 @@
 """The search at one price after another, where vehicles fill up or orders are staggered."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,11 +9,12 @@ import numpy as np
 
 from ....basics.arrays import Floats
 from ...clock import Clock
-from ...conflicts import ConflictError
+from ...conflicts import ConflictError, first_cycle
 from ..bound.scan import Scan
 from ..items import PricedItems
 from ..limited_items import priced_items
 from ..points import Point
+from ..search.first_plan import first_point
 from ..search.moves import SEARCH_PRECISION
 from ..search.prices import PriceSearch
 from ..search.tuning import FULL_PRECISION, at_prices, best_within
@@ -20,6 +22,7 @@ from ..space import Space
 from .hauls import Charges, best_charges
 from .moves import VehicleMoves
 from .trips import needs_own_search, phased
+from .turns import taking_turns
 
 # The bound is a few percent under the plans, so neither needs much precision.
 _TOLERANCE = 1e-3
@@ -28,7 +31,7 @@ _QUICK_SWEEPS, _CLOSE_SWEEPS, _MOST_SWEEPS = 1, 6, 30
 # The multiples of a point's T at which its vehicles are filled, likewise.
 _QUICK_RATIOS, _CLOSE_RATIOS = (0.98, 1.02), (0.85, 0.9, 0.94, 0.97, 1, 1.03, 1.06, 1.1, 1.17)
 # A first staggered plan is sought at cycles that shrink by this ratio, so many times.
-_SHRINKING, _FIRST_TRIES = 0.8, 30
+_SHRINKING, _FIRST_TRIES = 0.8, 12
 _SAME_CHARGES = 0.02
 # Sweeps under a limit on shortage.
 _LIMITED_SWEEPS = 12
@@ -85,16 +88,26 @@ class VehicleSearch(PriceSearch):
     def _first_point(self, price: float) -> Point:
         if found := self._from_guide(price):
             return min(found, key=lambda point: point.value(price))
-        start = super()._first_point(price)
-        items, time = priced_items(self.space, price), start.cycle_time
+        with suppress(ConflictError):
+            if found := self._first_by_moves(self.moves.everything_together(price)):
+                return min(found, key=lambda point: point.value(price))
+        if not self._trips.terms and not self._trips.max_peak:
+            first_cycle(self.space.leeway, self.moves.usual_cycle())
+            raise ConflictError("No plan was found that keeps the limits on few enough kinds of period: allow more")
+        return first_point(self.space, price, taking_turns(self.space) if self._trips.max_peak else ())
+
+    def _first_by_moves(self, start: Point) -> list[Point]:
+        price, time = start.price, start.cycle_time
+        items = priced_items(self.space, price)
         for _ in range(_FIRST_TRIES):
             found = self.moves.step(items, [(time, np.ones(self.space.router.n_stops, dtype=np.int64))])
             found += self.moves.from_seed(start._replace(cycle_time=time), price)
             found += self.moves.taking_turns(items, time)
-            if found := [point for point in found if point.cost < np.inf]:
-                return min(found, key=lambda point: point.value(price))
-            time = float(self.space.cycles.around(time * _SHRINKING)[0])
-        raise ConflictError("No plan was found that keeps the limits on few enough kinds of period: allow more")
+            shorter = float(self.space.cycles.around(time * _SHRINKING)[0])
+            if (found := [point for point in found if point.cost < np.inf]) or shorter == time:
+                break
+            time = shorter
+        return found
 
     def _scan_with(self, price: float, charges: Charges, like: Scan) -> Scan:
         scan = Scan(like.items, charges.shares, self._bound_tolerance, self.clock, like.own_intervals, charges.haul)

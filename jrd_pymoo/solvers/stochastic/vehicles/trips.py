@@ -11,13 +11,14 @@ from ....models.routing import Fleet, Router
 from ....models.routing.periods import TooManyClassesError
 from ....models.routing.timetable import peak
 from ....models.stochastic import StochasticInstance
+from ....models.supplier_terms import SupplierTerms
 from ...clock import Clock
 from ...leeway import WIDENING, Leeway
 from ..points import Pattern, Point
 from ..search.moves import SEARCH_PRECISION
 from ..search.tuning import at_prices
 from ..space import HORIZON, Space
-from ..trips import ROUTING_TIME, RouteBounds, Trips
+from ..trips import ROUTING_TIME, RouteBounds, Trips, kept_terms, route_of
 from .least_routes import LeastRoutes
 
 # So few items make few kinds of period whatever their k, and few enough neighbours to try them all.
@@ -31,8 +32,6 @@ class PhasedTrips(Trips):
 
     Attributes
     ----------
-    staggers
-        Whether items may have phases.
     max_peak
         With phases, the most that any one period's order may be worth.
     """
@@ -40,8 +39,10 @@ class PhasedTrips(Trips):
     by_pattern = True
     fleet: Fleet | None = None
 
-    def __init__(self, instance: StochasticInstance, router: Router, leeway: Leeway, staggers: bool) -> None:
-        super().__init__(instance, router, leeway)
+    def __init__(
+        self, instance: StochasticInstance, router: Router, leeway: Leeway, terms: SupplierTerms | None, staggers: bool
+    ) -> None:
+        super().__init__(instance, router, leeway, terms)
         self.staggers, self.max_peak = staggers, instance.max_order_value if staggers else None
         self.is_tiny = self.listable = instance.n_items <= FEW_ITEMS
 
@@ -80,8 +81,10 @@ class FleetTrips(PhasedTrips):
 
     fleet: Fleet
 
-    def __init__(self, instance: StochasticInstance, fleet: Fleet, leeway: Leeway, staggers: bool) -> None:
-        super().__init__(instance, fleet.router, leeway, staggers)
+    def __init__(
+        self, instance: StochasticInstance, fleet: Fleet, leeway: Leeway, terms: SupplierTerms | None, staggers: bool
+    ) -> None:
+        super().__init__(instance, fleet.router, leeway, terms, staggers)
         self.fleet, self.exact = fleet, fleet.exact
 
     def least_order_cost(self) -> float:
@@ -92,13 +95,6 @@ class FleetTrips(PhasedTrips):
         # Heuristic trips are found anew for each T, so only this one has this route.
         steps = self.points([pattern], np.array([time]), 0.0) if self.exact else []
         return steps[0].span if steps else (time, time)
-
-    def estimate(self, k: Ints, times: Floats) -> tuple[Floats, Floats]:
-        patterns = [Pattern(row) for row in k]
-        points = {id(point.k): point for point in self.points(patterns, times[:, None], 0.0)}
-        found = [points.get(id(pattern.k)) for pattern in patterns]
-        spans = [point.span if point else (own, own) for point, own in zip(found, times.tolist(), strict=True)]
-        return np.array([point.route if point else 0.0 for point in found]), np.array(spans).T
 
     def routing_work(self, pattern: Pattern) -> float:
         size, rows = self.router.n_stops, len(self.loads(pattern)[0])
@@ -118,7 +114,7 @@ class FleetTrips(PhasedTrips):
         low, high = self.leeway.cycles.within(at * least, at * most)
         steps = zip(points, routes.tolist(), np.minimum(low, at).tolist(), np.maximum(high, at).tolist(), strict=True)
         return [
-            point._replace(route=route, span=(max(first, point.span[0]), min(last, point.span[1])))
+            point._replace(route=point.route + route, span=(max(first, point.span[0]), min(last, point.span[1])))
             for point, route, first, last in steps
         ]
 
@@ -138,17 +134,19 @@ class FleetTrips(PhasedTrips):
                 if loss < 1 + _SHARED_TRIPS_LOSS or clock.expired(ROUTING_TIME):
                     continue
             chosen.append(pinned)
-            done.append(pinned._replace(route=space.plan(point).route_cost))
+            done.append(pinned._replace(route=route_of(space.plan(point))))
         return [best_at(point.price, done) for point in points]
 
 
 def trips_within(instance: StochasticInstance, router: Router, leeway: Leeway, staggers: bool) -> Trips:
-    """Phases change neither cost nor span where suppliers deliver any quantity and no order value is limited."""
+    """Phases change neither cost nor span where suppliers deliver any quantity and no order's value matters."""
+    terms = kept_terms(instance, leeway)
+    terms = terms and terms.of(router.suppliers)
     if fleet := stochastic.fleet_of(instance, router):
-        return FleetTrips(instance, fleet, leeway, staggers)
-    if staggers and (router.shared or instance.max_order_value is not None):
-        return PhasedTrips(instance, router, leeway, staggers)
-    return Trips(instance, router, leeway)
+        return FleetTrips(instance, fleet, leeway, terms, staggers)
+    if staggers and (router.shared or instance.max_order_value is not None or terms):
+        return PhasedTrips(instance, router, leeway, terms, staggers)
+    return Trips(instance, router, leeway, terms)
 
 
 def phased(space: Space) -> PhasedTrips:
@@ -158,4 +156,4 @@ def phased(space: Space) -> PhasedTrips:
 
 def needs_own_search(trips: Trips) -> bool:
     """Whether a route or a span depends on the size of each period's orders."""
-    return isinstance(trips, PhasedTrips) and bool(trips.fleet or trips.max_peak)
+    return isinstance(trips, PhasedTrips) and bool(trips.fleet or trips.max_peak or trips.terms)
