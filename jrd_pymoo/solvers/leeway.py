@@ -176,6 +176,11 @@ class Leeway:
         return float(most * (1 + 2 * WIDENING))
 
     @property
+    def is_endless(self) -> bool:
+        """Whether ever shorter cycles are allowed, and can always be made up for by larger multipliers."""
+        return not self.cycles.discrete and bool(np.isinf(self.k_max).any())
+
+    @property
     def farthest_break(self) -> float:
         """An allowed T from which every item reaches its last break with any k; 0 without breaks."""
         farthest = self.tier_intervals[np.isfinite(self.tier_intervals)].max()

@@ -14,6 +14,7 @@ from ..knapsack import options_around, within_limit
 from ..leeway import BARRED
 from ..numerics import chord
 from .combinations import combinations_under
+from .envelope import SHORTEST_CYCLE
 from .items import ItemSolver
 from .pool import Pool, Question, Sums, answers, sums_of
 from .tiers import solver_for
@@ -29,6 +30,8 @@ _MAX_PRICES, _MAX_ROUNDS, _MOST_CELLS = 14, 30, 64
 # Prices are sought until a cell's bound is known to this part of its distance from the best plan.
 _ROUGH_PART = 0.1
 _REPAIRED_CELLS = 2
+# Without a major cost, plans are drawn at these shares of a usual interval, and at these multiples of the prices.
+_ENDLESS_SHARES, _FIRMER_PRICES = np.geomspace(0.3, 1e-5, 11), (1, 1.003, 1.02, 1.2)
 _BLOCK = 100_000
 # Work counts items solved, so that the search ends, and ends alike everywhere.
 _BASE_WORK, _WORK_PER_ITEM, _CALL_WORK = 3e6, 1200, 3000
@@ -181,7 +184,8 @@ class CellSearch:
         ceiling = float((self._enough + credit[0]) / (1 + prices[0, _BUDGET]))
         ends = np.array([self._low[cell], self._high[cell]])
         self._work_left -= _CALL_WORK * self._instance.n_items
-        if (found := combinations_under(solver, float(major_cost[0]), ends, ceiling)) is not None and len(found[0]):
+        found = combinations_under(solver, float(major_cost[0]), ends, ceiling, _BUDGET in self._axes)
+        if found is not None and len(found[0]):
             self._offer(*found)
         return found is not None
 
@@ -204,11 +208,29 @@ class CellSearch:
         prices, bound = np.tile(self._best_prices[cells], (2, 1)), np.tile(self._bound[cells], 2)
         self._lay(np.r_[low, after], np.r_[middle, high], prices, bound)
 
+    def _endless_bound(self, longest: float) -> float:
+        """Without a major cost, ever shorter cycles approach the bound of items on cycles of their own."""
+        self._lay(np.zeros(1), np.array([longest]), np.array([[1.0, 0, 0]]), np.zeros(1))
+        for share in _ENDLESS_SHARES:
+            self._ascend(np.arange(1), self._axes)
+            prices = self._best_prices.copy()
+            own_intervals = self._solver(prices)[0].own_best[1]
+            self._time[0] = max(share * np.median(own_intervals), SHORTEST_CYCLE)
+            for factor in _FIRMER_PRICES:
+                self._best_prices[0, _BUDGET:] = prices[0, _BUDGET:] * factor
+                self._repair(0)
+            self._best_prices = prices
+            if self._bound[0] >= self._enough or self._is_spent():
+                break
+        return float(min(self._bound[0], self._ceiling))
+
     def bound(self) -> float:
         """No allowed plan costs less. It is the best plan's cost, but for the tolerance, if the search closes."""
         costs, size = fuzzy.blended(self._instance, self._question.objective.weights), self._instance.n_items
         least_holding = float(fuzzy.least_holding(costs).sum())
         longest = max(min(2 * self._ceiling / least_holding, self._leeway.longest_cycle), self._start)
+        if self._leeway.is_endless and not self._instance.major_cost.high:
+            return self._endless_bound(longest)
         count = int(np.log(_FIRST_REACH * longest / self._start) / np.log(_FIRST_RATIO)) + 2
         edges = np.r_[0, np.geomspace(self._start / _FIRST_REACH, longest * (1 + 1e-12), count)]
         self._lay(edges[:-1], edges[1:], np.tile([1.0, 0, 0], (count, 1)), np.zeros(count))
@@ -228,7 +250,9 @@ class CellSearch:
                     if not self._list(cell):
                         break
                     self._bound[cell] = enough
-            is_open = (self._bound < self._enough) & (self._high > self._low * _NARROWEST_RATIO)
+            is_open = (self._bound < self._enough) & (
+                self._high > np.maximum(self._low * _NARROWEST_RATIO, SHORTEST_CYCLE)
+            )
             cells = order[is_open[order]][: 0 if self._is_spent() else _MOST_CELLS]
             closed = min(closed, np.delete(self._bound, cells).min(initial=np.inf))
             self._split(cells)

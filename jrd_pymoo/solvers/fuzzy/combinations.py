@@ -19,7 +19,7 @@ def _least(ends: Floats, costs: Floats) -> Floats:
     return fuzzy.least_cost(*chord(low, high, costs[0] * ends[0], costs[1] * ends[1]), *ends)[0]
 
 
-def _options(solver: ItemSolver, ends: Floats, most: Floats) -> tuple[Ints, Floats, Floats] | None:
+def _options(solver: ItemSolver, ends: Floats, most: Floats, any_f: bool) -> tuple[Ints, Floats, Floats] | None:
     """The item, k and f of at least every option that costs no more than `most` at one of the ends."""
     costs, leeway, items = solver.costs, solver.leeway, np.arange(most.shape[1])
     most, original = most - solver.premium, items % leeway.instance.n_items
@@ -40,6 +40,12 @@ def _options(solver: ItemSolver, ends: Floats, most: Floats) -> tuple[Ints, Floa
     last = np.minimum(last, leeway.f_max[original[item]])
     # Where deliveries change no cost, one number of them serves the whole cell.
     fewest = np.where((delivery_cost == 0) & (fuzzy.holding_premium(costs)[item] == 0), last, fewest)
+    if not any_f:
+        cheapest = solver.best_f(intervals, item)
+        fewest, last = (
+            np.maximum(fewest, np.minimum(cheapest[0], last)),
+            np.minimum(last, np.maximum(cheapest[1], enough)),
+        )
     if (n_f := np.maximum(last - fewest + 1, 0)).sum() > _MOST_OPTIONS:
         return None
     row, number = expand(n_f.astype(np.int64))
@@ -47,9 +53,9 @@ def _options(solver: ItemSolver, ends: Floats, most: Floats) -> tuple[Ints, Floa
 
 
 def combinations_under(
-    solver: ItemSolver, major_cost: float, ends: Floats, ceiling: float
+    solver: ItemSolver, major_cost: float, ends: Floats, ceiling: float, any_f: bool
 ) -> tuple[Floats, Floats, Ints] | None:
-    """Rows of k, of f and of tiers, or None if there are too many."""
+    """Rows of k, of f and of tiers, or None if there are too many. Only a budget calls for `any_f`."""
     size, cell = len(solver.k_max), (ends[0], ends[1])
     best = np.array([solver.cost(*solver.best(end, cell=cell), end, slice(None), ends[1]) for end in ends])
     totals = best.sum(axis=1, keepdims=True) + major_cost / ends[:, None]
@@ -58,7 +64,7 @@ def combinations_under(
     by_tier, most = solver.by_tier, np.tile(best + slack, len(solver.leeway.tier_intervals))
     # A tier that is never reached has no options.
     most[:, (solver.leeway.tier_intervals > np.minimum(solver.leeway.longest, BARRED)).ravel()] = 0
-    if (options := _options(by_tier, ends, most)) is None:
+    if (options := _options(by_tier, ends, most, any_f)) is None:
         return None
     row, k, f = options
     excess = by_tier.cost(k, f, ends[:, None], row) - best[:, row % size]

@@ -23,7 +23,7 @@ from .pieces import RUN, Lines, Pieces, chords_between, free_pieces, limited_pie
 
 # Without a major cost, ever shorter cycles are tried until they come this close to the bound; with one, this close.
 ZERO_MAJOR_GAP, _TINY_MAJOR_GAP = 1e-6, 1e-10
-_SHORTEST_CYCLE = 1e-9
+SHORTEST_CYCLE = 1e-9
 ROUNDING = 1e-13
 # Work counts items solved, so that a search without a time limit still ends, and ends alike everywhere.
 _BASE_WORK = 3e7
@@ -82,8 +82,6 @@ class Envelope:
         self.floor_cost = float(items.own_best[0].sum())
         # Whether cycle times too short to search were left out.
         self.truncated = False
-        # Whether ever shorter cycles are allowed, and can always be made up for by larger multipliers.
-        self.endless = not self._cycles.discrete and bool(np.isinf(items.k_max).any())
         for time in self._cycles.cover(*self._span(*major_costs), ratio=2):
             self._solve_at(time)
 
@@ -135,7 +133,7 @@ class Envelope:
                 shortest = max(shortest, shorter / 2)
                 break
             close = excess <= (_TINY_MAJOR_GAP if lowest else ZERO_MAJOR_GAP) * cheapest
-            if (close and self.endless) or time < _SHORTEST_CYCLE:
+            if (close and leeway.is_endless) or time < SHORTEST_CYCLE:
                 shortest, self.truncated = time, True
                 break
             time = shorter
@@ -179,8 +177,8 @@ class Envelope:
         self._work += sum(work) + _CALL_WORK * len(work)
         return Pieces(lines, is_concave=not is_limited)
 
-    def minimise(self, objective: Objective, effort: float = 1.0) -> Optimum:
-        """The best plan found, and a bound that equals its value unless time or work ran out."""
+    def minimise(self, objective: Objective, effort: float = 1.0, enough: float = -np.inf) -> Optimum:
+        """The best plan found, and a bound that equals its value unless time or work ran out, or that is `enough`."""
         best = Optimum(np.inf, np.inf, np.nan, np.nan, np.nan, np.nan)
         done: set[float] = set()
         last_work = min(self._work + effort * self._max_work, _QUESTIONS_OF_WORK * self._max_work)
@@ -211,7 +209,7 @@ class Envelope:
                 if not worth_a_look(bounds[i]):
                     break
                 if low not in self._pieces:
-                    if self._work > last_work or self._clock.expired():
+                    if best.value <= enough or self._work > last_work or self._clock.expired():
                         return best._replace(bound=float(bounds[waiting[0]]))
                     if self._cycles.discrete or breakpoints[i] > few:
                         self._solve_at(middles[i])
@@ -229,13 +227,14 @@ class Envelope:
     def least_cost(self, major_cost: float) -> Optimum:
         """The cheapest plan if the major cost is this, with a bound over all cycle times."""
         endless = self.truncated and not major_cost
-        best = self.minimise(partial(least_cost_along, major_cost), _ENDLESS_EFFORT if endless else 1.0)
+        effort, enough = (_ENDLESS_EFFORT, self.floor_cost * (1 + ZERO_MAJOR_GAP / 2)) if endless else (1.0, -np.inf)
+        best = self.minimise(partial(least_cost_along, major_cost), effort, enough)
         # Unsearched shorter cycles cost at least this much.
         unsearched = self.floor_cost + major_cost / min(self._knots) if self.truncated else np.inf
         if (
             major_cost
             and unsearched < best.value * (1 - ROUNDING)
-            and min(self._knots) > _SHORTEST_CYCLE
+            and min(self._knots) > SHORTEST_CYCLE
             and best.bound >= best.value
         ):
             # The span was cut for a lower major cost than this one, which rules shorter cycles out a little further on.

@@ -48,7 +48,7 @@ class FuzzyFront(Front[FuzzyPlan]):
         super().__init__(self._search.front(n_points))
         self._search.listed = self.plans
         self.gap = self._search.gap if self._search.gap > self._rounding else 0.0
-        is_endless = not leeway.cycles.discrete and np.isinf(leeway.k_max).any() and not self.instance.major_cost.high
+        is_endless = leeway.is_endless and not self.instance.major_cost.high
         if clock.cut_short:
             self.notes = (CUT_SHORT,)
         elif self.gap and is_endless:

@@ -124,10 +124,16 @@ class VehicleSearch(PriceSearch):
         """Other charges need a scan of their own, as chords would not hold between the two."""
         if not self._trips.fleet or (self.clock.expired() and len(self.scans) > 1):
             return
-        scan = self.scans[price]
-        charges = best_charges(scan, self._guide.tour_shares(price), self.best[price].cycle_time)
-        if not np.allclose(np.r_[charges.shares, charges.haul], np.r_[scan.shares, scan.haul], _SAME_CHARGES):
-            self.scans[price] = max(scan, self._scan_with(price, charges, scan), key=lambda one: one.bound)
+        tour_shares, limits_value = self._guide.tour_shares(price), self.space.leeway.limits_value
+        options = [best_charges(self.scans[price], tour_shares, self.best[price].cycle_time)]
+        # An order value can keep loads small, which the choice of charges does not see.
+        for charges in options + [Charges(tour_shares)] * limits_value:
+            scan = self.scans[price]
+            if not np.allclose(np.r_[charges.shares, charges.haul], np.r_[scan.shares, scan.haul], _SAME_CHARGES):
+                self.scans[price] = self._scan_with(price, charges, scan)
+                if limits_value:
+                    self._reprice(price)
+                self.scans[price] = max(scan, self.scans[price], key=lambda one: one.bound)
 
     def _fill(self, price: float, ratios: Sequence[float]) -> None:
         if not self.clock.expired():
