@@ -100,8 +100,8 @@ def test_a_pickled_front_picks_as_the_original(stochastic_front):
 
 
 def test_a_later_format_is_refused(fuzzy):
-    with pytest.raises(ValueError, match="format version 5: upgrade"):
-        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 5})
+    with pytest.raises(ValueError, match="format version 6: upgrade"):
+        object.__new__(jrd.FuzzyInstance).__setstate__({"pickle_version": 6})
 
 
 def test_format_2_of_pickles_and_of_saved_plans():

@@ -14,7 +14,7 @@ from ..models.fuzzy import FuzzyInstance
 from ..models.goals import Limits
 from ..models.instance import Instance
 from ..models.plan import Plan
-from ..models.rules import rules_of
+from ..models.rules import Rule, rules_of
 from ..models.stochastic import Z_MAX, StochasticInstance
 from ..operators import JRDRepair
 from ..problems.fuzzy import FuzzyJRD
@@ -57,9 +57,13 @@ class FoundFront(Front[Plan]):
     def _least_cost_like(self, plan: Plan) -> float:
         return 0.0
 
-    def _cheapest_like(self, plan: Plan, instance: Instance) -> float:
+    @property
+    def _rules(self) -> list[Rule]:
+        return rules_of(self.instance)
+
+    def _cheapest_like(self, plan: Plan, instance: Instance, rules: list[Rule]) -> None:
         # A difference between two unproved searches says nothing of what a limit costs.
-        return plan.cost
+        return None
 
     def _proof_in_words(self) -> str:
         return f"Proven gap: none, as {self._algorithm} proves nothing"

@@ -85,10 +85,12 @@ def run_solve(options: Namespace) -> None:
         cleaning_log(notices),
         history,
     )
-    text = "\n".join([outcome.summary(), *map(str, remarks)])
+    calendar = order_calendar(outcome.plan, start, options.horizon, closed=closed) if options.out else None
+    if not options.json:
+        print(outcome.answer(), flush=True)
+    text = "\n".join([*outcome.verdicts, *map(str, remarks)])
     extra: dict[str, object] = {}
-    if options.out:
-        calendar = order_calendar(outcome.plan, start, options.horizon, closed=closed)
+    if calendar:
         extra = dated(calendar)
         paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
         text += inputs.wrote(options, paths)

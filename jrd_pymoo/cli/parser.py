@@ -68,7 +68,8 @@ def _optional_fields(parser: ArgumentParser) -> None:
             add(values.flag(name), choices=("price",), help="Count shortage in money, and not in units.")
         else:
             read, example = kinds.get(field.kind, (float, ""))
-            add(values.flag(name), type=read, metavar=field.kind.upper(), help=str(field).replace("%", "%%") + example)
+            kind = "MONEY" if field.kind == "threshold" else field.kind.upper()
+            add(values.flag(name), type=read, metavar=kind, help=str(field).replace("%", "%%") + example)
     for cost in ("minor", "holding", "delivery"):
         text = f"By which {cost} costs may be lower or higher, in the fuzzy model. Such as 20%%."
         add(f"--{cost}-spread", type=values.share, metavar="SHARE", help=text)
@@ -103,6 +104,12 @@ def _input(parser: ArgumentParser, several: bool = False) -> None:
         "--suppliers", type=Path, metavar="FILE", help="each supplier's order or stopover cost, and perhaps coordinates"
     )
     add("--distances", type=Path, metavar="FILE", help="a labelled distance matrix")
+    add(
+        "--price-breaks",
+        type=Path,
+        metavar="FILE",
+        help="lower prices for larger orders: item, min_quantity, unit_price",
+    )
     add("--cost-per-distance", type=float, metavar="COST", help="money per unit of distance")
     _history(add, "sales to estimate demand from, in one file or several")
     _beside_the_sales(add)

@@ -85,7 +85,9 @@ class Instance(Frozen):
 
     def replace(self, **changes: object) -> Self:
         """A checked copy with some fields changed."""
-        return build(type(self), fields_of(self) | changes)
+        # What is not stated fits any number of items and suppliers.
+        unset = {name: None for name in self._fields if name in OPTIONAL and not states(self, name)}
+        return build(type(self), fields_of(self) | unset | changes)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.n_items:,} items>"

@@ -53,7 +53,7 @@ class Tiers(NamedTuple):
 
     def paid(self, quantity: Numbers, items: Selection = ALL) -> Floats:
         """The price of each unit in an order of this quantity."""
-        paid = self.price[0][items]
+        paid = np.broadcast_arrays(self.price[0][items], quantity)[0]
         for least, price in zip(self.quantity[1:], self.price[1:], strict=True):
             paid = np.where(quantity >= least[items] * REACHED, price[items], paid)
         return paid

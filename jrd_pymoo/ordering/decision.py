@@ -6,6 +6,7 @@ import numpy as np
 
 from ..basics.arrays import Bools, Floats
 from ..demand.outlook import Outlook
+from .bargains import Bargain, Stock, at_breaks, at_free_freight
 from .loading import on_vehicles
 from .maximums import most_to_order, within_order_value
 from .minimums import meet_minimums
@@ -18,18 +19,34 @@ from .terms import Terms
 
 
 class Decision(NamedTuple):
-    """`needed` is the quantity before suppliers' minimums, `untrimmed` before the limit on its value, and
-    `unloaded` before vehicles are filled. `waits` is by supplier.
+    """The quantities after each step, of which `quantity` is the last. `waits` is by supplier.
+
+    Attributes
+    ----------
+    needed, at_breaks
+        In packs and within each item's limits; and then with lines rounded up to price breaks.
+    untrimmed, trimmed
+        With suppliers' minimums; and then within the limit on the order's value.
+    at_free_freight
+        With orders topped up to free freight. Vehicles are filled after that.
     """
 
     quantity: Floats
     needed: Floats
+    at_breaks: Bargain
     untrimmed: Floats
-    unloaded: Floats
+    trimmed: Floats
+    at_free_freight: Bargain
     usable: Usable
     levels: Levels
     exposure: Exposure
     waits: Bools
+
+
+def no_orders(stock: Usable, levels: Levels, exposure: Exposure, waits: Bools) -> Decision:
+    nothing = np.zeros(stock.position.shape)
+    none = Bargain(nothing, nothing)
+    return Decision(nothing, nothing, none, nothing, nothing, none, stock, levels, exposure, waits)
 
 
 def _within_limits(
@@ -43,26 +60,34 @@ def _within_limits(
     counts_waste: bool = False,
 ) -> Decision:
     if not lines.any():
-        nothing = np.zeros(lines.shape)
-        return Decision(nothing, nothing, nothing, nothing, stock, levels, exposure, terms.by_supplier(lines) > 0)
-    position, safety_stock = (
-        stock.position,
-        np.maximum(levels.reorder_point - exposure.until_next, 0) if counts_waste else 0.0,
-    )
+        return no_orders(stock, levels, exposure, terms.by_supplier(lines) > 0)
+    position, sizes = stock.position, terms.quantities
+    safety_stock = np.maximum(levels.reorder_point - exposure.until_next, 0)
     # What is not to be stocked tops up no order.
-    most = np.where(lines | (exposure.outlook.ceiling > 0), most_to_order(terms, exposure, position, safety_stock), 0)
-    needed = np.minimum(terms.quantities.rounded_up(stock.wanted) * lines, most)
-    untrimmed, waits = meet_minimums(terms, exposure, prices, position, needed, most)
-    quantity = (
-        within_order_value(terms, exposure, position, untrimmed) if terms.quantities.max_value < np.inf else untrimmed
-    )
-    loaded = quantity
+    most = most_to_order(terms, exposure, position, safety_stock if counts_waste else 0.0)
+    most = np.where(lines | (exposure.outlook.ceiling > 0), most, 0)
+    needed = np.minimum(sizes.rounded_up(stock.wanted) * lines, most)
+
+    def with_minimums(quantity: Floats) -> tuple[Floats, Bools]:
+        return meet_minimums(terms, exposure, prices, position, quantity, most)
+
+    def room() -> Stock:
+        """A supplier's minimum may ask for stock past the ceiling, but a bargain or room on a vehicle does not."""
+        spare = np.minimum(exposure.outlook.ceiling - position, most)
+        spare = np.where(spare >= sizes.least, sizes.rounded_down(spare), 0)
+        return Stock(position, np.broadcast_to(safety_stock, position.shape), spare)
+
+    rounded, is_capped = Bargain(needed, 0 * needed), sizes.max_value < np.inf
+    if terms.tiers.has_breaks:
+        cash = sizes.max_value - sizes.value(with_minimums(needed)[0] if is_capped else needed)
+        rounded = at_breaks(terms, exposure, room(), needed, cash)
+    untrimmed, waits = with_minimums(rounded.quantity)
+    trimmed = within_order_value(terms, exposure, position, untrimmed) if is_capped else untrimmed
+    topped = at_free_freight(terms, exposure, room(), trimmed) if terms.has_freight else Bargain(trimmed, 0 * trimmed)
+    quantity = topped.quantity
     if is_final and terms.fleet:
-        # A supplier's minimum may ask for stock past the ceiling, but room on a vehicle does not.
-        room = np.minimum(exposure.outlook.ceiling - position, most)
-        most = np.where(room >= terms.quantities.least, terms.quantities.rounded_down(room), 0)
-        loaded = on_vehicles(terms, exposure, prices, position, quantity, most)
-    return Decision(loaded, needed, untrimmed, quantity, stock, levels, exposure, waits)
+        quantity = on_vehicles(terms, exposure, prices, position, quantity, room().most)
+    return Decision(quantity, needed, rounded, untrimmed, trimmed, topped, stock, levels, exposure, waits)
 
 
 def _plan_levels(day: int, terms: Terms, outlook: Outlook) -> Floats:

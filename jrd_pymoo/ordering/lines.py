@@ -39,11 +39,28 @@ def reasons(
         "greatest quantity": is_cut & (needed == sizes.most),
         "shelf life": is_cut & (needed < sizes.most) & np.isfinite(terms.shelf_days),
         "ceiling": (needed > 0) & (decision.levels.level[0] >= decision.exposure.outlook.ceiling) & ~is_on_demand,
-        "top-up": decision.untrimmed[0] > needed,
-        "trimmed to the order value": decision.unloaded[0] < decision.untrimmed[0],
-        "trimmed to save a vehicle": quantity < decision.unloaded[0],
-        "fills a vehicle": quantity > decision.unloaded[0],
+        "top-up": decision.untrimmed[0] > decision.at_breaks.quantity[0],
+        "trimmed to the order value": decision.trimmed[0] < decision.untrimmed[0],
+        "trimmed to save a vehicle": quantity < decision.at_free_freight.quantity[0],
+        "fills a vehicle": quantity > decision.at_free_freight.quantity[0],
     }
+
+
+def savings(terms: Terms, decision: Decision) -> dict[str, Floats]:
+    """By kind of bargain, what each line saves. One that a later step has undone saves nothing."""
+    quantity, rounded = decision.quantity, decision.at_breaks
+    is_free = terms.freight(quantity)[0, terms.supplier] == 0
+    return {
+        "rounded up to a price break": (rounded.saving * (quantity >= rounded.quantity))[0],
+        "top-up for free freight": decision.at_free_freight.saving[0] * is_free,
+    }
+
+
+def with_savings(texts: list[str], saved: dict[str, Floats], items: list[int]) -> list[str]:
+    def in_words(item: int) -> list[str]:
+        return [f"{kind} (saves {money[item]:,.2f})" for kind, money in saved.items() if money[item] > 0]
+
+    return [", ".join(filter(None, [text, *in_words(item)])) for text, item in zip(texts, items, strict=True)]
 
 
 def doubts_of_stock(terms: Terms, decision: Decision, stock: Floats, days_of_cover: Floats) -> Remarks:

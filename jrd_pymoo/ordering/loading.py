@@ -39,14 +39,16 @@ class _Day:
         return float(split(loads)[0].sum() + len(np.unique(trip[trip >= 0]))), float(cost[0])
 
     def _added_cost(self, before: Floats, after: Floats) -> float:
-        """What a change adds in shortage, stock and lines."""
+        """What a change adds in shortage, stock, lines, prices and freight."""
         terms, items, added = self._terms, np.arange(len(before)), after - before
         short = np.subtract(*(self._exposure.short(self._position + part, items) for part in (after, before)))
         days_held = np.maximum(self._spare + before + added / 2, 0) / self._rate
         holding = terms.holding_cost @ (np.maximum(added, 0) * days_held) + terms.minor_cost @ (
             (after > 0) & (before == 0)
         )
-        return float(np.where(short > DUST * self._rate, self._prices, 0) @ short + holding)
+        freight = terms.freight(np.array([after, before])).sum(axis=1)
+        dearer = after @ (terms.tiers.paid(after) - terms.tiers.paid(before)) + freight[0] - freight[1]
+        return float(np.where(short > DUST * self._rate, self._prices, 0) @ short + holding + dearer)
 
     def _trimmed(self, quantity: Floats, own: Bools, is_enough: Callable[[Floats], bool]) -> list[Floats]:
         """The order with less of these items, unless that would leave a supplier under its minimum."""
@@ -58,8 +60,7 @@ class _Day:
         trimmed = np.where(
             own, terms.quantities.trimmed(quantity * own, self._spare, self._rate, fits, halvings), quantity
         )
-        values = terms.by_supplier((trimmed * terms.unit_price)[None])
-        return [] if terms.is_under_minimum(values).any() else [trimmed]
+        return [] if terms.is_under_minimum(terms.order_values(trimmed[None])).any() else [trimmed]
 
     def _topped_up(self, quantity: Floats, own: Bools, room: float, most: Floats) -> Floats:
         """With more of those of these items that run out soonest, as far as the room and the order value allow."""
@@ -70,9 +71,11 @@ class _Day:
 
         def fits(tried: Floats) -> Floats:
             topped = np.maximum(tried, quantity)
-            return np.maximum((topped - quantity) @ unit_load / room, topped @ sizes.unit_price / sizes.max_value)
+            return np.maximum((topped - quantity) @ unit_load / room, sizes.value(topped) / sizes.max_value)
 
-        return np.maximum(sizes.trimmed(fullest, self._spare, self._rate, fits), quantity)
+        topped = np.maximum(sizes.trimmed(fullest, self._spare, self._rate, fits), quantity)
+        # A line that reaches a break is worth less.
+        return quantity if self._terms.is_under_minimum(self._terms.order_values(topped[None])).any() else topped
 
     def _mended(self, quantity: Floats, most: Floats, group: Bools, emptiest: Bools, load: float) -> Floats:
         """`group` has the items whose vehicles count together, and `emptiest` those of the suppliers on that one."""

@@ -27,7 +27,7 @@ def within_order_value(terms: Terms, exposure: Exposure, position: Floats, quant
     spare, rate, wanted = position - exposure.until_arrival, exposure.rate, quantity.copy()
     for _ in range(terms.n_suppliers + 1):
         quantity = terms.quantities.within_value(wanted, spare, rate)
-        values = terms.by_supplier(quantity * terms.unit_price)
+        values = terms.order_values(quantity)
         is_short = terms.is_under_minimum(values)
         if not is_short.any():
             break

@@ -14,7 +14,7 @@ from ..models.stochastic_plan import StochasticPlan, Trip, trips_for
 from ..pickles import Fields, Portable
 from .calendar import vehicle_table, vehicles_by_supplier
 from .decision import Decision
-from .lines import Remarks, doubts_of_stock, reasons, worded
+from .lines import Remarks, doubts_of_stock, reasons, savings, with_savings, worded
 from .open_orders import OpenOrders, advice
 from .paperwork import order_numbers, purchase_columns
 from .quantities import units_of
@@ -24,7 +24,8 @@ from .terms import Terms
 # Reasons and doubts are shown whole, up to so many characters.
 _REMARK_WIDTH = 90
 # The files have these columns too.
-_UNSHOWN = ("unit_price", "value", "check", "order", "supplier_code", "pack_size", "purchase_unit", "pack_price")
+_UNSHOWN = ("unit_price", "value", "saving", "check", "order")
+_UNSHOWN_OF_PACKS = ("supplier_code", "pack_size", "purchase_unit", "pack_price")
 
 
 @dataclass(frozen=True)
@@ -34,8 +35,8 @@ class Orders(Portable):
     Attributes
     ----------
     suppliers
-        A row for each purchase order: the supplier, its lines, its units, its value if prices are known, and its
-        number; and the currency and the address, where any are known.
+        A row for each purchase order: the supplier, its lines, its units, its value if prices are known, any
+        freight, and its number; and the currency and the address, where any are known.
     running_out
         The items that are expected to run out before an order placed today can arrive, the soonest first.
     notes
@@ -82,7 +83,7 @@ class Orders(Portable):
         for heading, table in first_looks(self).values():
             parts += [f"{heading}:", abridged(table, "items", max_items, _REMARK_WIDTH)]
         if count:
-            shown = {name: column for name, column in self._lines.items() if name not in _UNSHOWN}
+            shown = {name: column for name, column in self._lines.items() if name not in _UNSHOWN + _UNSHOWN_OF_PACKS}
             parts += [
                 abridged(
                     {name: column for name, column in self.suppliers.items() if name not in ("currency", "address")},
@@ -117,7 +118,7 @@ def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
         names = listed(terms.supplier_names[supplier] for supplier in waiting)
         return [f"The orders to {names} are under their minimum values, and it is cheaper to wait."] * bool(names)
     supplier = waiting[0]
-    value = terms.by_supplier(decision.needed * terms.unit_price)[0, supplier]
+    value = terms.order_values(decision.at_breaks.quantity)[0, supplier]
     return [
         f"The order to '{shorten(terms.supplier_names[supplier])}' comes to {amount(value)}, under its minimum of "
         f"{amount(terms.min_order_value[supplier])}, and it is cheaper to wait than to top it up."
@@ -125,10 +126,10 @@ def _waiting_notes(terms: Terms, decision: Decision) -> list[str]:
 
 
 def _trimming_notes(terms: Terms, decision: Decision) -> list[str]:
+    most = amount(terms.quantities.max_value)
     cuts = {
-        f"To keep the order's value within {amount(terms.quantities.max_value)}": decision.untrimmed
-        - decision.unloaded,
-        "To save a nearly empty vehicle": decision.unloaded - decision.quantity,
+        f"To keep the order's value within {most}": decision.untrimmed - decision.trimmed,
+        "To save a nearly empty vehicle": decision.at_free_freight.quantity - decision.quantity,
     }
     names = np.array(terms.plan.instance.names, dtype=object)
     return [
@@ -152,7 +153,7 @@ def _schedule_notes(day: int, terms: Terms, any_day: bool) -> list[str]:
 
 
 def _by_supplier(day: int, terms: Terms, quantity: Floats, is_priced: bool) -> Columns:
-    lines, units, values = terms.by_supplier(np.array([quantity > 0, quantity, quantity * terms.unit_price]))
+    lines, units, values = terms.by_supplier(np.array([quantity > 0, quantity, terms.tiers.value(quantity)]))
     called = np.flatnonzero(lines)
     table: Columns = {
         "supplier": [terms.supplier_names[supplier] for supplier in called],
@@ -161,6 +162,8 @@ def _by_supplier(day: int, terms: Terms, quantity: Floats, is_priced: bool) -> C
     }
     if is_priced:
         table["value"] = values[called].round(2).tolist()
+    if terms.has_freight:
+        table["freight"] = terms.freight(quantity[None])[0, called].tolist()
     table["order"], catalogue = order_numbers(as_date(day), called), terms.plan.instance.catalogue
     for topic, texts in (("currency", catalogue.get("currency")), ("address", catalogue.get("address"))):
         if texts:
@@ -194,18 +197,19 @@ def orders_of(day: int, terms: Terms, decision: Decision, supply: Supply, dated:
         "quantity": units_of(quantity[lines]),
     }
     if is_priced:
-        table["unit_price"] = terms.unit_price[lines].tolist()
-        table["value"] = (quantity * terms.unit_price)[lines].round(2).tolist()
+        table["unit_price"] = terms.tiers.paid(quantity)[lines].tolist()
+        table["value"] = terms.tiers.value(quantity)[lines].round(2).tolist()
+    saved = savings(terms, decision)
+    if terms.tiers.has_breaks or terms.supplier_terms.has_threshold.any():
+        table["saving"] = np.sum(list(saved.values()), axis=0)[lines].round(2).tolist()
+    why = reasons(terms, decision, supply, is_urgent, terms.turns(day)[0] | basis.any_day, basis.by_forecast)
     table |= {
         "arrival": as_dates(arrival[lines]),
         "stock_position": units_of(position[lines]),
         "forecast": exposure.until_next[lines].round(2).tolist(),
         "reorder_point": decision.levels.reorder_point[0, lines].round(2).tolist(),
         "level": decision.levels.level[0, lines].round(2).tolist(),
-        "reason": worded(
-            reasons(terms, decision, supply, is_urgent, terms.turns(day)[0] | basis.any_day, basis.by_forecast),
-            lines.tolist(),
-        ),
+        "reason": with_savings(worded(why, lines.tolist()), saved, lines.tolist()),
         "days_of_cover": np.rint(days_of_cover[lines]).astype(int).tolist(),
         "check": worded(doubts, lines.tolist()),
         "order": order_numbers(as_date(day), terms.supplier[lines]),

@@ -32,5 +32,7 @@ def purchase_columns(terms: Terms, lines: Ints, quantity: Floats) -> Columns:
     if "purchase_price" in catalogue and terms.unit_price.all():
         # In the supplier's own currency.
         own = np.array([catalogue["purchase_price"].get(name, np.nan) / sizes.get(name, 1) for name in names])
-        found["pack_price"] = (np.where(np.isnan(own), terms.unit_price[lines], own) * packs).round(6).tolist()
+        share_paid = (terms.tiers.paid(quantity) / terms.unit_price)[lines]
+        prices = np.where(np.isnan(own), terms.unit_price[lines], own) * share_paid
+        found["pack_price"] = (prices * packs).round(6).tolist()
     return found

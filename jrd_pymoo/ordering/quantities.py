@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..basics.arrays import ALL, Floats, Selection
-from ..models.instance import Instance
+from ..models.instance import Instance, tiers_of
 
 # Rounding up forgives this much, so that 3.0000001 packs are 3.
 DUST = 1e-6
@@ -27,7 +27,7 @@ class Quantities:
         self.most = np.maximum(
             np.floor(instance.max_order_quantity / self.pack_size + DUST) * self.pack_size, self.least
         )
-        self.unit_price, self.max_value = instance.unit_price, instance.max_order_value or np.inf
+        self._tiers, self.max_value = tiers_of(instance), instance.max_order_value or np.inf
         self.can_cut = np.isfinite(self.most) | (self.max_value < np.inf)
 
     def rounded_up(self, wanted: Floats, items: Selection = ALL) -> Floats:
@@ -64,15 +64,20 @@ class Quantities:
             best = np.where(is_within & ~is_kept, tried, best)
         return best
 
+    def value(self, quantity: Floats) -> Floats:
+        """What each row is worth, at the prices that it pays."""
+        return self._tiers.value(quantity).sum(axis=-1)
+
     def within_value(self, quantity: Floats, spare: Floats, rate: Floats) -> Floats:
         if self.max_value == np.inf:
             return quantity
-        best = self.trimmed(quantity, spare, rate, lambda tried: (tried @ self.unit_price)[..., None] / self.max_value)
+        best = self.trimmed(quantity, spare, rate, lambda tried: self.value(tried)[..., None] / self.max_value)
         # Lines that tie, or that follow one which is too large, take what room is left, the most urgent first.
-        room = self.max_value - (best @ self.unit_price)[..., None]
+        room = self.max_value - self.value(best)[..., None]
         step = np.minimum(quantity, np.maximum(best + self.pack_size, self.least)) - best
-        step *= step * self.unit_price <= room
+        cost = np.maximum(self._tiers.value(best + step) - self._tiers.value(best), 0)
+        step, cost = step * (cost <= room), cost * (cost <= room)
         order = np.argsort((spare + best) / np.maximum(rate, _TINY), axis=-1, kind="stable")
         spent = np.empty(step.shape)
-        np.put_along_axis(spent, order, np.take_along_axis(step * self.unit_price, order, -1).cumsum(axis=-1), -1)
+        np.put_along_axis(spent, order, np.take_along_axis(cost, order, -1).cumsum(axis=-1), -1)
         return best + step * (spent <= room)

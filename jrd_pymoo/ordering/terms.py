@@ -5,17 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints, group_sums
+from ..basics.arrays import Bools, Floats, Ints, expand, group_sums
 from ..basics.units import DAYS
 from ..basics.workdays import OrderingDays, Workdays, whole_days
 from ..demand.outlook import Outlook, steady_outlook
 from ..models import stochastic
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import Instance
+from ..models.instance import Instance, tiers_of
 from ..models.routing import Fleet, MilkRun
 from ..models.routing.fleet import trip_costs
 from ..models.stochastic_plan import StochasticPlan, router_for
+from ..models.supplier_terms import SupplierTerms
 from .quantities import DUST, Quantities
 
 EitherPlan = FuzzyPlan | StochasticPlan
@@ -26,6 +27,7 @@ _REMEMBERED_TURNS = 1_000_000
 _USUAL_HOLDING_RATE = 0.25
 # However dear, an item is kept for this share of the fill rate: one that is mostly out of stock is not really sold.
 _LEAST_SHARE = 2 / 3
+_TINY = 1e-12
 
 
 def ordering_days(instance: Instance, workdays: Workdays) -> OrderingDays:
@@ -62,6 +64,9 @@ class Terms:
         self.fleet: Fleet | None = None
         # An order that is under its supplier's minimum only by rounding is large enough.
         self.min_order_value, self.enough_value = instance.min_order_value, instance.min_order_value * (1 - DUST**2)
+        self.tiers = tiers_of(instance)
+        self.has_breaks: Bools = self.tiers.price[-1] < self.tiers.price[0]
+        self.supplier_terms = SupplierTerms(instance.min_order_value, *np.zeros((2, len(instance.supplier_names))))
         self.supplier: Ints = np.zeros(size, dtype=np.int64)
         self.supplier_names, self.router = instance.supplier_names, None
         lead_days: Floats = np.zeros(size)
@@ -70,7 +75,7 @@ class Terms:
         self.shortage_price: Floats = np.full(size, np.inf)
         if isinstance(plan, StochasticPlan):
             self.supplier, self.router = plan.instance.supplier, router_for(plan)
-            self.major_cost = plan.instance.major_cost
+            self.major_cost, self.supplier_terms = plan.instance.major_cost, stochastic.terms_of(plan.instance)
             lead_days, self.deviation = plan.instance.lead_time * days, plan.instance.demand_std / np.sqrt(days)
             self.safety_stock, self.min_fill_rate = plan.safety_stock, plan.instance.min_fill_rate
             self.weight = plan.instance.shortage_weight / np.average(plan.instance.shortage_weight, weights=self.rate)
@@ -85,7 +90,7 @@ class Terms:
         self.lead_days = np.ceil(self.exact_lead_days - DUST).astype(np.int64)
         self.ordering_days = ordering_days(instance, workdays)
         self._known_turns: dict[int, tuple[Bools, Ints]] = {}
-        self.n_suppliers = len(self.supplier_names)
+        self.n_suppliers, self.has_freight = len(self.supplier_names), bool(self.supplier_terms.freight_cost.any())
         self._set_turns(np.c_[self.supplier, self.interval, self.offset])
 
     def __copy__(self) -> "Terms":
@@ -109,10 +114,7 @@ class Terms:
         shortest = own[np.unique(self._turn_suppliers, return_index=True)[1]]
         parts = counts[shortest[:, 0].astype(np.int64)]
         calls = np.repeat(shortest, parts, axis=0)
-        supplier, number = (
-            calls[:, 0].astype(np.int64),
-            np.arange(len(calls)) - np.repeat(parts.cumsum() - parts, parts),
-        )
+        supplier, number = calls[:, 0].astype(np.int64), expand(parts)[1]
         calls[:, 2] += np.round(number * calls[:, 1] / (counts * step)[supplier]) * step[supplier]
         terms._set_turns(np.r_[own, calls])
         terms.review_days = np.maximum(self.review_days / counts[self.supplier], 1)
@@ -140,6 +142,21 @@ class Terms:
     def unit_value(self) -> Floats:
         """What a unit that expires costs: its price, or else what its holding cost suggests."""
         return np.where(self.unit_price > 0, self.unit_price, self.holding_cost * DAYS["year"] / _USUAL_HOLDING_RATE)
+
+    @cached_property
+    def break_quantities(self) -> Floats:
+        """By tier and item, the least that can be ordered to reach it; zero where nothing can."""
+        wanted = np.where(self.tiers.quantity <= self.quantities.most, self.tiers.quantity, 0)
+        return self.quantities.rounded_up(np.where(np.isfinite(wanted), wanted, 0))
+
+    def best_lots(self, rate: Floats) -> tuple[Floats, Floats]:
+        """At these daily rates, each item's economic lot under its breaks, and a unit's cost with lines and stock."""
+        rate = np.maximum(rate, _TINY)
+        plain = np.maximum(np.sqrt(2 * rate * self.minor_cost / self.holding_cost), rate * self.review_days)
+        is_sold_in_time = self.break_quantities <= rate * self.shelf_days
+        lots = np.minimum(np.maximum(self.break_quantities * is_sold_in_time, plain), self.quantities.most)
+        costs = self.tiers.paid(lots) + self.minor_cost / lots + self.holding_cost * lots / (2 * rate)
+        return np.take_along_axis(lots, costs.argmin(axis=0)[None], 0)[0], costs.min(axis=0)
 
     def least_fill_rate(self, fill_rate: float) -> Floats:
         return np.maximum(self.min_fill_rate, _LEAST_SHARE * fill_rate)
@@ -197,16 +214,40 @@ class Terms:
             return values.sum(axis=1, keepdims=True, dtype=float)
         return group_sums(values, self.supplier, self.n_suppliers)
 
+    def order_values(self, quantity: Floats) -> Floats:
+        """For rows of quantities, what each supplier's order is worth at the prices that it pays."""
+        return self.by_supplier(self.tiers.value(quantity))
+
+    def freight(self, quantity: Floats) -> Floats:
+        """For each row and supplier. An item without a price still makes an order."""
+        return self.supplier_terms.freight(self.order_values(quantity) + _TINY * self.by_supplier(quantity))
+
+    def missed_discounts(self, quantity: Floats) -> Floats:
+        """What each line pays over its item's lowest price."""
+        return quantity * self.tiers.premium(quantity)
+
+    @cached_property
+    def _usual_freight(self) -> Floats:
+        """What freight adds to a call: itself, or less if calls that are rare enough for free freight cost less."""
+        terms = self.supplier_terms
+        if not self.has_freight:
+            return terms.freight_cost
+        value, holding = self.by_supplier(np.array([self.unit_price, self.holding_cost]) * self.rate)
+        days = np.minimum(terms.free_value / np.maximum(value, _TINY), _LONGEST_DAYS)
+        return np.where(
+            np.isinf(terms.free_value), terms.freight_cost, np.minimum(holding * days**2 / 2, terms.freight_cost)
+        )
+
     def is_under_minimum(self, values: Floats) -> Bools:
         """For rows of orders' values by supplier."""
         return (values > 0) & (values < self.enough_value)
 
     def visit_costs(self, visited: Bools) -> Floats:
         """For each row and supplier, what a call there adds to the calls at the others, without the major cost."""
-        costs = np.zeros(visited.shape)
+        costs = np.zeros(visited.shape) + self._usual_freight
         if router := self.router:
             stops = visited[:, router.suppliers]
-            costs[:, router.suppliers] = (
+            costs[:, router.suppliers] += (
                 router.estimated_detours(stops) if isinstance(router, MilkRun) else router.stopover_cost
             )
         return costs
@@ -214,15 +255,21 @@ class Terms:
     @cached_property
     def round_cost(self) -> float:
         """Of calling at every supplier."""
+        freight = float(self._usual_freight.sum())
         if not (router := self.router):
-            return 0.0
+            return freight
         everywhere = np.ones((1, router.n_stops), dtype=bool)
-        return float((router.estimated_costs if isinstance(router, MilkRun) else router.trip_costs)(everywhere)[0])
+        costs = router.estimated_costs if isinstance(router, MilkRun) else router.trip_costs
+        return freight + float(costs(everywhere)[0])
 
     def order_costs(self, quantity: Floats, estimate: bool = False) -> Floats:
         """What a day's orders cost, for each row of quantities. With `estimate`, no tour is sought anew."""
         ordered = quantity > 0
         costs = self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost
+        if self.tiers.has_breaks:
+            costs = costs + self.missed_discounts(quantity).sum(axis=1)
+        if self.has_freight:
+            costs = costs + self.freight(quantity).sum(axis=1)
         if not self.router or not ordered.any():
             return costs
         if estimate and isinstance(self.router, MilkRun) and not self.fleet:

@@ -25,6 +25,7 @@ from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.search.moves import LocalSearch
 from ..solvers.stochastic.search.sweep import RangeSearch
 from ..solvers.stochastic.space import K_MAX, Space
+from ..solvers.stochastic.terms.mending import with_least_values
 from ..solvers.stochastic.vehicles.search import search_for
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
@@ -190,6 +191,8 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
     def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
         k, z, time = self._split(genes)
         mended_k, time = mended(self._space.leeway, k + 0.0, time, high[: k.shape[1]], (low[-1], high[-1]))
+        if any(rule.is_by_supplier for rule in self._rules):
+            mended_k, time = with_least_values(self._space, mended_k, time, high[: k.shape[1]], high[-1])
         return np.c_[mended_k, np.maximum(z, self._space.costs.least_z(mended_k * time[:, None])), time]
 
     @property

@@ -24,6 +24,7 @@ from . import item_costs, optional, price_lists, time_units
 from .currencies import checked_rates
 from .items import ITEMS, PREFERENCES, items_from_sales, keep_one_supplier, set_aside
 from .options import InstanceOptions
+from .price_breaks import Offers, add_listed_breaks, breaks_for, take_out_breaks
 from .sales.demand import estimate_demand, stated_life_cycles
 from .sales.history import each_of, find_history, history_of, is_sales, read_tables
 from .sales.long_table import NO_GOODS
@@ -71,9 +72,12 @@ def _model_of(table: Table, options: InstanceOptions, has_sales: bool) -> str | 
 
 
 def _items_and_sales(
-    finder: Finder, items: Source | None, options: InstanceOptions, wants_prices: bool
+    finder: Finder, items: Source | None, options: InstanceOptions, wants_prices: bool, offers: Offers
 ) -> tuple[Table, Sales | None, bool, Scope]:
-    """The items table, the sales if any, whether demand is to come from sales, and which of those count."""
+    """The items table, the sales if any, whether demand is to come from sales, and which of those count.
+
+    Any price breaks are added to `offers`.
+    """
     history = options.get("history")
     if items is not None and history is None and is_sales(finder, items):
         items, history = None, items
@@ -86,13 +90,17 @@ def _items_and_sales(
         found = find_history(finder, history, None, None)
         sales = read_tables(finder, found, None, facts | {"supplier", "lead_time", NO_GOODS}, scope)
         table = items_from_sales(finder, sales) if sales and any(sales.names) else None
+        if table:
+            add_listed_breaks(finder, options.get("price_breaks"), next(iter(each_of(history)), None), table, offers)
     elif (table := finder.named_table(items, "items", ITEMS, fuzzy.MAX_ITEMS)) and table.require("item"):
         table.drop_totals("item")
         price_lists.split_codes(table)
         scope = scope._replace(conversions=resolved(price_lists.replacements(table) | scope.conversions))
         price_lists.leave_out_converted(table, scope.conversions)
         price_lists.to_stock_units(table, scope.rates)
+        offers |= take_out_breaks(table)
         keep_one_supplier(table, options.get("prefer_supplier"))
+        add_listed_breaks(finder, options.get("price_breaks"), items, table, offers)
         names = table.labels("item", unique=True)
         found = find_history(finder, history, None if "demand" in table else items, names)
         sales = read_tables(finder, found, names, facts - set(table.columns), scope)
@@ -143,7 +151,10 @@ class InstanceReader:
         self._for_all = item_costs.ForAll(options.get("minor_cost"), options.get("holding_cost"), rate, lead_days)
         self._for_all.check()
         wants_prices = rate is not None or optional.needs_prices(options) is not None
-        self._table, self._sales, self._has_sales, self._scope = _items_and_sales(finder, items, options, wants_prices)
+        wants_prices |= any(options.get(name) is not None for name in ("price_breaks", "free_freight_value"))
+        self._offers = Offers()
+        found = _items_and_sales(finder, items, options, wants_prices, self._offers)
+        self._table, self._sales, self._has_sales, self._scope = found
         if not (model := _model_of(self._table, options, self._has_sales)):
             finder.findings.raise_faults()
         self._is_stochastic, self._names = model == "stochastic", self._table.labels("item", unique=True)
@@ -247,8 +258,8 @@ class InstanceReader:
         )
         if self._is_stochastic and has_capacity and "unit_size" not in found and options.get("unit_size") is None:
             table.notice("no column unit_size, so the vehicle's capacity is taken to be in units")
-        has_minimum = options.get("min_order_value") or np.any(known.get("min_order_value", 0))
-        priced_by = optional.needs_prices(options) or ("min_order_value" if has_minimum else None)
+        by_supplier = optional.terms_on_value(options, known) or ("price_breaks" if self._offers else None)
+        priced_by = optional.needs_prices(options) or by_supplier
         if (prices := item_costs.unit_prices(table, self._names, self._sales, priced_by)) is not None:
             found["unit_price"] = prices
         return found
@@ -282,7 +293,10 @@ class InstanceReader:
         found = self._read_optional(network.pop("optional", {}))
         self._tell_columns({*typed, *found})
         catalogue = self._catalogue(network)
-        has_own_costs = "stopover_cost" in network or options.get("vehicle_cost") or "vehicle_cost" in found
+        prices = np.broadcast_to(found.get("unit_price", 0.0), len(self._names))
+        breaks = breaks_for(self._table, self._offers, prices) if self._offers else None
+        has_own_costs = bool("stopover_cost" in network or options.get("vehicle_cost") or "vehicle_cost" in found)
+        has_own_costs |= bool(options.get("freight_cost") or np.any(found.get("freight_cost", 0)))
         major_cost = options.get("major_cost")
         if major_cost is None and not self._finder.findings.faults and ("distances" in network or not has_own_costs):
             raise ValueError(
@@ -291,7 +305,7 @@ class InstanceReader:
             )
         self._finder.finish()
         fields = {**self._values, **network, **found, "names": self._names, "time_unit": self._unit}
-        fields["major_cost"] = 0 if major_cost is None else major_cost
+        fields |= {"major_cost": 0 if major_cost is None else major_cost, "price_breaks": breaks}
         instance = (
             build(StochasticInstance, fields | {"cost_per_distance": options.get("cost_per_distance")})
             if self._is_stochastic

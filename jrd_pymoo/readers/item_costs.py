@@ -109,8 +109,9 @@ def lead_times(
 
 def unit_prices(table: Table, names: list[str], sales: Sales | None, needed_for: str | None) -> Floats | None:
     """Zero for a blank. Where nothing depends on the column, one with faults is left unread, unless all failed."""
-    if needed_for in (None, "min_order_value"):
-        cure = "add what a unit costs, which a min_order_value needs"
+    if needed_for in (None, "min_order_value", "free_freight_value", "price_breaks"):
+        needs = "price breaks need" if needed_for == "price_breaks" else f"a {needed_for} needs"
+        cure = f"add what a unit costs, which {needs}"
         if needed_for and table.require("unit_price", cure=cure):
             return np.nan_to_num(table.numbers("unit_price", optional=True))
         if "unit_price" not in table:

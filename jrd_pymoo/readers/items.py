@@ -12,7 +12,7 @@ from ..tables.headers import Heading
 from ..tables.labels import label
 from ..tables.table import Table
 from .sales.rows import Sales, log_of
-from .spellings import CONVERSION_FACTOR, CURRENCY, ITEM, LEAD_TIME, PRICE, SUPPLIER, UNIT, VEHICLES, more
+from .spellings import CONVERSION_FACTOR, CURRENCY, ITEM, LEAD_TIME, PRICE, SUPPLIER, UNIT, VALIDITY, VEHICLES, more
 
 ITEMS = {
     # Every optional field goes by its own name, if by no other.
@@ -88,8 +88,7 @@ ITEMS = {
     ),
     "item_status": Heading("item status, status, product type, item type" + more("status"), "text", rivals="keep all"),
     "end_of_life": Heading("end of life", "dates"),
-    "valid_from": Heading("valid from, start date, date start, price valid from", "dates"),
-    "valid_to": Heading("valid to, valid upto, valid up to, valid until, end date, date end, price valid to", "dates"),
+    **VALIDITY,
     "replaced_by": Heading("replaced by, superseded by, successor, new code", "text"),
     "currency": CURRENCY,
     "stock_unit": UNIT._replace(spellings=f"stock uom, stock unit, default unit of measure, {UNIT.spellings}"),

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..basics import checks
 from ..basics.arrays import Floats
+from ..basics.text import listed
 from ..basics.units import DAYS
 from ..models import fields
 from ..models.fields import OPTIONAL, SIDES
@@ -31,6 +32,7 @@ _IMPLAUSIBLE_YEARS, _IMPLAUSIBLE_SHELF_LIFE = 1, 6
 # Exports often describe these in words, as "box" or "each", which is no fault.
 _OFTEN_IN_WORDS = ("pack_size", "min_order_quantity")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|no limit|unlimited)", re.IGNORECASE)
+_NEVER = re.compile(f"{_NO_LIMIT.pattern}|never|no", re.IGNORECASE)
 _NO_SIZE = "is empty, while other items have a size: give the room that one unit takes"
 
 
@@ -119,8 +121,23 @@ def supplier_columns(table: Table, unit: str) -> dict[str, Floats | float]:
     found: dict[str, Floats | float] = {**vehicle_columns(table)}
     for name, field in OPTIONAL.items():
         if field.by == "supplier" and name in table:
-            found[name] = np.nan_to_num(_column(table, name, None, unit, None), nan=field.unset or 0)
+            is_never = table.take_out(name, _NEVER) if field.kind == "threshold" else False
+            values = _column(table, name, None, unit, None)
+            found[name] = np.where(np.isnan(values) | is_never, field.unset or 0, values)
+    is_idle = np.isfinite(found.get("free_freight_value", np.inf)) & (found.get("freight_cost", 0) == 0)
+    if np.any(is_idle):
+        fee = table.title("stopover_cost") if "stopover_cost" in table else "HEADER"
+        message = f"{listed(table.column('supplier').take(is_idle).each(label))} have free freight from some value"
+        cure = f"add a column freight_cost, or name it as with {table.choice('freight_cost', fee)}"
+        table.notice(f"{message}, but no freight under it: unless --freight-cost gives it, {cure}", level="decision")
     return found
+
+
+def terms_on_value(*sources: Mapping[str, object]) -> str | None:
+    """A supplier's term that goes by an order's value, if these options or columns state any."""
+    names = ("min_order_value", "free_freight_value")
+    given = ((name, each[name]) for each in sources for name in names if each.get(name) is not None)
+    return next((name for name, value in given if not np.isin(np.asarray(value), (0, np.inf)).all()), None)
 
 
 def needs_prices(options: Mapping[str, object]) -> str | None:

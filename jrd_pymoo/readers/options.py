@@ -15,6 +15,7 @@ from ..tables.sheets import Source
 from .items import ITEMS
 from .open_orders import OPEN_ORDERS
 from .policy import POLICY
+from .price_breaks import PRICE_BREAKS
 from .sales.columns import HISTORY
 from .sales.history import Sources
 from .scope import CONVERSIONS
@@ -36,7 +37,19 @@ _CLEANING_STEPS = (
     "all",
 )
 _FIELDS = sorted(
-    {*ITEMS, *SUPPLIERS, *HISTORY, *POLICY, *STOCK, *OPEN_ORDERS, *STOCKOUTS, *EVENTS, *CONVERSIONS, "status"}
+    {
+        *ITEMS,
+        *SUPPLIERS,
+        *HISTORY,
+        *POLICY,
+        *STOCK,
+        *OPEN_ORDERS,
+        *STOCKOUTS,
+        *EVENTS,
+        *CONVERSIONS,
+        *PRICE_BREAKS,
+        "status",
+    }
 )
 _SHEET_TITLES = {
     "items": ("items", "item", "products"),
@@ -49,6 +62,7 @@ _SHEET_TITLES = {
     "stockouts": ("stockouts", "stock-outs", "stock outs", "out of stock"),
     "events": ("events", "promotions"),
     "conversions": ("conversions", "kits"),
+    "price breaks": ("price breaks", "price_breaks", "price-breaks", "breaks", "quantity discounts"),
     "open orders": ("open orders", "open_orders", "open-orders"),
 }
 
@@ -73,6 +87,7 @@ class InstanceOptions(
     budget: float | None
     suppliers: Source | None
     distances: Source | None
+    price_breaks: Source | None
     cost_per_distance: float | None
     history: Sources | None
     stockouts: Source | None

@@ -56,6 +56,14 @@ def plain(value: object) -> object:
     return np.where(np.isinf(value), 0, value).tolist()
 
 
+def instance_record(instance: Instance) -> dict[str, object]:
+    record = {name: plain(value) for name, value in stated_fields(instance).items()}
+    for name in (name for name in record if name in OPTIONAL and OPTIONAL[name].kind == "threshold"):
+        # Zero is a threshold that every order reaches.
+        record[name] = [None if value == np.inf else value for value in getattr(instance, name).tolist()]
+    return record
+
+
 def measures(plan: Plan) -> dict[str, object]:
     """What tells one plan of a front from the next."""
     names = ("credibility",) if isinstance(plan, FuzzyPlan) else ("shortage", "fill_rate")
@@ -81,21 +89,18 @@ def plan_record(plan: Plan) -> dict[str, object]:
 
 
 def _items_record(instance: Instance) -> dict[str, object]:
-    stated = stated_fields(instance)
-    return {"names": instance.names} | {
-        name: plain(values) for name, values in item_fields(instance).items() if name in stated
-    }
+    own = {"names", "price_breaks", *item_fields(instance)}
+    return {name: value for name, value in instance_record(instance).items() if name in own}
 
 
 def _with_stopped(instance: Model, content: dict[str, object]) -> Model:
     stopped = cast(dict[str, object] | None, content.get("stopped"))
-    unset = {name: None for name in item_fields(instance) if name in OPTIONAL}
+    unset = {name: None for name in item_fields(instance) if name in OPTIONAL} | {"price_breaks": None}
     instance = instance.replace(stopped=instance.replace(**unset | stopped)) if stopped else instance
     return instance.replace(catalogue=content["catalogue"]) if "catalogue" in content else instance
 
 
 def document(plan: Plan) -> dict[str, object]:
-    fields = stated_fields(plan.instance)
     versions = [FORMAT_VERSION if extras_of(plan) == NO_EXTRAS else _WITH_EXTRAS]
     versions += [_WITH_PHASES] * (isinstance(plan, StochasticPlan) and bool(plan.phase.any()))
     versions += [_WITH_CATALOGUE for topic in BINDING if topic in plan.instance.catalogue]
@@ -104,7 +109,7 @@ def document(plan: Plan) -> dict[str, object]:
     return {
         "format_version": max(versions),
         "model": "fuzzy" if isinstance(plan, FuzzyPlan) else "stochastic",
-        "instance": {name: plain(value) for name, value in fields.items()},
+        "instance": instance_record(plan.instance),
         "plan": plan_record(plan),
         **({"stopped": _items_record(plan.instance.stopped)} if plan.instance.stopped else {}),
         **({"catalogue": plan.instance.catalogue} if plan.instance.catalogue else {}),

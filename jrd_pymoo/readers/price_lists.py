@@ -30,7 +30,9 @@ FIELDS: tuple[str, ...] = (
     "valid_to",
     "replaced_by",
 )
-FIELDS += ("currency", "stock_unit", "purchase_size", "purchase_price")
+# A column that is worked out: what each price as written was multiplied by.
+PRICE_SCALE = "price_scale"
+FIELDS += ("currency", "stock_unit", "purchase_size", "purchase_price", PRICE_SCALE)
 
 
 def _names(table: Table, rows: Bools) -> str:
@@ -87,12 +89,13 @@ def leave_out_converted(table: Table, conversions: Conversions) -> None:
     table.keep(~rows)
 
 
-def _leave_out_stale_rows(table: Table) -> None:
+def leave_out_stale_rows(table: Table, keeps_last: bool = True) -> None:
+    """With `keeps_last`, an item that has no other row keeps one."""
     today = date.today().toordinal()
     is_stale = _is_past(table, "valid_to", today)
     is_stale |= table.days("valid_from", optional=True) > today if "valid_from" in table else False
     unusable = is_stale | is_disabled(table)
-    rows = unusable & _has_others(table, unusable)
+    rows = unusable & (_has_others(table, unusable) | (not keeps_last))
     if rows.any():
         table.notice(f"left out prices of {_names(table, rows)} that do not hold today")
     if (is_kept := is_stale & ~rows).any():
@@ -104,19 +107,6 @@ def _leave_out_stale_rows(table: Table) -> None:
         np.maximum.at(last, codes, np.arange(len(codes)))
         rows |= is_kept & (last[codes] != np.arange(len(codes)))
     table.keep(~rows)
-
-
-def _leave_out_price_breaks(table: Table) -> None:
-    offer = column_of(zip(table.texts("item"), table.texts("supplier"), strict=True)).codes
-    if "min_order_quantity" not in table or offer.max(initial=-1) + 1 == len(offer):
-        return
-    least = np.nan_to_num(table.numbers("min_order_quantity", optional=True))
-    lowest = np.full(len(offer), np.inf)
-    np.minimum.at(lowest, offer, least)
-    if (rows := least > lowest[offer]).any():
-        message = f"has price breaks for {_names(table, rows)}, which plans do not weigh; the first price is taken"
-        table.notice(message, level="decision")
-        table.keep(~rows)
 
 
 def _size_in(unit: str) -> float:
@@ -151,8 +141,7 @@ def _blank_for_nan(values: Floats) -> list[object]:
 
 def to_stock_units(table: Table, exchange_rates: Mapping[str, float]) -> None:
     """Keep the rows that hold today, and turn each price into that of a stock unit in the home currency."""
-    _leave_out_stale_rows(table)
-    _leave_out_price_breaks(table)
+    leave_out_stale_rows(table)
     rates, sizes = row_rates(table, exchange_rates), _purchase_sizes(table)
     if (sizes != 1).any():
         packs = table.numbers("pack_size", optional=True) if "pack_size" in table else np.zeros(len(sizes))
@@ -168,6 +157,7 @@ def to_stock_units(table: Table, exchange_rates: Mapping[str, float]) -> None:
     if (sizes != 1).any():
         unit = "purchase unit" if is_suppliers else "stock unit"
         table.notice(f"'{title}' is taken to be for a {unit}, and all quantities to be in stock units")
+    table.add(PRICE_SCALE, (rates / sizes if is_suppliers else rates).tolist())
     prices = prices if is_suppliers else prices * sizes
     table.add("purchase_price", _blank_for_nan(np.where((sizes != 1) | (rates != 1), prices, np.nan)))
     table.replace("unit_price", column_of(_blank_for_nan(prices * rates / sizes)))

@@ -11,9 +11,11 @@ from ..models.instance import build, stated_fields
 from ..models.stochastic import StochasticInstance
 from ..ordering.rule.steady import MOST_REVIEW_DAYS, ReorderRule, rule_from
 from ..pickles import Fields
-from .plan_file import opened, plain, to_json
+from .plan_file import instance_record, opened, plain, to_json
 
-FORMAT_VERSION = 1
+# A file has the lowest version that holds it. The second came with these fields.
+FORMAT_VERSION, _WITH_TERMS = 1, 2
+_TERMS = {"price_breaks", "freight_cost", "free_freight_value"}
 _SIGNED = ("reorder_point", "level")
 _BY_ITEM = (*_SIGNED, "item_fill_rates", "backorder_cost", "shortage_price", "_charged_share", "_usual_costs")
 
@@ -23,8 +25,8 @@ def save_rule(rule: ReorderRule, path: str | PathLike[str]) -> None:
     if not isinstance(rule, ReorderRule):
         raise TypeError(f"save_rule takes a ReorderRule, not {type(rule).__name__}")
     content: Fields = {
-        "format_version": FORMAT_VERSION,
-        "instance": {name: plain(value) for name, value in stated_fields(rule.instance).items()},
+        "format_version": _WITH_TERMS if _TERMS & set(stated_fields(rule.instance)) else FORMAT_VERSION,
+        "instance": instance_record(rule.instance),
         "rule": {name.lstrip("_"): plain(value) for name, value in fields_of(rule).items() if name != "instance"},
     }
     content |= {"catalogue": rule.instance.catalogue} if rule.instance.catalogue else {}
@@ -33,7 +35,7 @@ def save_rule(rule: ReorderRule, path: str | PathLike[str]) -> None:
 
 def load_rule(path: str | PathLike[str]) -> ReorderRule:
     """The rule in a file from `save_rule`. It orders just as the saved one did."""
-    with opened(path, FORMAT_VERSION, "rule", "give a file that save_rule wrote") as content:
+    with opened(path, _WITH_TERMS, "rule", "give a file that save_rule wrote") as content:
         stored, catalogue = cast(Fields, content["rule"]), {"catalogue": content.get("catalogue")}
         instance = build(StochasticInstance, cast(Fields, content["instance"]) | catalogue)
         fields: Fields = {

@@ -59,6 +59,10 @@ LOCATION = Heading(
 )
 LOT = Heading(f"lot, batch, lot number, batch no, lot serial number, serial no{more('lot')}", "text", rivals="keep all")
 CURRENCY = Heading(f"currency, currency code, currency id{more('currency')}", "text")
+VALIDITY = {
+    "valid_from": Heading("valid from, start date, date start, price valid from", "dates"),
+    "valid_to": Heading("valid to, valid upto, valid up to, valid until, end date, date end, price valid to", "dates"),
+}
 CONVERSION_FACTOR = Heading("conversion factor, uom conversion factor, units per purchase unit, purchase size")
 UNIT = Heading("uom, unit of measure, unit of measurement, product uom", "text", rivals="pass over")
 SINGLE_UNITS = {"", "each", "ea", "unit", "units", "nos", "pc", "pcs", "piece", "pieces", "stk", "st"}

@@ -19,9 +19,11 @@ from ..tables.labels import Directory, label, loose
 from ..tables.sheets import Row, Source
 from ..tables.table import Table
 from .optional import supplier_columns
-from .spellings import LEAD_TIME, SUPPLIER, VEHICLES
+from .spellings import LEAD_TIME, SUPPLIER, VEHICLES, more
 from .time_units import lead_times
 
+_FREIGHT_WORDS = ("freight", "shipping", "delivery", "carriage")
+_THRESHOLD_WORDS = ("value", "from", "over", "above", "at", "threshold", "minimum", "limit", "amount", "")
 SUPPLIERS = {
     **{name: Heading(name) for name, field in OPTIONAL.items() if field.by == "supplier"},
     "supplier": SUPPLIER._replace(spellings=f"{SUPPLIER.spellings}, name, location, site, place, id, index"),
@@ -33,6 +35,14 @@ SUPPLIERS = {
     "min_order_value": Heading(
         "min order value, minimum order value, min order amount, minimum order amount, mov, minimum order, "
         "min order, order minimum"
+    ),
+    "freight_cost": Heading(
+        "freight cost, freight, freight charge, freight fee, shipping cost, shipping, shipping fee, shipping charge, "
+        f"carriage, carriage charge, small order fee, small order charge{more('freight')}"
+    ),
+    "free_freight_value": Heading(
+        ", ".join(f"free {what} {word}".strip() for what in _FREIGHT_WORDS for word in _THRESHOLD_WORDS)
+        + f", carriage paid, carriage paid from, carriage paid over, carriage paid value{more('free_freight')}"
     ),
     "lead_time": LEAD_TIME,
     "order_days": Heading("order days, order day, ordering days, order weekdays", "text"),

@@ -22,7 +22,7 @@ from ..readers import plan_file
 from ..simulation.estimates import on_history
 from ..simulation.scorecard import falls_short
 from ..solvers.baselines import baseline_costs
-from ..solvers.front import Front
+from ..solvers.front import Front, plan_without
 from ..solvers.fuzzy.front import FuzzyFront
 from ..solvers.solve import solve
 
@@ -35,6 +35,8 @@ _BASELINES = {
 _NO_DIFFERENCE = 1e-4
 # The limits that cut a real order which is larger than usual, and the share of room under which that happens often.
 _CAPS, _TIGHT = ("max_order_quantity", "max_order_value"), 0.05
+_OTHER_LIMITS = {"vehicle_capacity": "the vehicles' size", "freight_cost": "freight, paid or avoided by larger orders"}
+_STOCK_COSTS = ("holding", "warehouse holding", "retailer holding", "cycle stock", "safety stock")
 _CHOICES = {
     "max_cost": "the best service at a cost of at most {:,.10g}",
     "credibility": "the cheapest plan with a credibility of at least {:.10g}",
@@ -147,7 +149,7 @@ class Outcome(Generic[P]):
 
     def _limits_in_words(self) -> list[str]:
         plan, rules = self.plan, rules_of(self.plan.instance)
-        words = {rule.field: rule.words for rule in rules} | {"vehicle_capacity": "the vehicles' size"}
+        words = {rule.field: rule.words for rule in rules} | _OTHER_LIMITS
         lines = [
             f"Cost of {words[name]} ({name}): {amount(cost)} a {plan.instance.time_unit} "
             f"({cost / plan.cost:.1%} of this plan's cost)"
@@ -162,6 +164,32 @@ class Outcome(Generic[P]):
         return lines
 
     @cached_property
+    def discounts(self) -> dict[str, float]:
+        """The discounts, and how much more stock and orders cost than in the best plan at the first prices."""
+        plan, instance = self.plan, self.plan.instance
+        if not instance.price_breaks or (rival := plan_without(self.front, plan, "price_breaks")) is None:
+            return {}
+        stock = sum(plan.costs.get(name, 0) - rival.costs.get(name, 0) for name in _STOCK_COSTS)
+        return {
+            "saved": float((instance.unit_price - plan.price_paid) @ instance.demand),
+            "more_stock": stock,
+            "more_ordering": plan.cost - plan.costs["missed discounts"] - rival.cost - stock,
+        }
+
+    def _discounts_in_words(self) -> list[str]:
+        if not self.discounts.get("saved"):
+            return []
+        saved, stock, ordering = self.discounts.values()
+        stock_words, ordering_words = (
+            f"{amount(abs(more))} {'less' if more < 0 else 'more'}" for more in (stock, ordering)
+        )
+        return [
+            f"Discounts save {amount(saved)} a {self.plan.instance.time_unit}. Against the best plan without price "
+            f"breaks, stock costs {stock_words} and ordering {ordering_words}, which leaves "
+            f"{amount(saved - stock - ordering)}."
+        ]
+
+    @cached_property
     def verdicts(self) -> list[str]:
         """The savings, the budget advice and what is proved of the whole front."""
         service = "" if isinstance(self.plan, FuzzyPlan) else ", at no more shortage"
@@ -169,10 +197,12 @@ class Outcome(Generic[P]):
         lines = [f"Saving against {_BASELINES[name]}{service}: {self._saving(self.baselines[name])}" for name in names]
         if (exact := self.exact_front) and is_fuzzy(exact.instance):
             lines.append(f"Budget for a credibility of 95%: {amount_up(exact.budget_for(0.95))}")
-        return self._on_real_sales() + lines + self._limits_in_words() + self.front.summary().splitlines()
+        lines += self._discounts_in_words() + self._limits_in_words()
+        return self._on_real_sales() + lines + self.front.summary().splitlines()
 
-    def summary(self) -> str:
-        return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n\n" + "\n".join(self.verdicts)
+    def answer(self) -> str:
+        """The plan itself, which is known long before the verdicts."""
+        return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n"
 
     @cached_property
     def document(self) -> dict[str, object]:
@@ -186,6 +216,7 @@ class Outcome(Generic[P]):
                 "choice": self.choice,
                 "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},
                 **({"limit_costs": self.limit_costs} if self.limit_costs or rules_of(self.plan.instance) else {}),
+                **({"discounts": self.discounts} if self.discounts else {}),
                 **({"served_on_history": self.served_on_history} if self.history else {}),
                 "notes": [*self.front.notes, *in_order(self.notices)],
             }

@@ -36,7 +36,8 @@ _MEANINGS = {
     "leave out the distances, --major-cost and --cost-per-distance. "
     "Instead of a distances table, you may add the columns "
     "x and y, or latitude and longitude (giving kilometres), and a row named warehouse. "
-    "A column min_order_value gives the least value of an order, and needs a column unit_price among the items.",
+    "A column min_order_value gives the least value of an order. A column freight_cost gives what an order pays "
+    "if it is worth less than the column free_freight_value. Both values need a column unit_price among the items.",
     "from": "Where a drive starts. Each other column is where it ends, and holds the distance in any one unit, "
     "or inf for no direct road.",
     "date": "The day of the sale, best as 2025-03-31.",
@@ -126,6 +127,7 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
         f"\n    {solve_command(model, excel)}\n",
         _OPTION_MEANINGS[model],
         "Only the items table is needed, and its optional columns may stay empty.",
+        "For a price break, repeat the item's row with the larger min_order_quantity and the lower unit_price.",
         "The policy is for jrd evaluate, and the stock for jrd orders.",
         "In a header, you may put day, week, month or quarter for year, and weeks for days.",
     ]

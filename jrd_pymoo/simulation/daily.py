@@ -20,7 +20,7 @@ Watcher = Callable[[int, Floats, Floats], None]
 class Ledger(NamedTuple):
     """What happened on the counted days. Each array has a row for each warehouse; `held` is in unit-days.
 
-    The shortage by day is weighted.
+    The shortage by day is weighted. What is spent on orders includes their missed discounts and their freight.
     """
 
     short_by_day: Floats
@@ -31,6 +31,8 @@ class Ledger(NamedTuple):
     expired_by_item: Floats
     last_stock: Floats
     spent_on_orders: Floats
+    missed_by_item: Floats
+    freight: Floats
 
     def mixed(self, shares: Floats) -> "Ledger":
         """One warehouse, with these shares of each."""
@@ -60,7 +62,8 @@ class Replay(NamedTuple):
         opening = np.tile(terms.opening_stock, (rows, 1))
         shelves, quantity = Shelves(terms, terms.start, opening + policy(terms.start, undated(opening))), 0 * opening
         short_by_day, held_by_day = np.zeros((2, rows, len(counted)))
-        (short_by_item, held_by_item, lines, expired), spent = np.zeros((4, *opening.shape)), np.zeros(rows)
+        short_by_item, held_by_item, lines, expired, missed = np.zeros((5, *opening.shape))
+        spent, freight = np.zeros((2, rows))
         for day in range(terms.start, counted.stop):
             if day > terms.start:
                 shelves.order(day, quantity := policy(day, shelves.supply(day)))
@@ -77,7 +80,10 @@ class Replay(NamedTuple):
                 if priced and quantity.any():
                     lines += quantity > 0
                     spent += terms.order_costs(quantity)
-        return Ledger(short_by_day, held_by_day, short_by_item, held_by_item, lines, expired, shelves.on_hand, spent)
+                    missed += terms.missed_discounts(quantity) if terms.tiers.has_breaks else 0
+                    freight += terms.freight(quantity).sum(axis=1) if terms.has_freight else 0
+        by_item = short_by_item, held_by_item, lines, expired
+        return Ledger(short_by_day, held_by_day, *by_item, shelves.on_hand, spent, missed, freight)
 
     def served(self, ledger: Ledger) -> Floats:
         return 1 - ledger.short_by_day.sum(axis=1) / (self.demanded @ self.terms.weight)

@@ -22,6 +22,8 @@ _LEVEL_WEIGHT, _ERROR_WEIGHT = 0.2, 0.05
 _DIAL_RANGE, _ROUNDS = (-2.0, 5.5), (7, 5, 4)
 # A rule that cannot serve enough is shown with this many times the least shortage that it can reach.
 _WORTHWHILE = 1.05
+# A buyer rounds a line up to a price break that is at most this many times as large.
+_NEAR_BREAK = 1.25
 _TINY = 1e-12
 
 
@@ -66,6 +68,9 @@ def smoothing(replay: Replay, level_weight: float = _LEVEL_WEIGHT, lots: float =
         known = np.searchsorted(edges, day, side="right") - 1
         rate, deviation = level[known], np.sqrt(variance[known] * lengths.mean() * horizon)
         lot = lots * np.sqrt(2 * rate * terms.minor_cost / terms.holding_cost)
+        if terms.tiers.has_breaks:
+            best = terms.best_lots(rate)[0]
+            lot = np.where((terms.tiers.reached(best) > 0) & (rate > 0), np.maximum(lot, best), lot)
         keeps = np.clip(terms.shelf_days / 2 - terms.review_days, 0, 1 / _TINY)
         return rate * horizon + dial * deviation, np.minimum(lot, rate * keeps)
 
@@ -73,7 +78,7 @@ def smoothing(replay: Replay, level_weight: float = _LEVEL_WEIGHT, lots: float =
 
 
 def _policy(replay: Replay, peer: Peer, dials: Floats) -> Policy:
-    """It orders on the plan's days, in whole packs."""
+    """It orders on the plan's days, in whole packs, and rounds up to a price break that is near."""
     terms = replay.terms
 
     def order(day: int, supply: Supply) -> Floats:
@@ -81,7 +86,10 @@ def _policy(replay: Replay, peer: Peer, dials: Floats) -> Policy:
             return np.zeros(supply.position.shape)
         point, lot = peer(day, np.sinh(dials)[:, None])
         missing = np.maximum(point, 0) - supply.position
-        return terms.quantities.rounded_up(missing + lot) * ((missing > 1e-6) & in_turn[terms.supplier])
+        quantity = wanted = terms.quantities.rounded_up(missing + lot) * ((missing > 1e-6) & in_turn[terms.supplier])
+        for least in terms.break_quantities[1:]:
+            quantity = np.where(least <= _NEAR_BREAK * wanted, np.maximum(quantity, least), quantity)
+        return quantity
 
     return order
 

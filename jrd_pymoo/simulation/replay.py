@@ -5,13 +5,14 @@ from itertools import chain, count, islice
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats, Ints
+from ..basics.arrays import Bools, Floats, Ints, group_sums
 from ..models.fuzzy import usual_costs
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import states
+from ..models.instance import states, tiers_of
+from ..models.price_breaks import REACHED
 from ..models.routing.fleet import trip_costs
 from ..models.rules import rules_of
-from ..models.stochastic import fleet_of, in_vehicles
+from ..models.stochastic import fleet_of, has_terms, in_vehicles, terms_of
 from ..models.stochastic_plan import StochasticPlan, router_for
 from ..ordering.quantities import DUST, Quantities
 from ..ordering.stockroom import Stockroom
@@ -39,12 +40,47 @@ def limits_orders(plan: StochasticPlan) -> bool:
     return any(rule.figure in ("order_quantity", "order_value") for rule in rules_of(plan.instance))
 
 
+def _order_values(plan: StochasticPlan, quantity: Floats) -> Floats:
+    instance = plan.instance
+    return group_sums(tiers_of(instance).value(quantity), instance.supplier, len(instance.supplier_names))
+
+
+def _as_planned(plan: StochasticPlan, due: Bools, wanted: Floats) -> Floats:
+    """Raised to the price breaks, least values and free freight that the plan's own order of that period reaches."""
+    instance, tiers, planned = plan.instance, tiers_of(plan.instance), due * plan.order_quantity
+    if tiers.has_breaks:
+        least = tiers.quantity[tiers.reached(plan.order_quantity), np.arange(instance.n_items)]
+        wanted = np.maximum(wanted, least * (wanted > 0))
+    if not has_terms(instance):
+        return wanted
+    terms, values, usual = terms_of(instance), _order_values(plan, wanted), _order_values(plan, planned)
+    is_free = terms.has_threshold & (usual >= terms.free_value * REACHED)
+    target = np.maximum(
+        terms.least_value * (usual >= terms.least_value * REACHED), np.where(is_free, terms.free_value, 0)
+    )
+    missing = np.maximum(target - values, 0) * (values > 0)
+    return wanted + planned * (missing / np.maximum(usual, DUST))[:, instance.supplier]
+
+
+def _purchase_costs(plan: StochasticPlan, quantity: Floats) -> Floats:
+    """An order's missed discounts and freight."""
+    instance, costs = plan.instance, np.zeros(len(quantity))
+    if states(instance, "price_breaks"):
+        costs += (quantity * tiers_of(instance).premium(quantity)).sum(axis=1)
+    if states(instance, "freight_cost"):
+        is_ordered = group_sums(quantity, instance.supplier, len(instance.supplier_names)) > 0
+        costs += terms_of(instance).freight(np.maximum(_order_values(plan, quantity), DUST * is_ordered)).sum(axis=1)
+    return costs
+
+
 def _orders_sent(
     plan: StochasticPlan, sizes: Quantities | None, due: Bools, wanted: Floats
 ) -> list[tuple[Bools, Floats]]:
     """The lines and quantities of a period's order, and of a second one if a limit cuts an item under its demand."""
     if sizes is None:
-        return [(due, wanted)]
+        # After an order that was raised, the next may be empty.
+        is_raised = has_terms(plan.instance) or states(plan.instance, "price_breaks")
+        return [(wanted > 0 if is_raised else due, wanted)]
     rate, sent = plan.instance.demand, list[Floats]()
     while len(sent) < _MOST_ORDERS and (not sent or wanted.any()):
         sent.append(sizes.within_value(sizes.rounded_up(wanted), plan.order_quantity - wanted, rate))
@@ -61,7 +97,7 @@ def _periods(
     sizes = Quantities(instance, DUST * plan.order_quantity) if limits_orders(plan) else None
     for period in count():
         due, lead_time = (first_periods[:, None] + period) % plan.k == plan.phase, instance.lead_time
-        orders = _orders_sent(plan, sizes, due, due * np.maximum(levels - room.position, 0))
+        orders = _orders_sent(plan, sizes, due, _as_planned(plan, due, due * np.maximum(levels - room.position, 0)))
         if has_delays:
             lateness = np.minimum(rng.standard_normal(due.shape), _LATEST_ARRIVAL)
             lead_time = np.maximum(lead_time + lateness * instance.lead_time_std, 0)
@@ -70,6 +106,7 @@ def _periods(
         flow = room.run(period, cycle, _from(demand, period * cycle), STOCHASTIC_STEPS, cycle if has_delays else moment)
         spent = instance.major_cost * (1 + sum(lines.any(axis=1) for lines, _ in orders[1:]))
         spent = spent + sum(lines @ instance.minor_cost for lines, _ in orders) + flow.held @ instance.holding_cost
+        spent = spent + sum(_purchase_costs(plan, quantity) for _, quantity in orders)
         yield (spent, flow.short, flow.demanded), orders
 
 
@@ -98,6 +135,7 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
     """Fixed quantities on a fixed timetable, whatever sells. Each cost is at its signed distance."""
     instance, cycle, steps = plan.instance, plan.cycle_time, delivery_steps(plan)
     load, ticks, costs = plan.delivery_quantity, plan.k * steps, usual_costs(instance)
+    missed = plan.order_quantity * tiers_of(instance).premium(plan.order_quantity)
     # A path that starts within an item's cycle starts with what is left of that cycle's order.
     tick = first_periods[:, None] % plan.k * steps
     sent = -(-tick * plan.f // ticks)
@@ -106,7 +144,7 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
     for period in count():
         due, totals = tick == 0, np.zeros((3, *tick.shape))
         warehouse, sent = warehouse + due * plan.order_quantity, sent * ~due
-        spent = instance.major_cost.signed_distance + due @ costs.minor_cost
+        spent = instance.major_cost.signed_distance + due @ (costs.minor_cost + missed)
         for step in range(period * steps, (period + 1) * steps):
             leaves = sent * ticks < (tick + 1) * plan.f
             wait = np.where(leaves, sent * ticks / plan.f - tick, 1) * length

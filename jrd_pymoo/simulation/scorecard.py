@@ -51,7 +51,8 @@ class Backtest(Portable):
         The same figures as in `policies` for the proposed orders, and for the other choice of order days.
     comparison
         The policies, and the usual rules at the service of the proposed orders, with more figures: the fill rate by
-        units and by value, the stock's value, its excess at the end, and the waste. Values need every item's price.
+        units and by value, the stock's value, its excess at the end, the waste, and the missed discounts and the
+        freight that the cost includes. Values need every item's price.
     """
 
     promised: float
@@ -171,6 +172,8 @@ def comparison_shown(result: Backtest) -> Columns:
         "served_by_units": "by units",
         "served_by_value": "by value",
         "cost": f"cost a {result.plan.instance.time_unit}",
+        "missed_discounts": "missed discounts in the cost",
+        "freight": "freight in the cost",
         "stock": "units in stock",
         "stock_value": "their value",
         "excess": "excess units at the end",
@@ -205,6 +208,9 @@ def _comparison(replay: Replay, ledger: Ledger) -> Columns:
     figures |= {"stock_value": ledger.held_by_item @ price / n_days} if price.all() else {}
     figures |= {"excess": excess.sum(axis=1)} | ({"excess_value": excess @ price} if price.all() else {})
     figures |= {"waste": ledger.expired_by_item.sum(axis=1) / n_days * per_unit} if terms.perishes else {}
+    if terms.tiers.has_breaks:
+        figures["missed_discounts"] = ledger.missed_by_item.sum(axis=1) / n_days * per_unit
+    figures |= {"freight": ledger.freight / n_days * per_unit} if terms.has_freight else {}
     return {name: values.tolist() for name, values in figures.items()}
 
 
@@ -233,7 +239,7 @@ def scorecard(
     choices: Columns = {"order_days": ["any", "fixed"] if brief.any_day else ["fixed", "any"]}
     choices |= {name: figures[0][name] for name in _MAIN_FIGURES}
     order = np.lexsort((-by_item, -own.short_by_item[0]))
-    item_costs = replay.item_costs(own)[0] + own.lines_by_item[0] * terms.minor_cost / n_days
+    item_costs = replay.item_costs(own)[0] + (own.lines_by_item[0] * terms.minor_cost + own.missed_by_item[0]) / n_days
     items: Columns = {
         "item": names[order].tolist(),
         "demand": by_item[order].tolist(),
@@ -258,6 +264,8 @@ def scorecard(
         "item": names[ordered].tolist(),
         "quantity": units_of(quantities),
     }
+    if terms.tiers.has_breaks:
+        log["unit_price"] = terms.tiers.paid(quantities, ordered).tolist()
     items, log = described(items, instance.catalogue), described(log, instance.catalogue)
     start, counted_from, end = map(as_date, (terms.start, counted.start, counted[-1]))
     return Backtest(

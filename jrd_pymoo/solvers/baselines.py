@@ -68,10 +68,13 @@ def baseline_costs(plan: Plan) -> dict[str, float]:
         return _stochastic(plan)
     instance = plan.instance.replace(budget=None)
     leeway = Leeway(instance)
-    longest = leeway.max_value / np.maximum(leeway.value_rate, 1e-100)
-    alone = solver_for(usual_costs(instance), leeway).alone(instance.major_cost.signed_distance, longest)[0]
+    # By tier and item.
+    longest = leeway.max_value / np.maximum(leeway.tiers.price * instance.demand, 1e-100)
+    solver, major_cost = solver_for(usual_costs(instance), leeway), instance.major_cost.signed_distance
+    alone = solver.alone(major_cost, longest if leeway.tiers.has_breaks else longest[0])[0]
     costs = {"separate": np.inf, "together": np.inf}
-    if (leeway.shortest <= np.minimum(leeway.longest, longest)).all():
+    shortest = np.maximum(leeway.shortest, leeway.tier_intervals)
+    if ((shortest <= np.minimum(leeway.longest, longest)) & np.isfinite(shortest)).any(axis=0).all():
         costs["separate"] = float(alone.sum())
     if Leeway(instance, np.array([1])).cycle_near(plan.cycle_time) is not None:
         costs["together"] = solve(instance, multipliers=[1], progress=False).cheapest().cost

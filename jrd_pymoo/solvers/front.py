@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Generic, NamedTuple, Self, cast
 
 import numpy as np
@@ -12,8 +13,9 @@ from ..basics.text import amount, amount_up
 from ..models.goals import EQUAL_WEIGHTS, Weights
 from ..models.instance import Instance, states, without_field
 from ..models.plan import P, Plan, figures_of, refuse_variant
-from ..models.rules import RULES, Rule, rules_of
+from ..models.rules import RULES, Rule
 from ..pickles import Fields, Portable
+from .conflicts import ConflictError
 from .numerics import gap_between, non_dominated, unit_square
 
 N_POINTS = 100
@@ -88,13 +90,20 @@ class Front(Portable, ABC, Generic[P]):
     def limit_costs(self, plan: P) -> dict[str, float]:
         """For each kind of limit that binds, by field: how much less a plan that serves as well costs without it.
 
-        Each figure takes a solve of its own, with this front's options, and is as close as the two gaps.
+        Freight counts as a limit, with all that the plan does to avoid it. Each figure takes a solve of its own, with
+        this front's options, and is as close as the two gaps.
         """
         self._check_plan(plan, "limit_costs")
-        fields = [rule.field for rule in rules_of(self.instance) if rule.may_bind(figures_of(plan))]
-        fields += ["vehicle_capacity"] * states(self.instance, "vehicle_capacity")
-        costs = {field: plan.cost - self._cheapest_like(plan, without_field(self.instance, field)) for field in fields}
+        fields = [rule.field for rule in self._rules if rule.may_bind(figures_of(plan))]
+        fields += [field for field in ("freight_cost", "vehicle_capacity") if states(self.instance, field)]
+        rivals = {field: plan_without(self, plan, field) for field in fields}
+        costs = {field: plan.cost - rival.cost for field, rival in rivals.items() if rival}
         return {field: cost for field, cost in costs.items() if cost > _NO_COST * plan.cost}
+
+    @property
+    @abstractmethod
+    def _rules(self) -> list[Rule]:
+        """The limits that its plans keep."""
 
     def _check_plan(self, plan: P, asker: str) -> None:
         if not isinstance(plan, Plan):
@@ -160,8 +169,8 @@ class Front(Portable, ABC, Generic[P]):
         """A bound on the cost of every allowed plan that serves as well."""
 
     @abstractmethod
-    def _cheapest_like(self, plan: P, instance: Instance) -> float:
-        """The least cost found for serving as well, on an instance with fewer limits."""
+    def _cheapest_like(self, plan: P, instance: Instance, rules: list[Rule]) -> P | None:
+        """The cheapest plan found that serves as well, for an instance with fewer limits or terms."""
 
     @abstractmethod
     def _proof_in_words(self) -> str: ...
@@ -193,6 +202,14 @@ class Front(Portable, ABC, Generic[P]):
 def kept_rules(fields: Fields) -> list[Rule]:
     """The limits that a pickled front kept. Those from before plans had limits kept none."""
     return [rule for rule in RULES if rule.field in cast(list[str], fields.get("limits_kept", []))]
+
+
+def plan_without(front: Front[P], plan: P, field: str) -> P | None:
+    """The cheapest plan found that serves as well, for the instance without one of its optional fields."""
+    rules = [rule for rule in front._rules if rule.field != field]
+    with suppress(ConflictError):
+        return front._cheapest_like(plan, without_field(front.instance, field), rules)
+    return None
 
 
 def pick_by(front: Front[P], criterion: Criterion) -> P:

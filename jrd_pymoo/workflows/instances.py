@@ -16,6 +16,8 @@ from ..readers.sales.rows import log_of
 from ..tables.output.text import csv_file
 from ..tables.sheets import Source
 
+_SIDE_TABLES = ("suppliers", "distances", "price_breaks", "stockouts", "events", "conversions")
+
 
 @written_out()
 def read_instance(
@@ -38,6 +40,8 @@ def read_instance(
         Days without stock, and promotions and the like, as for `propose_orders`. Demand is estimated as without them.
     conversions
         Boxes, kits and replaced codes: a table that says that one `code` is a `quantity` of an `item`.
+    price_breaks
+        A table of `item`, `min_quantity` and `unit_price`. Several rows of an item in the items table do as well.
     locations
         Those to keep to, in the sales and later in the stock. By default all are added up.
     exchange_rates
@@ -72,7 +76,7 @@ def read_instance(
     finder = finder_for(options)
     instance = InstanceReader(finder, items, options).read()
     if cleaning_log is not None:
-        tables = (options.get(name) for name in ("suppliers", "distances", "stockouts", "events", "conversions"))
+        tables = (options.get(name) for name in _SIDE_TABLES)
         sources = [items, *each_of(options.get("history")), *tables]
         log = csv_file(rows_of(finder.findings.notices.values()) or log_of("", "", []))
         write_files({Path(cleaning_log): log}, [Path(one) for one in sources if isinstance(one, str | PathLike)])

@@ -22,7 +22,7 @@ from ..models.instance import Instance, with_stopped_items
 from ..models.stochastic_plan import StochasticPlan
 from ..ordering.brief import Brief, OrderDays, Unserved
 from ..ordering.buyer import Buyer, out_of_reach
-from ..ordering.decision import Decision, by_plan
+from ..ordering.decision import Decision, by_plan, no_orders
 from ..ordering.item_sets import plan_for_items
 from ..ordering.lines import Remarks, doubts_of_demand
 from ..ordering.open_orders import supply_of
@@ -240,9 +240,6 @@ def propose_orders(
             findings.notice("fill rate", "it needs a history, and without one the plan's own levels are used")
         decision, basis = _by_plan(day, terms, told, brief, supply, findings)
     if day < terms.start:
-        nothing = 0 * decision.quantity
-        decision = decision._replace(
-            quantity=nothing, untrimmed=nothing, unloaded=nothing, waits=decision.waits & False
-        )
+        decision = no_orders(decision.usable, decision.levels, decision.exposure, decision.waits & False)
     finder.finish()
     return orders_of(day, terms, decision, supply, held.dated, basis)

@@ -261,7 +261,7 @@ def _check_reach(situation: Situation) -> None:
     for item in np.flatnonzero(terms.shelf_days < situation.look_days)[:1].tolist():
         place, life = checks.place("shelf_life", item, names), amount(terms.shelf_days[item])
         raise ValueError(f"{place} is {life} days, less than the time between two reviews: {cure}")
-    if (most_value := terms.quantities.max_value) <= (value := float(demand @ terms.unit_price)):
+    if (most_value := terms.quantities.max_value) <= (value := float(demand @ terms.tiers.price[-1])):
         raise ValueError(
             f"max_order_value is {amount(most_value)}, and {amount(value)} sells between two reviews: {cure}"
         )

@@ -38,6 +38,9 @@ def at_earlier_prices(instance: Model, sales: Sales, day: int) -> Model:
     for name in ("holding_cost", *(f"holding_cost{side}" for side in SIDES), "unit_price", "shortage_weight"):
         if name in fields:
             follows = is_by_rate if name.startswith("holding") else np.isclose(fields[name], prices, rtol=_SAME, atol=0)
+            if name == "unit_price" and instance.price_breaks:
+                # Breaks come with a list price, whatever the sales say.
+                follows = follows & ~np.isin(instance.names, instance.price_breaks["item"])
             if (follows & (change != 1)).any():
                 changes[name] = np.where(follows, fields[name] * change, fields[name])
     # Without retailers, their holding cost is the warehouse's.

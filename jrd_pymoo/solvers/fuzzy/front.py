@@ -12,6 +12,7 @@ from ...models.fuzzy import FuzzyInstance, has_triangles
 from ...models.fuzzy_plan import FuzzyPlan
 from ...models.goals import Limits, Weights
 from ...models.instance import Instance
+from ...models.rules import Rule
 from ...pickles import Fields
 from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
@@ -84,13 +85,17 @@ class FuzzyFront(Front[FuzzyPlan]):
     def _least_cost_like(self, plan: FuzzyPlan) -> float:
         return self._search.least_cost_for(plan.credibility or 0.0)
 
-    def _cheapest_like(self, plan: FuzzyPlan, instance: Instance) -> float:
+    @property
+    def _rules(self) -> list[Rule]:
+        return self._leeway.rules
+
+    def _cheapest_like(self, plan: FuzzyPlan, instance: Instance, rules: list[Rule]) -> FuzzyPlan:
         assert isinstance(instance, FuzzyInstance)
         old = self._leeway
-        leeway = Leeway(instance, old.multipliers, old.cycles, k_max=old.k_max, f_max=old.f_max)
+        leeway = Leeway(instance, old.multipliers, old.cycles, k_max=old.k_max, f_max=old.f_max, rules=rules)
         front = FuzzyFront(leeway, 2, self._clock.another())
         reached = min(plan.credibility or 0.0, front.plans[-1].credibility or 0.0)
-        return (front._with_credibility(reached) if reached else front.cheapest()).cost
+        return front._with_credibility(reached) if reached else front.cheapest()
 
     @cached_property
     def limits(self) -> Limits:

@@ -47,7 +47,8 @@ class TieredSolver(ItemSolver):
         shape = self._is_open.shape
         longest = np.broadcast_to(longest, shape).ravel()
         values, intervals, f = (part.reshape(shape) for part in self.by_tier.alone(extra_cost, longest))
-        is_open = self._is_open & (self.by_tier.reach <= longest).reshape(shape)
+        shortest = np.maximum(self.by_tier.reach.reshape(shape), self.leeway.shortest[self._original])
+        is_open = self._is_open & (shortest <= longest.reshape(shape))
         return np.where(is_open, values, np.inf), intervals, f
 
     @cached_property

@@ -9,15 +9,18 @@ from ...basics.arrays import Floats, Ints
 from ...models import stochastic
 from ...models.routing import Router, Routing
 from ...models.stochastic import StochasticInstance
-from ..choices import CycleTimes, divisors_of
+from ..choices import divisors_of
 from ..clock import Clock
-from ..leeway import BARRED
-from .assembly import space_of
+from ..leeway import BARRED, Leeway
 from .bound.stops import OwnIntervals
+from .costs import costs_within
 from .items import PricedItems
 from .limited_items import priced_items
 from .multiples import Multiples
-from .space import HORIZON
+from .space import HORIZON, Space
+from .terms.groups import GroupTerms
+from .terms.nests import nests_under_terms
+from .trips import Trips
 
 _TOLERANCE = 3e-4
 _POLISH_STEPS = 12
@@ -63,17 +66,18 @@ class Groups:
         # A price on every visit makes each group a stop.
         router = Router(group, np.ones(len(order_costs)), Routing())
         self._order_costs = order_costs[router.suppliers]
-        self._space = space_of(instance, router, np.array([1]), CycleTimes(), z_max)
+        leeway = Leeway(instance, only_one := np.array([1]), z_max=z_max)
+        self._space = Space(only_one, leeway, costs_within(instance, leeway), Trips(instance, router, leeway, None))
+        self._terms = GroupTerms(instance, leeway, router.stop)
         allowed = np.array(divisors_of(HORIZON)) if more_trips else None
         self._always, self._multiples = always, Multiples(np.array([1]) if always else allowed)
         self._more_trips = more_trips
 
     def _ordering(self, intervals: Floats, rhythms: Floats) -> Floats:
-        """What each group pays for its orders per time unit."""
-        if self._more_trips is None:
-            return self._order_costs / rhythms
+        """What each group pays for its orders per time unit; `BARRED` if one is under its supplier's least value."""
         k = np.rint(intervals / rhythms[self._space.router.stop]).astype(np.int64)
-        return (self._order_costs + self._more_trips(k, intervals)) / rhythms
+        costs = self._order_costs + (self._more_trips(k, intervals) if self._more_trips else 0)
+        return np.minimum(costs / rhythms + self._terms.costs(k, intervals, rhythms), BARRED)
 
     def _objectives(self, intervals: Floats, rhythms: Floats, price: float) -> tuple[float, float]:
         instance, z = self._space.instance, self._space.costs.safety_factors(intervals, price)
@@ -85,7 +89,7 @@ class Groups:
     def _keeps_limits(self, intervals: Floats) -> bool:
         space, leeway = self._space, self._space.leeway
         is_within = (leeway.shortest <= intervals * (1 + 1e-12)) & (intervals <= leeway.longest * (1 + 1e-12))
-        values = space.over_stops(np.add, leeway.value_rate * intervals)
+        values = space.over_stops(np.add, leeway.value_rates(intervals) * intervals)
         return bool(is_within.all() and values.max() <= leeway.max_value * (1 + 1e-12))
 
     def _at_rhythms(self, items: PricedItems, rhythms: Floats) -> tuple[Floats, Floats]:
@@ -94,17 +98,26 @@ class Groups:
         times, everything = rhythms[stop], np.arange(len(stop))
         best = items.best(everything, times, self._multiples)
         intervals, values = best.k * times, best.value
+        if self._terms.by_pair is not None and not self._always:
+            groups = np.arange(len(rhythms))
+            nests = nests_under_terms(items, self._terms.by_pair, groups, rhythms, 1 + 0 * groups, self._multiples)
+            best.k[nests.members] = nests.k
+            intervals = best.k * times
+            values = np.where(
+                (values < BARRED) & (nests.value < BARRED)[stop], items.values(intervals, everything), BARRED
+            )
         if leeway.limits_value:
             least = np.minimum(np.ceil(leeway.shortest / times).clip(min=1), best.k)
-            needed, used = (space.over_stops(np.add, leeway.value_rate * k * times) for k in (least, best.k))
+            needed, used = (
+                space.over_stops(np.add, leeway.value_rates(k * times) * k * times) for k in (least, best.k)
+            )
             share = np.clip((leeway.max_value - needed) / np.maximum(used - needed, 1e-100), 0, 1)
             intervals = (
                 self._multiples.at(1, self._multiples.window(1, *[least + share[stop] * (best.k - least)] * 2)[0])
                 * times
             )
-            values = np.where(
-                (values < BARRED) & (needed <= leeway.max_value)[stop], items.values(intervals, everything), BARRED
-            )
+            fits = space.over_stops(np.add, leeway.value_rates(intervals) * intervals) <= leeway.max_value * (1 + 1e-12)
+            values = np.where((values < BARRED) & fits[stop], items.values(intervals, everything), BARRED)
         return space.over_stops(np.add, values) + self._ordering(intervals, rhythms), intervals
 
     def _best_of(self, items: PricedItems, grid: Floats) -> Floats:
@@ -136,16 +149,21 @@ class Groups:
         for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, _MOST_ZOOMS)) + (near is None)):
             grid = np.clip(rhythms * np.geomspace(1 / ratio, ratio, _GRID)[:, None], shortest, longest)
             rhythms, ratio = self._best_of(items, grid), ratio ** (2.5 / _GRID)
+        if len(jumps := self._terms.jumps):
+            grid = np.clip(np.vstack([rhythms, np.where(np.isfinite(jumps), jumps, rhythms)]), shortest, longest)
+            rhythms = self._best_of(items, grid)
         if self._more_trips:
             grid = np.clip(np.vstack([rhythms, self._whole_vehicles(rhythms)]), shortest, longest)
             rhythms = self._best_of(items, grid)
         intervals = self._at_rhythms(items, rhythms)[1]
         cost, shortage = self._objectives(intervals, rhythms, price)
-        return _Policy(price, intervals, rhythms, cost if self._keeps_limits(intervals) else np.inf, shortage)
+        return _Policy(
+            price, intervals, rhythms, cost if self._keeps_limits(intervals) and cost < BARRED else np.inf, shortage
+        )
 
     def _best_at(self, price: float, near: Floats | None) -> _Policy:
         space, stop = self._space, self._space.router.stop
-        if space.leeway.rules or self._more_trips:
+        if space.leeway.rules or space.leeway.has_jumps or self._more_trips:
             return self._limited_at(price, near)
         items = PricedItems(space, price)
         rhythms = OwnIntervals(items, self._order_costs, _TOLERANCE, Clock(), near, self._multiples).interval
@@ -186,4 +204,5 @@ class Groups:
         price = self._space.costs.price_within(
             intervals[None], np.array([shortage]), np.array([False]), np.array([ample.price])
         )
-        return self._objectives(intervals, rhythms, price[0])[0] if np.isfinite(price[0]) else np.inf
+        cost = self._objectives(intervals, rhythms, price[0])[0] if np.isfinite(price[0]) else np.inf
+        return cost if cost < BARRED else np.inf

@@ -14,6 +14,7 @@ from ...models import stochastic
 from ...models.goals import Limits
 from ...models.instance import Instance, without_field
 from ...models.plan import with_instance
+from ...models.rules import Rule
 from ...models.stochastic import StochasticInstance, router_of
 from ...models.stochastic_plan import StochasticPlan, router_for
 from ...pickles import Fields
@@ -66,17 +67,18 @@ def _last_price(objectives: Floats, sweep: Sweep) -> float:
     return float(last)
 
 
-def _like(space: Space, instance: StochasticInstance, staggers: bool = False) -> Space:
+def _like(space: Space, instance: StochasticInstance, rules: list[Rule], staggers: bool = False) -> Space:
     """The same choices for another instance."""
     router = router_of(instance, space.router.routing)
-    return space_of(instance, router, space.multipliers, space.cycles, space.costs.z_max, staggers=staggers)
+    return space_of(instance, router, space.multipliers, space.cycles, space.costs.z_max, rules, staggers)
 
 
 def _simpler_front(space: Space, staggers: bool, n_points: int | None, clock: Clock) -> "StochasticFront | None":
     """The front without staggering, or else without the capacity. None if there is neither, or it has no plan."""
     if not staggers and space.instance.vehicle_capacity is None:
         return None
-    simpler = _like(space, space.instance if staggers else without_field(space.instance, "vehicle_capacity"))
+    instance = space.instance if staggers else without_field(space.instance, "vehicle_capacity")
+    simpler = _like(space, instance, space.leeway.rules)
     try:
         with clock.part(_SIMPLER_TIME if needs_own_search(space.trips) else 1.0):
             return StochasticFront(simpler, n_points, clock)
@@ -221,15 +223,22 @@ class StochasticFront(Front[StochasticPlan]):
             return self._proof.least_cost(plan.shortage)
         return self._targets().cheapest(plan.shortage, min(start.cost, plan.cost), start).bound
 
-    def _cheapest_like(self, plan: StochasticPlan, instance: Instance) -> float:
+    @property
+    def _rules(self) -> list[Rule]:
+        return self._space.leeway.rules
+
+    def _cheapest_like(self, plan: StochasticPlan, instance: Instance, rules: list[Rule]) -> StochasticPlan | None:
         assert isinstance(instance, StochasticInstance)
-        space = _like(self._space, instance, self._staggers)
-        front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another(), self._staggers)
+        space = _like(self._space, instance, rules, self._staggers)
+        # The front without the capacity is at hand.
+        is_known = self._simpler and not self._staggers and self._simpler.instance == instance
+        front = self._simpler if is_known else None
+        front = front or StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another(), self._staggers)
         # Longer intervals serve better at the same z, so a limit can take a plan past the other front's end.
         if plan.shortage >= front.plans[-1].shortage:
-            return front._pick(Criterion("max_shortage", plan.shortage, warn=False)).cost
+            return front._pick(Criterion("max_shortage", plan.shortage, warn=False))
         found = fitted_near(space, front._points, plan.shortage, by_cost=False)
-        return found.cost if found else plan.cost
+        return found and space.plan(found)
 
     def _pick(self, criterion: Criterion) -> StochasticPlan:
         return Leveller(self._space, self._staggers).picked(self._best_answer(criterion))

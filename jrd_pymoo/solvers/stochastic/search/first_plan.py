@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....basics.arrays import Floats, Ints
-from ....basics.text import amount, amount_up
+from ....basics.text import amount, amount_up, shorten
 from ....models.routing.periods import TooManyClassesError
 from ....models.routing.timetable import distinct_phases, peak
 from ...conflicts import NOT_PROVED, ConflictError, first_cycle, refuse_least_values
@@ -105,6 +105,11 @@ def first_point(space: Space, price: float, staggered: Iterable[Draft] = ()) -> 
         raise ConflictError(
             f"No {kind} was found in which every order reaches its supplier's min_order_value within the items' "
             f"limits. {NOT_PROVED} Lower min_order_value, or allow larger orders."
+        )
+    if (lines := free.leeway.shortest * free.leeway.value_rate).max() > most:
+        raise ConflictError(
+            f"No {kind} can keep max_order_value at {amount(most)}, as the least order of "
+            f"'{shorten(space.instance.names[lines.argmax()])}' alone is worth more: raise it to {amount_up(least)}."
         )
     raise ConflictError(
         f"max_order_value is {amount(most)}, and no {kind} was found that keeps it with the items' and suppliers' "

@@ -55,11 +55,13 @@ def _freight(terms: SupplierTerms, entry: Ints, visits: Ints, values: Floats) ->
     return _KIND_SHARES @ terms.freight(orders)
 
 
-def _with_few_kinds(items: PricedItems, members: Ints, times: Floats, rhythm: Ints, k: Ints) -> Ints:
+def _with_few_kinds(
+    items: PricedItems, members: Ints, times: Floats, rhythm: Ints, k: Ints, multiples: Multiples
+) -> Ints:
     space = items.space
     options = np.array(neighbours(_FEW_KINDS, k // rhythm)) * rhythm
     least, most, _ = space.leeway.window(times, times, members)
-    is_allowed = np.isin(options, space.multipliers) & (least <= options) & (options <= most)
+    is_allowed = (multiples.nearest(rhythm, options + 0.0) == options) & (least <= options) & (options <= most)
     values = np.where(is_allowed, items.values(options * times, members), np.inf)
     return np.where(is_allowed.any(axis=0), np.where(values[0] <= values[1], *options), k)
 
@@ -73,11 +75,11 @@ def nests_under_terms(
     multiples: Multiples | None = None,
 ) -> Nests:
     """For each of `stops` at its own T and rhythm, the better of reaching its least value and reaching free freight."""
-    space, terms = items.space, terms.of(stops)
+    space, terms, multiples = items.space, terms.of(stops), multiples or items.space.multiples
     (entry, members), intervals = space.members(stops), cycle_times * rhythms
     times, rhythm = cycle_times[entry], rhythms[entry]
     joining = items.best(members, times * rhythm, EVERY_VISIT).value
-    nested = items.best(members, times, multiples or space.multiples, rhythm, 2 * rhythm)
+    nested = items.best(members, times, multiples, rhythm, 2 * rhythm)
 
     def value_at(k: Floats | Ints) -> Floats:
         return space.leeway.value_rates(k * times, members) * k * times
@@ -95,6 +97,6 @@ def nests_under_terms(
         is_better = is_large_enough & (np.bincount(entry, joins) > 0) & (total < best)
         best, pays = np.where(is_better, total, best), np.where(is_better, freight > 0, pays)
         k = np.where(is_better[entry], own_k, k)
-    if multiples is None and len(odd := np.flatnonzero(pays[entry] & (_FEW_KINDS[-1] % (k // rhythm) > 0))):
-        k[odd] = _with_few_kinds(items, members[odd], times[odd], rhythm[odd], k[odd])
+    if len(odd := np.flatnonzero(pays[entry] & (_FEW_KINDS[-1] % (k // rhythm) > 0))):
+        k[odd] = _with_few_kinds(items, members[odd], times[odd], rhythm[odd], k[odd], multiples)
     return Nests(best, members, k)
