@@ -133,7 +133,7 @@ class Scan:
     def __init__(
         self, items: PricedItems, shares: Floats, tolerance: float, clock: Clock, near: Floats | None, haul: float = 0.0
     ) -> None:
-        self.own_intervals, self.haul = near, haul
+        self.own_intervals, self.haul, self._proved = near, haul, -np.inf
         self.items, self._tolerance, self._clock = items, tolerance, clock
         instance, multipliers = items.space.instance, items.space.multipliers
         per_period = instance.major_cost + items.space.trips.least_order_cost() / multipliers[-1]
@@ -178,7 +178,12 @@ class Scan:
         # For each cell, an allowed time within it, and the bound there; infinity where it holds no such time.
         self._inside = self.items.space.cycles.inside(cells.low, cells.high, middles(cells.low, cells.high))
         self._between = np.where(np.isnan(self._inside), np.inf, cells.bound)
-        self.bound = float(min(self.knots[1].min(initial=np.inf), self._between.min()))
+        self.bound = max(float(min(self.knots[1].min(initial=np.inf), self._between.min())), self._proved)
+
+    def take_bound(self, bound: float) -> None:
+        """One over all cycle times, which was proved in another way."""
+        self._proved = max(self._proved, bound)
+        self.bound = max(self.bound, bound)
 
     def add(self, times: Floats, ceiling: float) -> None:
         """Make knots of these allowed cycle times."""
@@ -202,7 +207,7 @@ class Scan:
     def over(self, low: Floats, high: Floats) -> Floats:
         """A bound over each span of T."""
         bounds = self.chords.over(0, low, high)
-        return np.where(low > self.items.space.leeway.longest_cycle, BARRED, bounds)
+        return np.where(low > self.items.space.leeway.longest_cycle, BARRED, np.maximum(bounds, self._proved))
 
     @property
     def value_prices(self) -> list[float]:

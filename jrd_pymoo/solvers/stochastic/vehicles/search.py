@@ -13,12 +13,13 @@ from ...conflicts import ConflictError, first_cycle
 from ..bound.scan import Scan
 from ..items import PricedItems
 from ..limited_items import priced_items
-from ..points import Point
+from ..points import Pattern, Point
 from ..search.first_plan import first_point
 from ..search.moves import SEARCH_PRECISION
 from ..search.prices import PriceSearch
 from ..search.tuning import FULL_PRECISION, at_prices, best_within
 from ..space import Space
+from .containers import Containers
 from .hauls import Charges, best_charges
 from .moves import VehicleMoves
 from .trips import needs_own_search, phased
@@ -30,6 +31,8 @@ _TOLERANCE = 1e-3
 _QUICK_SWEEPS, _CLOSE_SWEEPS, _MOST_SWEEPS = 1, 6, 30
 # The multiples of a point's T at which its vehicles are filled, likewise.
 _QUICK_RATIOS, _CLOSE_RATIOS = (0.98, 1.02), (0.85, 0.9, 0.94, 0.97, 1, 1.03, 1.06, 1.1, 1.17)
+# Suppliers' whole vehicles are searched at so many T, likewise, for so many plans, and for up to so many items.
+_QUICK_TIMES, _CLOSE_TIMES, _STOWED_PLANS, _MOST_STOWED = 6, 40, 3, 1000
 # A first staggered plan is sought at cycles that shrink by this ratio, so many times.
 _SHRINKING, _FIRST_TRIES = 0.8, 12
 _SAME_CHARGES = 0.02
@@ -57,6 +60,7 @@ class VehicleSearch(PriceSearch):
         self.tolerance = max(self.tolerance, _TOLERANCE * (not self._trips.is_tiny))
         self._bound_tolerance = max(self._bound_tolerance, self.tolerance)
         self._swept: dict[tuple[bytes, int], list[Point]] = {}
+        self._containers: dict[float, Containers] = {}
 
     @cached_property
     def moves(self) -> VehicleMoves:
@@ -139,6 +143,21 @@ class VehicleSearch(PriceSearch):
         if not self.clock.expired():
             self.offer(price, self.moves.fuller(self.scans[price].items, self.best[price], ratios))
 
+    def _stow(self, price: float, n_times: int) -> None:
+        """Where suppliers deliver from a common start, each one's whole vehicles give better plans and a bound."""
+        trips, router = self._trips, self.space.router
+        if not trips.fleet or router.shared or trips.staggers or trips.is_tiny or self.clock.expired():
+            return
+        if len(router.stop) > _MOST_STOWED or not router.stopover_cost.any():
+            return
+        if price not in self._containers:
+            self._containers[price] = Containers(priced_items(self.space, price), self.best[price])
+        containers = self._containers[price]
+        for k, time in containers.plans(self.best[price].cycle_time, n_times, _STOWED_PLANS):
+            k, time = self.space.without_common_factor(k, time)
+            self.offer(price, self.moves.best_of(self.moves.spread([Pattern(k)], time, price, 1), price))
+        self.scans[price].take_bound(containers.bound)
+
     def _neighbours(self, items: PricedItems, point: Point) -> list[Point]:
         """With few items all neighbours are tried, so those found at one price serve at every other."""
         if not self._trips.is_tiny:
@@ -164,11 +183,13 @@ class VehicleSearch(PriceSearch):
         self._recharge(price)
         if not self.clock.expired():
             self.offer(price, self._from_guide(price))
+        self._stow(price, _QUICK_TIMES)
         self._fill(price, _QUICK_RATIOS)
         self._sweep(price, _QUICK_SWEEPS)
         return self.best[price]
 
     def look_closer(self, price: float, refit: bool = True) -> None:
         super().look_closer(price, refit)
+        self._stow(price, _CLOSE_TIMES)
         self._fill(price, _CLOSE_RATIOS)
         self._sweep(price, _CLOSE_SWEEPS)
