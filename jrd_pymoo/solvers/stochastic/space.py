@@ -48,6 +48,12 @@ class Space:
     def cycles(self) -> CycleTimes:
         return self.leeway.cycles
 
+    @property
+    def is_free_of_cycle(self) -> bool:
+        """Whether each supplier can have any interval, as T costs nothing and is only their unit."""
+        is_fine = len(self.multipliers) > MAX_ROUTED_MULTIPLIERS and not self.cycles.discrete
+        return is_fine and not self.instance.major_cost and self.router.n_stops > 1 and not self.router.shared
+
     def at_cap(self) -> Self:
         """The plans in which every safety factor is at its cap."""
         return replace(self, costs=self.costs.at_cap())

@@ -6,9 +6,11 @@ from ....basics.arrays import Floats, Ints
 
 # Items slower than this many rhythms are let off the visits that they would add.
 SLOWEST_CLASS = 32
-# From the slowest class to the fastest, the least visits that an item adds for each of the rhythm's. Under s rhythms,
-# it adds fewest with s - 1/2 of them, as every second order then joins a visit.
-EXTRA_VISITS: Floats = np.r_[0, 1 / (2 * np.arange(SLOWEST_CLASS - 1, 0, -1) - 1)]
+
+
+def least_extra_visits(rhythms: Ints) -> Floats:
+    """For each of the rhythm's visits, from a leaver under s rhythms. It adds fewest with s - 1/2 of them."""
+    return 1 / (2 * rhythms - 1)
 
 
 def sums_by(group: Ints, values: Floats, size: int) -> Floats:
@@ -18,15 +20,27 @@ def sums_by(group: Ints, values: Floats, size: int) -> Floats:
     return np.array([np.bincount(row, end, size) for row, end in zip(*np.broadcast_arrays(group, values), strict=True)])
 
 
-def least_mix(entry: Ints, nested: Floats, free: Floats, reach: Floats, extra: Floats) -> Floats:
-    """The least value of each entry's items and extra visits. `reach` is in rhythms, and `extra` is by class.
+class Leavers:
+    """Classes of items by speed, each up to one of some rising numbers of `rhythms`, and a last for all slower ones.
 
-    The fastest item that leaves the nest pays for extra visits, and every slower one then leaves for nothing.
+    Attributes
+    ----------
+    extra_visits
+        From the slowest class to the fastest.
     """
-    speed = np.minimum(np.ceil(reach), SLOWEST_CLASS).astype(np.intp)
-    slowest_first, size = entry * SLOWEST_CLASS + (SLOWEST_CLASS - speed), extra.shape[-2]
-    shape = (*nested.shape[:-1], size, SLOWEST_CLASS)
-    left, stayed = (sums_by(slowest_first, part, size * SLOWEST_CLASS).reshape(shape) for part in (free, nested))
-    totals = np.cumsum(left, axis=-1) + extra
-    totals[..., :-1] += np.cumsum(stayed[..., :0:-1], axis=-1)[..., ::-1]
-    return totals.min(axis=-1)
+
+    def __init__(self, rhythms: Ints) -> None:
+        self.extra_visits: Floats = np.r_[0, least_extra_visits(rhythms[::-1])]
+        self._class = len(rhythms) - np.searchsorted(rhythms, np.arange(SLOWEST_CLASS + 1))
+
+    def mixes(self, entry: Ints, size: int, nested: Floats, free: Floats, reach: Floats) -> Floats:
+        """The value of each entry's items, by the class of the fastest that leaves. `reach` is in rhythms.
+
+        That item pays for extra visits, and every slower one then leaves for nothing.
+        """
+        count, speed = len(self.extra_visits), np.minimum(np.ceil(reach), SLOWEST_CLASS).astype(np.intp)
+        slowest_first, shape = entry * count + self._class[speed], (*nested.shape[:-1], size, count)
+        left, stayed = (sums_by(slowest_first, part, size * count).reshape(shape) for part in (free, nested))
+        totals = np.cumsum(left, axis=-1)
+        totals[..., :-1] += np.cumsum(stayed[..., :0:-1], axis=-1)[..., ::-1]
+        return totals

@@ -19,9 +19,13 @@ _TABLE_CELLS = 300_000
 _WINDOW, _FEW_OPTIONS = 12, 3000
 # The stops' own intervals mostly serve to rule rhythms out, for which a rough bound is enough.
 _ROUGH_TOLERANCE = 1e-3
+# Where they are the whole bound, they are found this closely even under limits.
+_OWN_TOLERANCE = 6e-4
 # With kinks in the costs of more items than this, large stops keep their rough bounds.
 _MOST_FLOORS = 2000
 _MAX_ROUNDS = 60
+# Where values jump, cells close in slowly, so they are left under the knots by this part of the gap that those have.
+_PART_OF_GAP = 0.2
 _CLEARLY_WORSE = 1.01
 _FIRST_KNOTS = np.array([0.4, 0.63, 0.8, 0.92, 1, 1.09, 1.25, 1.6, 2.5])
 
@@ -37,6 +41,8 @@ class _Relaxation:
         self.value_price = items.value_price
         # Without a major cost, T can be so short that their own intervals are the bound.
         own_tolerance = max(_ROUGH_TOLERANCE, tolerance) if items.space.instance.major_cost else tolerance
+        if items.space.is_free_of_cycle:
+            own_tolerance = min(tolerance, _OWN_TOLERANCE)
         self.own = OwnIntervals(items, shares, own_tolerance, clock, near)
         self._in_one_pass = in_one_pass(items.space)
         self._stays_rough = self._in_one_pass & (items.space.costs.kink.any() and len(items.low) > _MOST_FLOORS)
@@ -230,7 +236,9 @@ class Scan:
         if not len(self.rhythms):
             self.add(np.concatenate(self.items.space.cycles.around(near * _FIRST_KNOTS)), ceiling)
         for _ in range(_MAX_ROUNDS):
-            loose = self._between < min(self.knots[1].min(), ceiling) * (1 - self._tolerance)
+            lowest = min(self.knots[1].min(), ceiling)
+            gap = (1 - lowest / ceiling) * self.items.space.leeway.has_jumps if ceiling < np.inf else 0.0
+            loose = self._between < lowest * (1 - max(self._tolerance, _PART_OF_GAP * gap))
             loose &= self._can_split
             if not loose.any() or self._clock.expired():
                 break

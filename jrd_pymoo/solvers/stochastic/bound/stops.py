@@ -20,18 +20,20 @@ from ..terms.base_orders import EVERY_VISIT
 from ..terms.bound import Members, bounds_under_terms
 from ..terms.nests import nests_under_terms
 from .chords import SHORTEST, CellChords, middles
-from .leavers import EXTRA_VISITS, SLOWEST_CLASS, least_mix, sums_by
+from .leavers import SLOWEST_CLASS, Leavers, sums_by
 
 # A stop with more items than this uses most of the small multipliers, so the visits of each of those are counted.
 _LARGE_STOP, COUNTED_MULTIPLIERS = 60, 13
 _MAX_ROUNDS = 40
 _FIRST_KNOTS = np.array([0.45, 0.78, 0.92, 1, 1.09, 1.28, 2.2])
 EVERY_MULTIPLE = Multiples(None)
+_LEAVERS = Leavers(np.arange(1, SLOWEST_CLASS))
 
 
 def _mixed(entry: Ints, nested: Floats, free: Floats, reach: Floats, visits: Floats) -> Floats:
     """The least value of each entry's items and visits. `visits` is what the rhythm's own cost."""
-    return least_mix(entry, nested, free, reach, visits[..., None] * EXTRA_VISITS) + visits
+    mixes = _LEAVERS.mixes(entry, visits.shape[-1], nested, free, reach)
+    return (mixes + visits[..., None] * _LEAVERS.extra_visits).min(axis=-1) + visits
 
 
 def _under_terms(

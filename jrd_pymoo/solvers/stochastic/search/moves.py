@@ -19,6 +19,7 @@ from ..items import PricedItems
 from ..points import Pattern, Point
 from ..space import K_MAX, Space
 from ..terms.nests import nests_under_terms
+from .more_rhythms import with_more_rhythms
 from .order_value import within_value
 from .tuning import at_prices
 
@@ -237,6 +238,17 @@ class LocalSearch:
         choices = (choice for start in starts for choice in self.choices_at(items, *start))
         points = [point for choice in choices for point in self.untuned_steps(*choice, items.price)]
         return at_prices(self.space, points, items.price, SEARCH_PRECISION)
+
+    def with_uneven_visits(self, items: PricedItems, starts: Sequence[tuple[float, Ints]]) -> list[Point]:
+        """As `step`, with several rhythms for each stop, where items' costs jump and a supplier's do not."""
+        space, router, points = self.space, self.space.router, list[Point]()
+        if not router.routed or not space.leeway.has_jumps or space.trips.terms or space.trips.by_pattern:
+            return []
+        for time, rhythms in starts:
+            k = with_more_rhythms(items, time, rhythms)
+            if k is not None and (not router.shared or self._can_route(k, router.n_stops <= _QUICK_STOPS)):
+                points += self.untuned_steps(k, time, items.price)
+        return at_prices(space, points, items.price, SEARCH_PRECISION)
 
     def start_at(self, point: Point) -> tuple[float, Ints]:
         return point.cycle_time, self.space.router.least_multipliers(point.k)

@@ -29,7 +29,9 @@ from .tuning import at_prices
 # How far under the truth the bound at one price may be left, by the number of items.
 _SIZES, _TOLERANCES = (8, 9, 1000, 5000), (2e-5, 2e-4, 2e-4, 5e-4)
 # Under limits on items a bound closes in more slowly, so it is left this far.
-_LIMITED_SIZES, _LIMITED_TOLERANCES = (8, 100, 1000, 5000), (1e-3, 1.5e-3, 6e-3, 1.2e-2)
+_LIMITED_SIZES, _LIMITED_TOLERANCES = (8, 100, 1000, 5000), (1e-3, 1.5e-3, 4e-3, 1.2e-2)
+# Suppliers' terms make each of its steps slower still.
+_TOLERANCES_OF_TERMS = (2e-3, 5e-3, 1.4e-2, 1.6e-2)
 _MAX_REFITS = 6
 # The price on the order value is sought for so many rounds, or until it changes by less than this share.
 _VALUE_ROUNDS, _SAME_PRICE = 5, 0.03
@@ -38,6 +40,9 @@ _WORTHWHILE_PART, _WORTHWHILE_GAIN = 0.2, 3e-4
 _MAX_DESCENT = 5
 # A thorough look starts from cycle times this ratio apart: as many as this work allows, in items times starts.
 _START_RATIO, _START_WORK, _MIN_STARTS, _MAX_STARTS = 1.12, 1000, 3, 7
+# Likewise for uneven visits, in a quick look and in a close one. More items than the latter get none.
+_QUICK_UNEVEN_WORK, _CLOSE_UNEVEN_WORK, _MOST_UNEVEN_STARTS = 400, 4000, 30
+_SLOWEST_ROOM = 1.3
 _WALK_STEPS = (1.12, 1.05)
 # A rhythm is rounded up to the next power of two from this far along to it, on a logarithmic scale.
 _ROUND_UP_FROM = 0.6
@@ -54,7 +59,8 @@ class PriceSearch:
         self.tolerance = float(np.interp(space.instance.n_items, _SIZES, _TOLERANCES))
         self._bound_tolerance = self.tolerance
         if space.leeway.has_jumps:
-            self._bound_tolerance = float(np.interp(space.instance.n_items, _LIMITED_SIZES, _LIMITED_TOLERANCES))
+            tolerances = _TOLERANCES_OF_TERMS if space.trips.terms else _LIMITED_TOLERANCES
+            self._bound_tolerance = float(np.interp(space.instance.n_items, _LIMITED_SIZES, tolerances))
         self._seeds, self._shares = list[Point](), space.router.stopover_cost
         self.best: dict[float, Point] = {}
         self.scans: dict[float, Scan] = {}
@@ -156,9 +162,21 @@ class PriceSearch:
         if len(usual) < 2 or self.gap_at(price) > np.mean(usual) + self._bound_tolerance / 2:
             self._try(scan.items, [(scan.best_time, scan.rhythms[scan.best_time]), *self._own_starts(scan)])
             self._walk(scan.items)
+        self._try_uneven_visits(price, _QUICK_UNEVEN_WORK)
         if self.space.leeway.limits_value:
             self._reprice(price)
         return self.best[price]
+
+    def _try_uneven_visits(self, price: float, work: int) -> None:
+        """At the best point's T, and at those where the bound is lowest."""
+        scan, best, count = self.scans[price], self.best[price], max(work // self.space.instance.n_items, 1)
+        if len(best.k) > _CLOSE_UNEVEN_WORK or self.gap_at(price) < 2 * self._bound_tolerance or self.clock.expired():
+            return
+        times, values = scan.knots
+        lowest = times[np.argsort(values, kind="stable")[: min(count, _MOST_UNEVEN_STARTS) - 1]]
+        starts = [self.moves.start_at(best), *(self.moves.rescaled(best, time) for time in lowest.tolist())]
+        if self.offer(price, self.moves.with_uneven_visits(scan.items, starts)):
+            scan.refine(best.cycle_time, self.best[price].value(price))
 
     def _descend(self, items: PricedItems) -> None:
         """Alternate between the multipliers and T, from the best point, while that gains enough."""
@@ -204,6 +222,10 @@ class PriceSearch:
         times = {scan.best_time, self.best[price].cycle_time}
         if not self.space.instance.major_cost:
             times.add(float(self.space.cycles.around(scan.best_time / 2)[0]))
+        if self.space.is_free_of_cycle and self.space.leeway.has_jumps:
+            # Every rounding of an interval costs, so T is about as short as the greatest k allows.
+            slowest = max(scan.items.ideal.max(), alone.interval.max())
+            times = {self.best[price].cycle_time, _SLOWEST_ROOM * slowest / self.space.multipliers[-1]}
         return [(time, self.moves.nearest_rhythms(alone.interval / time)) for time in sorted(times)]
 
     @cached_property
@@ -222,6 +244,9 @@ class PriceSearch:
         self._try(self.scans[price].items, self._wide_starts(self.scans[price]))
         for step in _WALK_STEPS:
             self._walk(self.scans[price].items, step)
+        self._try_uneven_visits(price, _CLOSE_UNEVEN_WORK)
+        if refit and self.space.leeway.has_jumps:
+            self.scans[price].refine(self.best[price].cycle_time, self.best[price].value(price))
         if refit and self.space.leeway.limits_value:
             self._reprice(price)
 

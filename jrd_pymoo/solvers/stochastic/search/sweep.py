@@ -26,6 +26,9 @@ _MAX_PRICES = (220, 56, 56, 36, 36, 24)
 _PART_OF_GAP, _MAX_SAG = 0.1, 4e-3
 # Under limits on items each price takes longer, so a sag of this part of the gap is left.
 _PART_OF_LIMITED_GAP = 0.4
+# Where the gap is this many times its median, only this part is.
+_PEAK, _PART_OF_PEAK = 1.15, 0.04
+_SAG_UNDER_TERMS = 4
 # Listing adds its own prices, so it needs few to start from.
 _SAG_BEFORE_LISTING = 3e-3
 # After each stage the loosest prices get a closer look: at most this many, while that closes this part of the gap.
@@ -135,9 +138,12 @@ class RangeSearch:
         harmless = widest * (1 + _PART_OF_GAP) - here
         # A gap that is as wide as the usual sag would be doubled by it.
         least = usual / 3 if 0.8 * usual < widest < 2 * usual else usual
-        return max(
-            least, min(harmless, max(usual, _MAX_SAG)), _PART_OF_LIMITED_GAP * here * self._space.leeway.has_jumps
-        )
+        # Only a gap that is wide everywhere would take many prices to keep from widening.
+        is_peak = here > _PEAK * np.median([self.search.gap_at(price) for price in self.search.prices])
+        limited = (_PART_OF_PEAK if is_peak else _PART_OF_LIMITED_GAP) * here * self._space.leeway.has_jumps
+        # Suppliers' terms make each price slower still.
+        least *= 1 if self._space.trips.terms is None else _SAG_UNDER_TERMS
+        return max(least, min(harmless, max(usual, _MAX_SAG)), limited)
 
     def _cover(self) -> None:
         """Rise to the price that ends the useful range, then fill in where the bound between prices sags most."""

@@ -63,7 +63,10 @@ class TargetSearch:
         if bound >= ceiling * (1 - 3 * LISTING_TOLERANCE) or search.clock.expired():
             return Answer(None, bound)
         nearby = search.among_neighbours(shortage, ceiling, start)
-        if not search.explores_dents and (self._is_quick or not can_enumerate(search.space)):
+        listable = can_enumerate(search.space)
+        # Where costs jump, more prices take long, and a dent is no deeper than the gap.
+        is_slow = self._is_quick and not listable and search.space.trips.steps is not None
+        if is_slow or (not search.explores_dents and (self._is_quick or not listable)):
             return Answer(nearby, bound)
         if not search.scans:
             search.seeded([start], self._proof.shares_near(start.price))

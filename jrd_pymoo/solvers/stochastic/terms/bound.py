@@ -1,20 +1,21 @@
 """What a stop and its items cost at the least under the supplier's terms, given the time between its visits.
 
 The base order must reach the least value. Either it reaches free freight too, or some orders pay. One price on its
-value separates the items again in each case. All figures here are for one visit, at one time or at both ends of a cell.
+value separates the items again in each case. All figures here are for one visit, at one time or at both ends of a cell,
+and by the class of the fastest item that leaves the nest, as each class has its own best way to be bounded.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ....basics.arrays import Floats, Ints
+from ....basics.arrays import Bools, Floats, Ints
 from ....models.price_breaks import REACHED
 from ....models.routing.periods import prime_powers
 from ....models.supplier_terms import SupplierTerms
 from ...leeway import BARRED, NOISE
-from ..bound.leavers import EXTRA_VISITS, least_mix, sums_by
+from ..bound.leavers import Leavers, sums_by
 from .base_orders import NO_CHOICE, ranked
 
 # The first primes, up to this one, tell how rare visits with nothing but the base order can be.
@@ -23,6 +24,7 @@ _GREATEST_PRIME = 2000
 _UNDER_THRESHOLD = 1e-6
 # In a cell that reaches this far, the cost of one visit could not be told from a barred one's.
 _ENDLESS = 1e20
+_LEAVERS = Leavers(np.array([1, 2, 3, 4, 6, 9, 15, 31]))
 
 
 class Members(NamedTuple):
@@ -57,9 +59,9 @@ def _bare_shares() -> Floats:
 
 
 class _Stops:
-    def __init__(self, terms: SupplierTerms, members: Members, intervals: Floats, shares: Floats) -> None:
-        self._terms, self._entry, self._reach, self._shares = terms, members.entry, members.reach, shares
-        entry, self._size = members.entry, len(shares)
+    def __init__(self, terms: SupplierTerms, members: Members, intervals: Floats) -> None:
+        self._terms, self._entry, self._reach = terms, members.entry, members.reach
+        entry, self._size = members.entry, len(terms.least_value)
         self._joining, self._nested, self._free = (
             np.where(part < BARRED, part * intervals[:, entry], BARRED) for part in members[1:4]
         )
@@ -92,45 +94,53 @@ class _Stops:
         base = sums_by(entry, ranking.value * joins, self._size)
         return np.maximum(last, np.minimum(following, -rise(base, slice(None))))
 
-    def _items_and_visits(self, price: Floats, least_base: Floats, fee: Floats, freight: Floats | float) -> Floats:
-        """Each visit costs `fee`. The extra ones also pay `freight`, unless the value that is left frees them."""
+    def _items(self, price: Floats) -> Floats:
         joining = self._joining - price[self._entry] * self._values
-        left = (self._most_value - least_base)[:, None]
-        extra = fee[:, None] * EXTRA_VISITS
-        extra += np.reshape(freight, (-1, 1)) * np.maximum(EXTRA_VISITS - left / self._free_value[:, None], 0)
-        extra[EXTRA_VISITS * self._terms.least_value[:, None] * REACHED > np.maximum(left, 0)] = BARRED
         nested, free = np.minimum(joining, self._nested), np.minimum(joining, self._free)
-        return least_mix(self._entry, nested, free, self._reach, extra) + fee
+        return _LEAVERS.mixes(self._entry, self._size, nested, free, self._reach)
 
-    def reaching(self, least_base: Floats, fee: Floats, freight: Floats | float = 0.0) -> Floats:
-        """With a base order of at least this value."""
+    def visits(self, least_base: Floats, fee: Floats, freight: Floats | float = 0.0) -> Floats:
+        """Each visit costs `fee`. The extra ones also pay `freight`, unless the value that is left frees them."""
+        left, extra = np.maximum(self._most_value - least_base, 0)[:, None], _LEAVERS.extra_visits
+        costs = fee[:, None] * (1 + extra)
+        costs += np.reshape(freight, (-1, 1)) * np.maximum(extra - left / self._free_value[:, None], 0)
+        costs[extra * self._terms.least_value[:, None] * REACHED > left] = BARRED
+        return costs
+
+    def reaching(self, least_base: Floats) -> Floats:
+        """The items, with a base order of at least this value."""
         can_reach = least_base <= self._most_base
         least_base = np.where(can_reach, least_base, 0)
         price = np.maximum(self._price(least_base), 0)
-        return np.where(can_reach, self._items_and_visits(price, least_base, fee, freight) + price * least_base, BARRED)
+        return self._items(price) + np.where(can_reach, price * least_base, BARRED)[:, None]
 
-    def by_mean_value(self, least_base: Floats) -> Floats:
-        """Every order pays, but for as many as the whole value could bring up to the threshold."""
-        cost = self._terms.freight_cost * (self._terms.free_value > 0)
-        return self.reaching(least_base, self._shares + cost) - cost * self._mean_value / self._free_value
+    @cached_property
+    def _is_under(self) -> Bools:
+        """Whether the mean order stays under the threshold."""
+        return self._terms.has_threshold & (self._mean_value.max(axis=0) < self._free_value * (1 - _UNDER_THRESHOLD))
 
-    def by_spare_value(self, least_base: Floats) -> Floats:
-        """The same, where only the value beyond the base order is free to be gathered in some of the orders."""
-        cost, threshold = self._terms.freight_cost, self._free_value
-        applies = self._terms.has_threshold & (self._mean_value.max(axis=0) < threshold * (1 - _UNDER_THRESHOLD))
-        threshold = np.where(applies, threshold, 2 * self._mean_value.max(axis=0) + least_base + 1)
+    def freed(self, least_base: Floats) -> Floats:
+        """The most freight that is saved by gathering what lies beyond the least base order in some of the orders."""
+        base = np.where(self._is_under, np.minimum(least_base, self._mean_value.min(axis=0)), 0)
+        return (self._terms.freight_cost * (self._mean_value - base) / np.maximum(self._free_value - base, 1e-100))[
+            ..., None
+        ]
+
+    def less_freed(self, least_base: Floats) -> Floats:
+        """The items less the freight that is saved, where a larger base order leaves less to gather."""
+        cost, applies = self._terms.freight_cost, self._is_under
+        threshold = np.where(applies, self._free_value, 2 * self._mean_value.max(axis=0) + least_base + 1)
         shortfall = threshold - self._mean_value
         price = np.where(applies, self._price(least_base, shortfall.mean(axis=0) * applies), 0)
         best_base = threshold - np.sqrt(cost * shortfall / np.maximum(-price, 1e-100))
         base = np.maximum(np.minimum(best_base, self._mean_value.max(axis=0)), least_base * applies)
         on_base = cost * (shortfall / np.maximum(threshold - base, 1e-100) - 1) + price * base
-        return np.where(applies, self._items_and_visits(price, least_base, self._shares + cost, 0.0) + on_base, 0)
+        return self._items(price) + np.where(applies, on_base, -BARRED)[..., None]
 
 
-def _highest(*bounds: Floats) -> Floats:
+def _higher(first: Floats, second: Floats) -> Floats:
     """The two ends of a cell come from one bound, and never one from each."""
-    table = np.array(bounds)
-    return np.take_along_axis(table, table.mean(axis=1).argmax(axis=0)[None, None], 0)[0]
+    return np.where(first.sum(axis=0) >= second.sum(axis=0), first, second)
 
 
 def bounds_under_terms(
@@ -140,17 +150,24 @@ def bounds_under_terms(
     ends = np.atleast_2d(intervals)
     joining, nested, free = map(np.atleast_2d, (members.joining, members.nested, members.free))
     members = members._replace(joining=joining, nested=nested, free=free)
-    stops, cost = _Stops(terms, members, ends, shares), terms.freight_cost
+    stops, cost = _Stops(terms, members, ends), terms.freight_cost
     # With phases there is no base order.
     least = terms.least_value * REACHED * (not staggers)
-    bounds = plain = stops.reaching(least, shares)
-    if staggers and cost.any():
-        bounds = _highest(plain, stops.by_mean_value(least))
-    elif (may_pay := (cost > 0) & (terms.free_value > terms.least_value)).any():
-        others = np.minimum(np.bincount(members.entry) - 1, len(_bare_shares()) - 1)
-        bare_visits_pay = plain + cost * _bare_shares()[others]
-        paying = _highest(bare_visits_pay, stops.by_mean_value(least), stops.by_spare_value(least))
-        free = stops.reaching(np.maximum(terms.free_value * REACHED, least), shares, cost)
-        bounds = np.where(may_pay, np.minimum(paying, free), plain)
+    items = stops.reaching(least)
+    bounds = plain = items + stops.visits(least, shares)
+    may_pay = (cost > 0) & (terms.free_value > terms.least_value)
+    if may_pay.any():
+        paying_visits = stops.visits(least, shares + cost)
+        paying: Floats = items + paying_visits - stops.freed(least)
+        if staggers:
+            paying = _higher(plain, paying)
+        else:
+            others = np.minimum(np.bincount(members.entry) - 1, len(_bare_shares()) - 1)
+            bare_visits_pay = plain + (cost * _bare_shares()[others])[:, None]
+            paying = _higher(_higher(bare_visits_pay, paying), stops.less_freed(least) + paying_visits)
+            threshold = np.maximum(terms.free_value * REACHED, least)
+            paying = np.minimum(paying, stops.reaching(threshold) + stops.visits(threshold, shares, cost))
+        bounds = np.where(may_pay[:, None], paying, plain)
+    bounds = bounds.min(axis=-1)
     bounds = np.where(bounds < BARRED / 2, bounds / ends, BARRED)
     return np.where(ends[-1] < _ENDLESS, bounds, 0).reshape(intervals.shape)

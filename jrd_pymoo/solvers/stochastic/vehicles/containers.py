@@ -15,6 +15,7 @@ from ....models.routing.sharing import OVERLOAD
 from ...choices import CycleTimes, divisors_of
 from ...leeway import BARRED, NOISE
 from ..bound.chords import LONGEST, SHORTEST, dip
+from ..bound.leavers import least_extra_visits
 from ..items import PricedItems
 from ..points import Point
 from ..space import HORIZON
@@ -25,7 +26,7 @@ _CELL_RATIO, _REACH = 1.01, 3.0
 # In the bound, an item joins every so many visits, or else its interval is at least so many of them and its load is not
 # counted. Under the last of those it leaves the nest, and adds the visits that `leavers` explains.
 _NESTED, _LOOSE = np.arange(1, 7), np.array([1, 2, 3, 5, 7])
-_EXTRA_VISITS = np.r_[0 * _NESTED, 1 / (2 * _LOOSE[1:] - 1), 0]
+_EXTRA_VISITS = np.r_[0 * _NESTED, least_extra_visits(_LOOSE[1:]), 0]
 _SEARCHED_RATIOS = np.array(divisors_of(HORIZON))
 # So many of a supplier's heaviest items have a turn, and tasks keep as many partial choices as this work allows.
 _TURNS, _BOUND_WORK, _SEARCH_WORK, _NARROWEST, _WIDEST = 20, 12_000, 1500, 4, 150
