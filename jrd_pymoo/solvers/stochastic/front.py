@@ -230,10 +230,10 @@ class StochasticFront(Front[StochasticPlan]):
     def _cheapest_like(self, plan: StochasticPlan, instance: Instance, rules: list[Rule]) -> StochasticPlan | None:
         assert isinstance(instance, StochasticInstance)
         space = _like(self._space, instance, rules, self._staggers)
-        # The front without the capacity is at hand.
-        is_known = self._simpler and not self._staggers and self._simpler.instance == instance
-        front = self._simpler if is_known else None
-        front = front or StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another(), self._staggers)
+        # The front without the capacity is at hand, unless phases would make it cheaper.
+        front = self._simpler and (self._simpler._simpler or self._simpler)
+        if not front or front.instance != instance or space.trips.by_pattern:
+            front = StochasticFront(space, _POINTS_FOR_ONE_PICK, self._clock.another(), self._staggers)
         # Longer intervals serve better at the same z, so a limit can take a plan past the other front's end.
         if plan.shortage >= front.plans[-1].shortage:
             return front._pick(Criterion("max_shortage", plan.shortage, warn=False))

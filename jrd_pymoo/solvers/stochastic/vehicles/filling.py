@@ -28,7 +28,8 @@ _PACKING = 0.98
 def _vehicles(loads: Floats, power: float) -> Floats:
     whole = np.floor(loads + OVERLOAD)
     rest = loads - whole
-    return whole + (np.maximum(rest, 0) ** power if power else 1) * (rest > OVERLOAD)
+    # The powers only guide, and take far less time in single precision.
+    return whole + (np.maximum(rest, 0).astype(np.float32) ** power if power else 1) * (rest > OVERLOAD)
 
 
 def _options(space: Space, pattern: Pattern, allowed: Ints) -> tuple[Ints, Ints, Ints]:

@@ -39,6 +39,8 @@ _MOST_CLASSES = 64
 # The moves that are tried in one sweep are as many as this work allows: in steps of routing, and in items.
 _SWEEP_WORK, _SWEEP_ITEMS, _FEWEST_MOVES, _MOST_MOVES = 3e6, 60_000, 12, 160
 _MOST_PHASES = 6
+# With so many items at each supplier, any T has full vehicles near it, so T is chosen before they are filled.
+_FINE_LOADS = 200
 # A supplier that delivers tries the first few rhythms, and those that fill about so many containers.
 _FIRST_RHYTHMS, _CONTAINERS = 4, np.array([0.7, 0.9, 1.9])
 
@@ -148,7 +150,7 @@ class VehicleMoves(LocalSearch):
                 k, own_time = self.space.without_common_factor(k, own_time)
                 points += self.spread(self.patterns(k), own_time, items.price)
         best = self.best_of(points, items.price)
-        if not self.space.router.shared:
+        if not self.space.router.shared and self.space.stop_sizes.min() < _FINE_LOADS:
             best += [point for start in best for point in self.fuller(items, start, [1.0])]
         return best
 

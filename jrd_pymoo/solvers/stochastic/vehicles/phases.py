@@ -13,7 +13,7 @@ _WINDOW = 720
 # How much a stop's own level load counts against the total's, on a milk run.
 BY_STOP = 0.7
 # The heaviest items, up to so many, are placed one by one. The others take turns.
-_PLACED_ITEMS = 1500
+_PLACED_ITEMS = 300
 
 
 def _horizon(k: Ints) -> int:

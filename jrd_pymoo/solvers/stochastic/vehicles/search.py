@@ -26,7 +26,7 @@ from .trips import needs_own_search, phased
 from .turns import taking_turns
 
 # The bound is a few percent under the plans, so neither needs much precision.
-_TOLERANCE = 1e-3
+_TOLERANCE, _TOLERANCE_OF_MANY = 1e-3, 1.8e-3
 # Sweeps over a point's neighbours, in a quick look and in a close one; for a few items, until none gains.
 _QUICK_SWEEPS, _CLOSE_SWEEPS, _MOST_SWEEPS = 1, 6, 30
 # The multiples of a point's T at which its vehicles are filled, likewise.
@@ -36,6 +36,8 @@ _QUICK_TIMES, _CLOSE_TIMES, _STOWED_PLANS, _MOST_STOWED = 6, 40, 3, 1000
 # A first staggered plan is sought at cycles that shrink by this ratio, so many times.
 _SHRINKING, _FIRST_TRIES = 0.8, 12
 _SAME_CHARGES = 0.02
+# From this many items on, a price is searched in full only if the points of others do badly there.
+_MANY_ITEMS = 500
 # Sweeps under a limit on shortage.
 _LIMITED_SWEEPS = 12
 
@@ -57,7 +59,8 @@ class VehicleSearch(PriceSearch):
     def __init__(self, space: Space, clock: Clock, guide: Guide | None = None) -> None:
         super().__init__(space, clock)
         self._trips, self._guide = phased(space), guide or Guide((), lambda _: space.router.stopover_cost)
-        self.tolerance = max(self.tolerance, _TOLERANCE * (not self._trips.is_tiny))
+        tolerance = _TOLERANCE if space.instance.n_items < _MANY_ITEMS else _TOLERANCE_OF_MANY
+        self.tolerance = max(self.tolerance, tolerance * (not self._trips.is_tiny))
         self._bound_tolerance = max(self._bound_tolerance, self.tolerance)
         self._swept: dict[tuple[bytes, int], list[Point]] = {}
         self._containers: dict[float, Containers] = {}
@@ -178,7 +181,23 @@ class VehicleSearch(PriceSearch):
                 price, self.moves.best_of(self.moves.spread([self.best[price].pattern], best.cycle_time, price), price)
             )
 
+    def _glance_at(self, price: float) -> bool:
+        """With many items, whether points that are at hand are about as good here as others are at their prices."""
+        near = self.neighbours(price)
+        if not near or self.space.instance.n_items < _MANY_ITEMS:
+            return False
+        scan = self.scans[price] = self._new_scan(price, [self.best[other] for other in near])
+        scan.refine(self.best[price].cycle_time, self.best[price].value(price))
+        enough = max(map(self.gap_at, near)) + self.tolerance
+        if self.gap_at(price) > enough and not self.clock.expired():
+            self.offer(price, self._from_guide(price))
+            self._descend(scan.items)
+            self._fill(price, _QUICK_RATIOS)
+        return self.gap_at(price) <= enough
+
     def look_at(self, price: float) -> Point:
+        if self._glance_at(price):
+            return self.best[price]
         super().look_at(price)
         self._recharge(price)
         if not self.clock.expired():
