@@ -146,3 +146,23 @@ def test_format_4_with_life_cycles_and_what_format_3_had_of_orders():
     )
     assert plan.instance.catalogue == {} and not orders.flagged["item"] and "1 purchase order" in orders.summary()
     assert result.comparison == result.policies and "fixed plan" in result.summary()
+
+
+def test_format_4_from_before_plans_kept_least_order_values():
+    front, run = pickle.loads(gzip.decompress((STORED.with_name("format-4") / "minimums.pickle.gz").read_bytes()))
+    for each in (front, again(front)):
+        plan = each.pick(fill_rate=0.99)
+        assert plan.cost == pytest.approx(8205.39, abs=0.01) and "min_order_value" in plan.broken_limits()["limit"]
+        assert (
+            each.limit_costs(plan) == pytest.approx({"min_order_quantity": 16.7}, abs=0.5) and each.gap_of(plan) < 1e-3
+        )
+    assert run.run().pop.get("G").shape == (8, 2)
+
+
+def test_format_5_with_price_breaks_and_freight():
+    folder = STORED.with_name("format-5")
+    plan, front, orders = pickle.loads(gzip.decompress((folder / "objects.pickle.gz").read_bytes()))
+    assert jrd.load_plan(folder / "plan.json") == plan and plan.price_paid.tolist() == [48, 50, 50, 50]
+    assert plan.instance.free_freight_value.tolist() == [6000, 0, np.inf] and plan.cost == pytest.approx(9049.918)
+    assert front.cheapest().cost < plan.cost and "saving" in orders.table()
+    assert jrd.load_rule(folder / "rule.json").instance == plan.instance
