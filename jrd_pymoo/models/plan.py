@@ -139,7 +139,7 @@ class Plan(Frozen, ABC):
             return []
         discount, offered = instance.unit_price - self.price_paid, np.count_nonzero(tiers.price[-1] < tiers.price[0])
         return [
-            f"Price breaks: {np.count_nonzero(discount):,} of {counted(int(offered), 'item')} get a discount, "
+            f"Price breaks: reached for {np.count_nonzero(discount):,} of {counted(int(offered), 'item')}, with discounts "
             f"worth {amount(float(discount @ instance.demand))} a {instance.time_unit}"
         ]
 

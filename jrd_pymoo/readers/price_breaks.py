@@ -36,7 +36,13 @@ Offers = dict[tuple[str, str], dict[float, float]]
 
 
 def _offers_of(table: Table) -> list[tuple[str, str]]:
-    return list(zip(table.texts("item"), table.texts("supplier"), strict=True))
+    """A row without a supplier is for that of the item's row before it."""
+    suppliers: dict[str, str] = {}
+    offers = []
+    for item, supplier in zip(table.texts("item"), table.texts("supplier"), strict=True):
+        suppliers[item] = loose(supplier) or suppliers.get(item, "")
+        offers.append((item, suppliers[item]))
+    return offers
 
 
 def _add(offers: Offers, table: Table, rows: Iterable[tuple[int, tuple[str, str], float, float]]) -> None:
@@ -53,9 +59,11 @@ def _add(offers: Offers, table: Table, rows: Iterable[tuple[int, tuple[str, str]
 
 def take_out_breaks(table: Table) -> Offers:
     """Of the rows of an item and supplier, the one with the least quantity stays, and the others are its breaks."""
+    if "min_order_quantity" not in table:
+        return {}
     pairs, offers = _offers_of(table), Offers()
     offer = column_of(pairs).codes
-    if "min_order_quantity" not in table or offer.max(initial=-1) + 1 == len(offer):
+    if offer.max(initial=-1) + 1 == len(offer):
         return offers
     least = np.nan_to_num(table.numbers("min_order_quantity", optional=True))
     lowest = np.full(len(offer), np.inf)

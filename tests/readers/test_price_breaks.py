@@ -27,7 +27,7 @@ def read(tmp_path):
 def test_several_rows_of_a_price_list(read):
     instance = read(
         "item,supplier,preferred,Min Qty,unit cost,demand,demand std,valid to\n"
-        "TEA,North,,300,3,,,\nTEA,North,yes,10,4,900,50,\nTEA,North,,100,3.5,,,\nTEA,North,,200,1,,,2020-01-01\n"
+        "TEA,NORTH,,300,3,,,\nTEA,North,yes,10,4,900,50,\nTEA,,,100,3.5,,,\nTEA,North,,200,1,,,2020-01-01\n"
         "TEA,East,,1,5,900,50,\nTEA,East,,50,2,,,\nRICE,South,,,2,400,30,\n"
     )
     assert instance.price_breaks == BREAKS and instance.unit_price.tolist() == [4, 2]

@@ -146,7 +146,9 @@ class Groups:
             np.sqrt(self._order_costs / space.over_stops(np.add, space.costs.holding)) * (near is None),
         )
         rhythms = np.minimum(rhythms, longest)
-        for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, _MOST_ZOOMS)) + (near is None)):
+        # Where the jumps are tried one by one, the grids need not close in on them.
+        most = _FEWEST_ZOOMS if len(self._terms.jumps) else _MOST_ZOOMS
+        for _ in range(int(np.clip(_ZOOM_WORK // len(items.low), _FEWEST_ZOOMS, most)) + (near is None)):
             grid = np.clip(rhythms * np.geomspace(1 / ratio, ratio, _GRID)[:, None], shortest, longest)
             rhythms, ratio = self._best_of(items, grid), ratio ** (2.5 / _GRID)
         if len(jumps := self._terms.jumps):
