@@ -31,10 +31,14 @@ from .plotting.fronts import plot_budget_curve as plot_budget_curve
 from .plotting.fronts import plot_front as plot_front
 from .plotting.membership import plot_membership as plot_membership
 from .problems.fuzzy import FuzzyJRD as FuzzyJRD
+from .problems.references import ReferenceFront as ReferenceFront
 from .problems.scalarised import AdditiveGoal as AdditiveGoal
 from .problems.scalarised import InverseWeight as InverseWeight
 from .problems.scalarised import WeightedSum as WeightedSum
 from .problems.stochastic import StochasticJRD as StochasticJRD
+from .problems.suite import get_problem as get_problem
+from .problems.suite import problem_names as problem_names
+from .problems.unconstrained import Unconstrained as Unconstrained
 from .readers.plan_file import load_plan as load_plan
 from .readers.plan_file import save_plan as save_plan
 from .readers.rule_file import load_rule as load_rule

@@ -30,7 +30,7 @@ FIRST_RELEASE = "bc0d48f"
 
 def volume_share(front: Floats | None, best: Floats) -> float:
     volume = HV(pf=best, zero_to_one=True)
-    return 0.0 if front is None else volume(front) / volume(best)
+    return 0.0 if front is None or not volume(best) else volume(front) / volume(best)
 
 
 def _solve_with(source: Path, case: str) -> tuple[float, float]:

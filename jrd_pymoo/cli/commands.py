@@ -136,30 +136,36 @@ def run_simulate(options: Namespace) -> None:
 
 
 def _study_problems(options: Namespace) -> dict[str, "GivenProblem"]:
-    from pymoo.problems import get_problem
+    from pymoo.problems import get_problem as get_from_pymoo
 
     from ..problems.fuzzy import FuzzyJRD
     from ..problems.scalarised import InverseWeight, WeightedSum
     from ..problems.stochastic import StochasticJRD
+    from ..problems.suite import get_problem, problem_names
 
     instances = {name: inputs.example(name, options) for name in options.example or ()}
     if options.items or options.history:
         with inputs.notices(options):
             instance, _ = inputs.from_files(options)
             instances[(options.items or options.history[0]).stem] = instance
-    problems: dict[str, GivenProblem] = dict(instances)
-    for name, instance in instances.items() if options.weights else ():
-        if isinstance(instance, FuzzyInstance):
-            problems[name] = InverseWeight(FuzzyJRD(instance), options.weights)
-        else:
-            problems[name] = WeightedSum(StochasticJRD(instance), options.weights)
-    for name in options.problem:
+    own = {
+        name: FuzzyJRD(instance) if isinstance(instance, FuzzyInstance) else StochasticJRD(instance)
+        for name, instance in instances.items()
+    }
+    for problem in own.values() if options.reference else ():
+        problem.reference_front()
+    named = [name for name in problem_names() if options.suite or name in map(str.lower, options.problem)]
+    own |= {name: get_problem(name) for name in named}
+    problems: dict[str, GivenProblem] = dict(own)
+    for name, problem in own.items() if options.weights else ():
+        problems[name] = (InverseWeight if isinstance(problem, FuzzyJRD) else WeightedSum)(problem, options.weights)
+    for name in (name for name in options.problem if name.lower() not in named):
         try:
-            problems[name] = get_problem(name)
+            problems[name] = get_from_pymoo(name)
         except Exception:  # pymoo raises a bare Exception for an unknown name
-            raise ValueError(f"--problem is '{name}', which pymoo cannot make: give one such as zdt1") from None
+            raise ValueError(f"--problem is '{name}', which pymoo cannot make: give one such as zdt1 or wang") from None
     if not problems:
-        raise ValueError("there is nothing to compare on: give an items file, --example or --problem")
+        raise ValueError("there is nothing to compare on: give an items file, --suite, --example or --problem")
     return problems
 
 
@@ -179,5 +185,7 @@ def run_compare(options: Namespace) -> None:
     )
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""
     inputs.show(
-        options, f"{study}{where}", lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests}
+        options,
+        f"{study}{where}",
+        lambda: {"runs": study.runs, "summary": study.summary, "tests": study.tests, "ranks": study.ranks},
     )

@@ -258,8 +258,10 @@ def _compare(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="NAME",
-        help="one of pymoo's, such as zdt1; this and --example may repeat",
+        help="one of the suite, such as routed-30, or one of pymoo's, such as zdt1; this and --example may repeat",
     )
+    add("--suite", action="store_true", help="all problems of the standard suite")
+    add("--reference", action="store_true", help="measure against the front that solve finds, at any size")
     add(
         "--weights",
         type=values.weights,

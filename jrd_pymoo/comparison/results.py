@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
@@ -18,16 +19,18 @@ from ..tables.output.latex import to_latex
 from ..tables.output.text import cell_text, from_records, to_csv, to_markdown
 from .measures import Reference, measure, variant_columns
 from .medians import medians_table
+from .ranks import mean_ranks
 from .runs import ERROR, LOST, OK, Budget, Key, Run, spent
-from .statistics import LEAST, TESTED, Row, grouped, measured, rank_tests, summarise
+from .statistics import ALPHA, LEAST, TESTED, Row, grouped, measured, rank_tests, summarise
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_TABLES = ("runs", "summary", "tests", "medians")
+_TABLES = ("runs", "summary", "tests", "ranks", "medians")
 # How many of a table's first columns tell its rows apart.
-_KEY_COLUMNS = {"runs": 3, "summary": 3, "tests": 4}
+_KEY_COLUMNS = {"runs": 3, "summary": 3, "tests": 4, "ranks": 2}
 _SUFFIXES = {"csv": "csv", "markdown": "md", "latex": "tex"}
+_PROBLEMS_FOR_A_DIAGRAM = 3
 TABLE_FILES = tuple(f"{table}.{suffix}" for table in _TABLES for suffix in _SUFFIXES.values())
 
 
@@ -36,7 +39,7 @@ class Comparison:
 
     Attributes
     ----------
-    runs, summary, tests
+    runs, summary, tests, ranks
         Tables as lists of dictionaries, which `pandas.DataFrame` takes. docs/compare.md explains the columns.
     references
         For each problem, its reference front `.F` and that front's `.source`.
@@ -65,6 +68,10 @@ class Comparison:
             if genes := [x for key, run in runs.items() if key.problem == name for x in run.X]:
                 warn_if_pressed(problem, np.array(genes))
 
+    @cached_property
+    def ranks(self) -> list[Row]:
+        return list(mean_ranks(self.runs))
+
     def front(self, problem: str, algorithm: str, seed: int) -> Floats:
         """The feasible, non-dominated objectives with which one run ended."""
         if (key := Key(problem, algorithm, seed)) not in self._runs:
@@ -72,7 +79,7 @@ class Comparison:
         return self._runs[key].F
 
     def table(self, name: str = "summary", format: str = "markdown", measure: str | None = None) -> str:
-        """The table "runs", "summary", "tests" or "medians", as "csv", "markdown" or "latex".
+        """The table "runs", "summary", "tests", "ranks" or "medians", as "csv", "markdown" or "latex".
 
         "medians" is the table that papers print, for one `measure`: by default the hypervolume, or the best value.
         """
@@ -137,9 +144,25 @@ class Comparison:
             curves[algorithm] = np.array(values)
         return bands(grid, curves, unit, "best value" if reference.F.shape[1] == 1 else "hypervolume", name, ax)
 
+    def plot_ranks(self, measure: str | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """The critical-difference plot of one measure: by default the hypervolume, or the best value."""
+        from ..plotting.studies import rank_diagram
+
+        if not (by_measure := grouped(self.ranks, "measure")):
+            raise ValueError("ranks are over problems: compare at least two algorithms on at least two problems")
+        shown = next(iter(by_measure)) if measure is None else checks.one_of("measure", measure, by_measure)
+        rows = by_measure[shown]
+        ranks = {str(row["algorithm"]): cast(float, row["mean_rank"]) for row in rows}
+        differ = cast(float, rows[0]["p_friedman"]) < ALPHA
+        return rank_diagram(ranks, cast(float, rows[0]["critical_difference"]), differ, shown, ax)
+
     def _pictures(self) -> Iterable[tuple[str, bytes]]:
         from ..plotting.canvas import figure, png
 
+        if self.ranks and len(self._problems) >= _PROBLEMS_FOR_A_DIAGRAM:
+            made, (ax,) = figure(size=(6.4, 3.2))
+            self.plot_ranks(ax=ax)
+            yield "ranks.png", png(made)
         for number, (name, problem) in enumerate(self._problems.items(), 1):
             stem = f"{number}-{re.sub(r'[^A-Za-z0-9]+', '-', name).strip('-')[:40]}"
             plots = {"convergence": self.plot_convergence}
@@ -178,6 +201,12 @@ class Comparison:
             blocks.append(
                 f"{shorten(problem)} ({variant}reference: {self.references[problem].source})\n{aligned(lines)}"
             )
+        if len(self._problems) >= _PROBLEMS_FOR_A_DIAGRAM and (by_measure := grouped(self.ranks, "measure")):
+            lines = [["mean ranks", *by_measure]]
+            lines += [
+                [name, *(row["mean_rank"] for row in rows)] for name, rows in grouped(self.ranks, "algorithm").items()
+            ]
+            blocks.append(aligned(lines))
         failures = [(key, run) for key, run in self._runs.items() if run.status in (ERROR, LOST)]
         notes = [
             f"{shorten(key.algorithm)} on {shorten(key.problem)}, seed {key.seed}: {shorten(run.error, 200)}"

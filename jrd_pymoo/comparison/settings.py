@@ -1,12 +1,10 @@
-"""A study's settings as flat text, so that a resumed study can name what differs."""
+"""A study's settings as flat text, so that a resumed study can name what differs. `probes` finds the rest."""
 
-import dis
 import functools
 import hashlib
 import inspect
-import sys
 from collections.abc import Iterator, Mapping
-from types import CodeType, FunctionType
+from numbers import Number
 
 import numpy as np
 
@@ -27,36 +25,7 @@ def _scalar(value: object) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
-def _code_parts(code: CodeType) -> dict[str, object]:
-    """What a function's text says, with that of the functions and comprehensions within it."""
-    inner = [_code_parts(part) for part in code.co_consts if isinstance(part, CodeType)]
-    texts = [part for part in code.co_consts if isinstance(part, str | tuple | frozenset)]
-    # Byte code, and what goes with it, is comparable only within one version of Python.
-    version = sys.implementation.cache_tag
-    return {
-        "constants": [part for part in code.co_consts if isinstance(part, int | float)],
-        f"code_{version}": _digest(code.co_code.hex()),
-        f"words_{version}": {"names": code.co_names, "texts": texts, "inner": inner},
-    }
-
-
-def _globals_in(code: CodeType) -> set[str]:
-    own = {step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"}
-    return own.union(*(_globals_in(part) for part in code.co_consts if isinstance(part, CodeType)))
-
-
-def _function_parts(function: FunctionType, with_globals: bool) -> dict[str, object]:
-    parts = _code_parts(function.__code__) | {"defaults": function.__defaults__, "keywords": function.__kwdefaults__}
-    parts["closure"] = [cell.cell_contents for cell in function.__closure__ or ()]
-    for name in sorted(_globals_in(function.__code__) & set(function.__globals__)) if with_globals else ():
-        value = function.__globals__[name]
-        is_foreign = inspect.isroutine(value) and value.__module__ != function.__module__
-        if not (is_foreign or inspect.ismodule(value) or inspect.isclass(value)):
-            parts[f"global {name}"] = value
-    return parts
-
-
-def _parts(value: object, with_globals: bool) -> Mapping[str, object]:
+def _parts(value: object) -> Mapping[str, object]:
     if isinstance(value, JRDProblem):
         return settings_of(value)
     if isinstance(value, Mapping):
@@ -68,18 +37,23 @@ def _parts(value: object, with_globals: bool) -> Mapping[str, object]:
     if inspect.ismethod(value):
         return {"function": value.__func__, "self": value.__self__}
     if inspect.isfunction(value):
-        return _function_parts(value, with_globals)
+        closure = [cell.cell_contents for cell in value.__closure__ or ()]
+        return {"defaults": value.__defaults__, "keywords": value.__kwdefaults__, "closure": closure}
+    if isinstance(value, Number):
+        return {"value": str(value)}
     if inspect.isclass(value) or inspect.ismodule(value):
         return {}
     if hasattr(value, "to_numpy"):
         return {"values": value.to_numpy()}
     state = value.__getstate__()
-    called = {"call": type(value).__call__} if with_globals and inspect.isfunction(type(value).__call__) else {}
+    if isinstance(state, tuple) and len(state) == 2 and isinstance(state[1], dict):
+        # The second holds the slots.
+        state = (state[0] or {}) | state[1]
     if not isinstance(state, dict):
-        return called
+        return {}
     # What is cached says how an object was used, not what it is.
     members = {name: getattr(type(value), name, None) for name in state}
-    return called | {
+    return {
         name: getattr(value, name) if isinstance(members[name], Tunable) else part
         for name, part in state.items()
         if name != "cache" and not isinstance(members[name], functools.cached_property)
@@ -106,9 +80,7 @@ def describe(path: str, value: object, above: tuple[object, ...] = ()) -> Iterat
         # A study from before variants existed has none of their settings, so the name itself must differ.
         yield path, getattr(value, "__qualname__", public_type) + " variant" * bool(variation_of(value))
         if not any(value is outer for outer in above) and len(above) < _MAX_DEPTH:
-            # A model's functions may read their data from globals; an algorithm's callback may keep its log there.
-            with_globals = any(isinstance(outer, JRDProblem) for outer in above)
-            for name, part in _parts(value, with_globals).items():
+            for name, part in _parts(value).items():
                 yield from describe(f"{path}.{name.lstrip('_')}", part, (*above, value))
 
 

@@ -22,7 +22,7 @@ TESTED = {
 _MEASURES = (*TESTED, "success", "front_size", "evaluations", "seconds")
 # What the column of an extra objective's least value starts with.
 LEAST = "least "
-_ALPHA = 0.05
+ALPHA = 0.05
 
 
 def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
@@ -83,7 +83,7 @@ def holm(p_values: list[float]) -> list[float]:
     return np.minimum(adjusted, 1).tolist()
 
 
-def _losses(rows: list[Row], name: str) -> Floats:
+def losses(rows: list[Row], name: str) -> Floats:
     """A run without the measure ranks last; it is never left out. Rounding noise counts as a tie."""
     return np.array([np.inf if v is None else TESTED[name] * float(f"{v:.10g}") for v in measured(rows, name)])
 
@@ -94,7 +94,7 @@ def rank_tests(runs: list[Row]) -> Iterator[Row]:
 
     for problem, on_problem in grouped(runs, "problem").items():
         for name in (name for name in TESTED if name in on_problem[0]):
-            samples = {algorithm: _losses(rows, name) for algorithm, rows in grouped(on_problem, "algorithm").items()}
+            samples = {algorithm: losses(rows, name) for algorithm, rows in grouped(on_problem, "algorithm").items()}
             if name == "first_success":
                 # `solve` succeeds without generations, which is not the same as never.
                 counted = {row["algorithm"] for row in on_problem if row["evaluations"] or row["status"] != OK}
@@ -111,5 +111,5 @@ def rank_tests(runs: list[Row]) -> Iterator[Row]:
                 yield {
                     **{"problem": problem, "measure": name, "first": a, "second": b, "a12": effect},
                     **{"p": p, "p_holm": corrected, "p_kruskal": overall},
-                    "better": (a if effect > 0.5 else b) if corrected < _ALPHA else None,
+                    "better": (a if effect > 0.5 else b) if corrected < ALPHA else None,
                 }

@@ -17,9 +17,10 @@ from ..basics.progress import progress_bar
 from ..basics.text import shorten
 from ..models.fuzzy import FuzzyInstance
 from ..models.stochastic import StochasticInstance
-from ..problems.base import refuse_to_solve
+from ..problems.base import JRDProblem, refuse_to_solve
 from ..problems.fuzzy import FuzzyJRD
 from ..problems.stochastic import StochasticJRD
+from ..problems.suite import get_problem
 from .results import Comparison
 from .runs import LOST, Budget, Key, Run
 from .settings import describe
@@ -28,8 +29,14 @@ from .workers import Dispatcher
 
 MAX_RUNS = 100_000
 _USUAL_EVALUATIONS = 10_000
-GivenProblem: TypeAlias = Problem | FuzzyInstance | StochasticInstance
+GivenProblem: TypeAlias = Problem | FuzzyInstance | StochasticInstance | str
 GivenAlgorithm: TypeAlias = Algorithm | Callable[[], Algorithm] | str
+
+
+def _name_of(value: object) -> str:
+    if isinstance(value, JRDProblem):
+        return value.name()
+    return value if isinstance(value, str) else getattr(value, "__name__", type(value).__name__)
 
 
 def _named(field: str, given: object) -> dict[str, object]:
@@ -37,7 +44,7 @@ def _named(field: str, given: object) -> dict[str, object]:
         pairs = [(str(name), value) for name, value in given.items()]
     else:
         values = given if isinstance(given, list | tuple) else [given]
-        pairs = [(v if isinstance(v, str) else getattr(v, "__name__", type(v).__name__), v) for v in values]
+        pairs = [(_name_of(value), value) for value in values]
     if not pairs:
         raise ValueError(f"{field} is empty: give at least one")
     checks.labels(field, [name for name, _ in pairs], len(pairs), "one, through a dictionary,")
@@ -45,6 +52,8 @@ def _named(field: str, given: object) -> dict[str, object]:
 
 
 def _problem(name: str, given: object) -> Problem:
+    if isinstance(given, str):
+        return get_problem(given)
     if isinstance(given, FuzzyInstance):
         return FuzzyJRD(given)
     if isinstance(given, StochasticInstance):
@@ -102,7 +111,7 @@ def compare(
     Parameters
     ----------
     problems
-        pymoo problems or JRD instances: one, a list, or a dictionary by name.
+        pymoo problems, JRD instances, or names from `problem_names()`: one, a list, or a dictionary by name.
     algorithms
         Likewise pymoo algorithms, functions that make one, or names such as "hde" and "solve".
     seeds
@@ -138,7 +147,7 @@ def compare(
         for field, values in (("problems", problems), ("algorithms", algorithms)):
             settings |= dict(describe(field, sorted(values)))
             settings |= {path: text for name in values for path, text in describe(f"{field}[{name}]", values[name])}
-        store = Store(Path(out), settings)
+        store = Store(Path(out), settings, problems)
     runs = {key: run for key in keys if store and (run := store.load(key))}
     waiting = [key for key in keys if key not in runs]
 

@@ -139,8 +139,8 @@ class Plan(Frozen, ABC):
             return []
         discount, offered = instance.unit_price - self.price_paid, np.count_nonzero(tiers.price[-1] < tiers.price[0])
         return [
-            f"Price breaks: reached for {np.count_nonzero(discount):,} of {counted(int(offered), 'item')}, with discounts "
-            f"worth {amount(float(discount @ instance.demand))} a {instance.time_unit}"
+            f"Price breaks: reached for {np.count_nonzero(discount):,} of {counted(int(offered), 'item')}, "
+            f"with discounts worth {amount(float(discount @ instance.demand))} a {instance.time_unit}"
         ]
 
     def table(self) -> Columns:

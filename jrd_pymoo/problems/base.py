@@ -5,24 +5,30 @@ import inspect
 import pickle
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Generic, Self, cast
+from typing import Self, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
+from pymoo.problems.multi_to_single import MultiToSingleObjective
+from pymoo.problems.zero_to_one import ZeroToOne
 
 from ..basics import checks
 from ..basics.arrays import Floats, Ints
+from ..basics.text import percent_up
 from ..models.fields import OPTIONAL
 from ..models.instance import Instance, stated_fields
 from ..models.plan import P, Plan
 from ..models.populations import Plans
 from ..models.rules import Rule
 from ..pickles import Fields, Portable
+from ..solvers.choices import Allowed, CycleTimes, allowed_cycle_times
 from ..solvers.front import kept_rules
 from .encoding import Encoding, RealEncoding
 from .pressure import pressed_bounds, warn_of
+from .references import ReferenceFront
 from .variation import KINDS, Variation
+from .wrapping import Generic, genes_meant, wrapped_by
 
 # What pymoo's `_evaluate` fills: objectives and constraints, each as an array or a list of columns.
 Output = dict[str, Floats | list[Floats]]
@@ -32,11 +38,11 @@ _MAX_PARETO_POINTS = 2000
 
 
 def _is_own(kind: type) -> bool:
-    return kind.__module__.startswith((f"{__package__}.", "pymoo.")) or kind in (Portable, Generic, object)
+    return kind.__module__.startswith((f"{__package__}.", "pymoo.")) or kind in (Portable, object)
 
 
 class JRDProblem(Portable, Problem, Generic[P]):
-    """A vectorised pymoo problem that rounds its whole genes itself, so it suits any algorithm."""
+    """A vectorised pymoo problem that rounds its whole genes itself, so that algorithms for real genes suit it."""
 
     instance: Instance
     # The arguments that it was made with. A saved study knows it again by them, and what is private follows from them.
@@ -89,13 +95,30 @@ class JRDProblem(Portable, Problem, Generic[P]):
         """The limits that it keeps. A problem that was pickled before plans had limits keeps none."""
         return kept_rules(self._settings)
 
+    @cached_property
+    def _cycles(self) -> CycleTimes:
+        return allowed_cycle_times(cast(Allowed, self._settings.get("cycle_times")), self.instance.time_unit)
+
+    def name(self) -> str:
+        """Its name in the suite, or else that of its class."""
+        return str((not wrapped_by(self) and self._settings.get("name")) or super().name())
+
+    def do(self, X: Floats, return_values_of: list[str], *args: object, **kwargs: object) -> dict[str, Floats]:
+        return super().do(genes_meant(self, X), return_values_of, *args, **kwargs)
+
+    def _telling_values(self, x: Floats) -> Floats:
+        """The objectives and constraints by which a saved study knows it again."""
+        return np.hstack(self.evaluate(x, return_values_of=["F", "G", "H"]))
+
     @property
     def _sizes(self) -> tuple[int, ...]:
         return self.n_var, self.n_obj, self.n_ieq_constr, self.n_eq_constr
 
     @property
     def _evaluates_otherwise(self) -> bool:
-        """Whether a subclass, or an assignment, has replaced part of the evaluation."""
+        """Whether a subclass, a wrapper or an assignment has replaced part of the evaluation."""
+        if wrapped_by(self):
+            return True
         namespaces = [vars(self), *(vars(kind) for kind in type(self).__mro__ if not _is_own(kind))]
         return any(name in namespace for namespace in namespaces for name in _EVALUATING)
 
@@ -133,7 +156,7 @@ class JRDProblem(Portable, Problem, Generic[P]):
     def _encoding(self) -> Encoding:
         """For reading genes, which needs no bounds."""
         low, high = self._first_bounds
-        return Encoding(low, high, self.instance.n_items, self._n_whole, self._multipliers)
+        return Encoding(low, high, self.instance.n_items, self._n_whole, self._multipliers, self._cycles)
 
     def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
         """Rows of genes within these bounds, brought within the instance's limits as far as that is easy."""
@@ -141,6 +164,8 @@ class JRDProblem(Portable, Problem, Generic[P]):
 
     def decode(self, x: ArrayLike) -> P:
         """The plan that one row of genes stands for. A variant's has its extra costs, constraints and objectives."""
+        if isinstance(inner := wrapped_by(self), JRDProblem):
+            return cast(P, inner.decode(self.denormalize(np.asarray(x)) if isinstance(self, ZeroToOne) else x))
         plan = self._decode(x)
         warn_if_pressed(self, self._encoding.read(x))
         return plan
@@ -172,22 +197,37 @@ class JRDProblem(Portable, Problem, Generic[P]):
 
     def _keeps_to_bounds(self, plans: Sequence[P]) -> bool:
         """Whether plans that are best within the first bounds are so within today's."""
-        if np.array_equal(self._bounds, self._first_bounds):
-            return True
+        return np.array_equal(self._bounds, self._first_bounds) or self._holds(np.array(list(map(self.encode, plans))))
+
+    def _holds(self, genes: Floats) -> bool:
+        """Whether today's bounds hold these genes, and reach no further than the first."""
         (low, high), (first_low, first_high) = self._bounds, self._first_bounds
-        genes = np.array([self.encode(plan) for plan in plans])
         return bool(((first_low <= low) & (low <= genes) & (genes <= high) & (high <= first_high)).all())
 
-    def _true_plans(self, n_pareto_points: object) -> Sequence[P] | None:
-        count = None
-        if isinstance(n_pareto_points, int | float | np.number):
-            count = checks.whole("n_pareto_points", n_pareto_points, 1, _MAX_PARETO_POINTS)
+    def _true_plans(self, count: int | None) -> Sequence[P] | None:
         plans = self._proved_plans(count) if self._is_published_model else None
         if plans is None or not self._keeps_to_bounds(plans):
             return None
-        return [
-            plans[row] for row in np.unique(np.linspace(0, len(plans) - 1, count or len(plans)).round().astype(int))
-        ]
+        return [plans[row] for row in _evenly(len(plans), count)]
+
+    def _known_reference(self) -> ReferenceFront | None:
+        """One that is stored, or that was asked for."""
+        return None
+
+    def _true_front(self, n_pareto_points: object) -> tuple[Floats, Floats] | None:
+        """Objectives and genes."""
+        if isinstance(inner := wrapped_by(self), JRDProblem):
+            found = None if isinstance(self, MultiToSingleObjective) else inner._true_front(n_pareto_points)
+            return found and (found[0], self.normalize(found[1]) if isinstance(self, ZeroToOne) else found[1])
+        count = None
+        if isinstance(n_pareto_points, int | float | np.number):
+            count = checks.whole("n_pareto_points", n_pareto_points, 1, _MAX_PARETO_POINTS)
+        if self._is_published_model and (known := self._known_reference()):
+            rows = _evenly(len(known.F), count)
+            return (known.F[rows], known.X[rows]) if self._holds(known.X) else None
+        if (plans := self._true_plans(count)) is None:
+            return None
+        return self._true_objectives(plans), self._encoding.read([self.encode(plan) for plan in plans])
 
     # pymoo would keep the first answer, although it depends on the arguments and on bounds that may change.
     def pareto_front(self, *args: object, **kwargs: object) -> Floats | None:
@@ -199,12 +239,23 @@ class JRDProblem(Portable, Problem, Generic[P]):
         return super().pareto_set(*args, **{"use_cache": not _computes_own_front(self)} | kwargs)
 
     def _calc_pareto_set(self, n_pareto_points: object = None, *args: object, **kwargs: object) -> Floats | None:
-        plans = self._true_plans(n_pareto_points)
-        return None if plans is None else self._encoding.read([self.encode(plan) for plan in plans])
+        found = self._true_front(n_pareto_points)
+        return None if found is None else found[1]
 
     def _calc_pareto_front(self, n_pareto_points: object = None, *args: object, **kwargs: object) -> Floats | None:
-        plans = self._true_plans(n_pareto_points)
-        return None if plans is None else self._true_objectives(plans)
+        found = self._true_front(n_pareto_points)
+        return None if found is None else found[0]
+
+
+def _evenly(size: int, count: int | None) -> Ints:
+    return np.unique(np.linspace(0, size - 1, count or size).round().astype(int))
+
+
+def _has_own_genes(problem: Problem) -> TypeGuard[JRDProblem[Plan]]:
+    """Whether it is a JRD problem whose genes still mean what they did."""
+    if not isinstance(problem, JRDProblem) or isinstance(problem, ZeroToOne):
+        return False
+    return bool(problem.n_var == problem._first_sizes[0])
 
 
 def _computes_own_front(problem: JRDProblem[P]) -> bool:
@@ -219,7 +270,7 @@ def encoding_of(problem: Problem) -> Encoding:
             f"{problem.name()} has mixed variables, and this package's algorithms and operators take arrays of "
             "numbers: use pymoo's MixedVariableGA"
         )
-    if isinstance(problem, JRDProblem) and problem.n_var == problem._first_sizes[0]:
+    if _has_own_genes(problem):
         return problem._encoding.within(*problem._bounds)
     if problem.xl is None or problem.xu is None or not np.isfinite([problem.xl, problem.xu]).all():
         raise ValueError(f"{problem.name()} lacks finite bounds: give it xl and xu")
@@ -230,7 +281,7 @@ def repaired(problem: Problem, x: ArrayLike) -> Floats:
     """Genes within their bounds, whole where they must be, and within the instance's limits where they can be."""
     encoding = encoding_of(problem)
     genes = encoding.repair(x)
-    if isinstance(problem, JRDProblem) and problem._rules and problem.n_var == problem._first_sizes[0] and len(genes):
+    if _has_own_genes(problem) and problem._rules and len(genes):
         return encoding.repair(problem._mended_within(genes, encoding.low, encoding.high))
     return genes
 
@@ -244,19 +295,26 @@ def is_published_model(problem: Problem) -> bool:
     return isinstance(problem, JRDProblem) and problem._is_published_model
 
 
+def telling_values(problem: Problem, x: Floats) -> Floats:
+    """All that a problem evaluates for these points, but for what rests on a search that a release may refine."""
+    if isinstance(problem, JRDProblem):
+        return problem._telling_values(x)
+    return JRDProblem._telling_values(problem, x)
+
+
 def variation_of(problem: object) -> Variation[Plans]:
     return problem._variation if isinstance(problem, JRDProblem) else Variation({})
 
 
 def warn_if_pressed(problem: Problem, genes: Floats) -> None:
     """The published models' default bounds hold their fronts; a variant's or a subclass's may not."""
-    if isinstance(problem, JRDProblem) and not problem._is_published_model and problem.n_var == problem._first_sizes[0]:
+    if _has_own_genes(problem) and not problem._is_published_model and not wrapped_by(problem):
         warn_of(problem._pressed_bounds(problem._encoding.read(genes)))
 
 
 def settings_of(problem: JRDProblem[Plan]) -> Fields:
     """What makes the problem the one it is: its arguments, what was changed since, and all that a subclass adds."""
-    own = {*vars(Problem()), *problem._caches(), "cache", "_settings", "_first_bounds", "_first_sizes"}
+    own = {*vars(Problem()), *problem._caches(), "cache", "_settings", "_first_bounds", "_first_sizes", "__super__"}
     own |= {"instance", "problem", "limits", "max_cost", "weights"}
     added = {name: value for name, value in vars(problem).items() if name not in own}
     for kind in (kind for kind in type(problem).__mro__ if not _is_own(kind)):
@@ -281,7 +339,8 @@ def settings_of(problem: JRDProblem[Plan]) -> Fields:
 def front_source(problem: Problem) -> str:
     """On whose word `pareto_front` stands."""
     if isinstance(problem, JRDProblem) and problem._is_published_model and _computes_own_front(problem):
-        return problem._front_source()
+        known = problem._known_reference()
+        return f"proved to {percent_up(known.gap)}" if known and known.gap else problem._front_source()
     return "given by the problem"
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics.arrays import Floats, Ints
-from ..solvers.choices import neighbours
+from ..solvers.choices import CycleTimes, neighbours
 
 # T cannot be zero, so a bound of zero stands for this share of its greatest.
 _SHORTEST_SHARE = 1e-6
+_ANY_CYCLE = CycleTimes()
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,7 @@ class Encoding:
     n_items: int
     n_whole: int
     multipliers: Ints | None = None
+    cycles: CycleTimes = _ANY_CYCLE
 
     @property
     def margin(self) -> Floats:
@@ -40,7 +42,8 @@ class Encoding:
         if self.multipliers is not None:
             least[k], most[k] = neighbours(self.multipliers, least[k])[1], neighbours(self.multipliers, most[k])[0]
         least[-1] = least[-1] or _SHORTEST_SHARE * most[-1]
-        usable = np.isfinite(most) & (low <= least) & (least <= most) & (most <= high)
+        least[-1], most[-1] = self.cycles.within(least[-1], most[-1])
+        usable = np.isfinite(most) & (low * (1 - 1e-12) <= least) & (least <= most) & (most <= high * (1 + 1e-12))
         usable[-1] &= most[-1] > 0
         for gene in np.flatnonzero(~usable)[:1]:
             raise ValueError(
@@ -50,7 +53,7 @@ class Encoding:
         return replace(self, low=least, high=most)
 
     def read(self, x: ArrayLike) -> Floats:
-        """Rows of genes as the model takes them: whole ones rounded, k to an allowed value."""
+        """Rows of genes as the model takes them: whole ones rounded, k and T to allowed values."""
         genes = np.array(x, dtype=float, ndmin=2)
         if genes.shape[1:] != self.low.shape:
             raise ValueError(f"x has shape {np.shape(x)}: give {len(self.low)} genes a plan, such as a row of res.X")
@@ -63,6 +66,9 @@ class Encoding:
             k = genes[:, : self.n_items]
             below, above = neighbours(self.multipliers, k)
             genes[:, : self.n_items] = np.where(k - below < above - k, below, above)
+        if self.cycles.discrete:
+            time, (shorter, longer) = genes[:, -1], self.cycles.around(genes[:, -1])
+            genes[:, -1] = np.where(time - shorter < longer - time, shorter, longer)
         genes[:, : self.n_whole] = np.maximum(np.floor(genes[:, : self.n_whole] + 0.5), 1)
         return np.maximum(genes, 0)
 
@@ -88,9 +94,9 @@ class Encoding:
         return genes
 
 
-def reading(n_genes: int, n_items: int, n_whole: int, multipliers: Ints | None) -> Encoding:
+def reading(n_genes: int, n_items: int, n_whole: int, multipliers: Ints | None, cycles: CycleTimes) -> Encoding:
     """An encoding that only reads genes, for before the bounds are known."""
-    return Encoding(np.zeros(n_genes), np.zeros(n_genes), n_items, n_whole, multipliers)
+    return Encoding(np.zeros(n_genes), np.zeros(n_genes), n_items, n_whole, multipliers, cycles)
 
 
 def multiplier_bounds(k_max: Floats | Ints, multipliers: Ints | None) -> tuple[Floats, Floats]:

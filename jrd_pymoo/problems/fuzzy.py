@@ -64,6 +64,8 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
         docs/variants.md has recipes.
     cycle_time_min, cycle_time_max
         Bounds on T, in place of the defaults.
+    cycle_times
+        The allowed T, as in `solve`. A gene between two of them takes the nearer.
 
     Examples
     --------
@@ -91,6 +93,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
         extra_objectives: Functions[FuzzyPlans] = None,
         cycle_time_min: float | None = None,
         cycle_time_max: float | None = None,
+        cycle_times: Allowed = None,
     ) -> None:
         if not isinstance(instance, FuzzyInstance):
             raise TypeError(f"FuzzyJRD takes a FuzzyInstance, not {type(instance).__name__}")
@@ -109,6 +112,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
             "extra_objectives": copy.copy(extra_objectives),
             "cycle_time_min": cycle_time_min,
             "cycle_time_max": cycle_time_max,
+            "cycle_times": cycle_times,
             "limits_kept": [rule.field for rule in rules_of(instance)],
         }
         checks.whole("n_samples", n_samples, 1, 10**7), checks.whole("seed", seed, 0)
@@ -135,7 +139,7 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
 
     def _probed_cheapest(self, start: Floats) -> Floats:
         most = np.minimum(np.r_[self._leeway.k_max, self._leeway.f_max], _MOST_PROBED)
-        encoding = reading(len(start), self.instance.n_items, self._n_whole, self._multipliers)
+        encoding = reading(len(start), self.instance.n_items, self._n_whole, self._multipliers, self._cycles)
         return self._probed(start, most, np.empty(0), encoding.read)
 
     @property
@@ -164,6 +168,10 @@ class FuzzyJRD(ModelProblem[FuzzyPlan, FuzzyPlans]):
         }
         k_cap = multiplier_bounds(caps["k_max"], self._multipliers)[1]
         cycles = CycleTimes(most=longest)
+        if self._cycles.discrete:
+            if settings["bounds"] == "paper":
+                raise ValueError("cycle_times was given with the paper's bounds, which allow any T: leave one out")
+            cycles = self._cycles
         return Leeway(instance, self._multipliers, cycles, k_max=k_cap, f_max=caps["f_max"], rules=self._rules)
 
     @cached_property

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Generic, cast
+from functools import cached_property
+from typing import Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,9 +12,13 @@ from ..basics import checks
 from ..basics.arrays import Floats
 from ..models.plan import Extras, P, with_extras
 from ..models.rules import violations
+from ..pickles import Fields
+from ..solvers.front import N_POINTS, Front, worst_gap
 from .base import JRDProblem, Output
 from .probe import cheapest_from
+from .references import ReferenceFront, stored_problem
 from .variation import Population, Variation
+from .wrapping import Generic
 
 # A variant's bounds leave this many times the room of the plain model's. Where no probe can show what else would be
 # good, as for an added objective or a subclass, they leave this many times.
@@ -21,6 +26,15 @@ _VARIANT_ROOM, _BLIND_ROOM = 1.5, 4
 
 
 class ModelProblem(JRDProblem[P], Generic[P, Population]):
+    @classmethod
+    def _with_bounds(cls, arguments: Fields, low: Floats, high: Floats, attributes: Fields) -> Self:
+        """A problem with two objectives, without the quick solve that would find its bounds and these attributes."""
+        problem = object.__new__(cls)
+        problem.__dict__.update(attributes, instance=arguments["instance"], _settings=arguments)
+        n_constraints = (attributes.get("max_cost") is not None) + len(problem._rules)
+        JRDProblem.__init__(problem, low, high, 2, n_constraints)
+        return problem
+
     def _population(self, genes: Floats) -> Population:
         """The plain model's plans for rows of genes that were already read."""
         raise NotImplementedError
@@ -82,9 +96,62 @@ class ModelProblem(JRDProblem[P], Generic[P, Population]):
         )
         if low and high and low > high:
             raise ValueError(f"cycle_time_min is {low}, above cycle_time_max, {high}: swap them")
-        return low or min(shortest, (high or np.inf) / _BLIND_ROOM), high or max(longest, (low or 0) * _BLIND_ROOM)
+        shortest = low or float(self._cycles.around(min(shortest, (high or np.inf) / _BLIND_ROOM))[0])
+        longest = high or float(self._cycles.around(max(longest, (low or 0) * _BLIND_ROOM))[1])
+        first, last = map(float, self._cycles.within(shortest, longest))
+        if first > last:
+            raise ValueError(f"no value of cycle_times lies from {shortest:g} to {longest:g}: widen the bounds on T")
+        return first, last
 
     def _keeps_to_bounds(self, plans: Sequence[P]) -> bool:
         low, high = (self._settings.get(name) for name in ("cycle_time_min", "cycle_time_max"))
         allowed = (cast(float, low or 0) <= plan.cycle_time <= cast(float, high or np.inf) for plan in plans)
         return all(allowed) and super()._keeps_to_bounds(plans)
+
+    def _new_front(self, n_points: int = N_POINTS, time_limit: float | None = None) -> Front[P]:
+        raise NotImplementedError
+
+    def _stored_genes(self, points: Floats) -> Floats:
+        """From the rows in the suite's file."""
+        return points
+
+    @cached_property
+    def _reference(self) -> ReferenceFront | None:
+        if "name" not in self._settings:
+            return None
+        stored = stored_problem(str(self._settings["name"]))
+        return ReferenceFront(np.array(stored["F"]), self._stored_genes(np.array(stored["points"])), stored["gap"])
+
+    def _known_reference(self) -> ReferenceFront | None:
+        return self._reference
+
+    def reference_front(self, *, time_limit: float | None = None) -> ReferenceFront:
+        """Up to 100 feasible points that `solve` finds for this problem, at any size, with what is proved of them.
+
+        From then on `pareto_front()`, `pareto_set()` and `compare` use them. A problem of the suite has them stored.
+
+        Parameters
+        ----------
+        time_limit
+            Seconds, as in `solve`. The first call decides.
+        """
+        if not self._is_published_model:
+            raise ValueError(
+                f"nothing is proved of a variant or a wrapper, such as this {self.name()}: ask the plain problem"
+            )
+        if time_limit is not None:
+            checks.number("time_limit", time_limit, positive=True)
+        reference = self._reference or self._solved_reference(time_limit)
+        if not self._holds(reference.X):
+            raise ValueError("xl and xu cut into the front or reach past what was searched: restore them")
+        self._reference = reference
+        return ReferenceFront(reference.F.copy(), reference.X.copy(), reference.gap)
+
+    def _solved_reference(self, time_limit: float | None) -> ReferenceFront:
+        front, (low, high) = self._new_front(N_POINTS, time_limit), self._first_bounds
+        genes = self._encoding.read([self.encode(plan) for plan in front.plans])
+        objectives, constraints = self.evaluate(genes, return_values_of=["F", "G"])
+        rows = np.flatnonzero(((low <= genes) & (genes <= high)).all(axis=1) & (constraints <= 0).all(axis=1))
+        if not len(rows):
+            raise ValueError("no plan of the front lies within this problem's bounds and max_cost: widen them")
+        return ReferenceFront(objectives[rows], genes[rows], worst_gap(front, [front.plans[row] for row in rows]))

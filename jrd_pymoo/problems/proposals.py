@@ -12,9 +12,10 @@ from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.search.moves import SEARCH_PRECISION
 from ..solvers.stochastic.search.tuning import best_times
 from .base import JRDProblem, encoding_of, repaired
+from .derived import DerivedProblem
 from .encoding import Encoding
 from .fuzzy import FuzzyJRD
-from .scalarised import Scalarised, WeightedSum
+from .scalarised import WeightedSum
 from .stochastic import StochasticJRD
 
 # The share of searched fuzzy trials that take a T from anywhere in the range, as a converged population holds one.
@@ -32,7 +33,7 @@ _K_SHARE, _T_SHARE, _K_STEP, _FINEST_STEP = 0.75, 0.5, 1.0, 0.003
 
 
 def _model_of(problem: JRDProblem[Plan]) -> FuzzyJRD | StochasticJRD:
-    return problem.problem if isinstance(problem, Scalarised) else cast(FuzzyJRD | StochasticJRD, problem)
+    return problem.problem if isinstance(problem, DerivedProblem) else cast(FuzzyJRD | StochasticJRD, problem)
 
 
 def moved(problem: JRDProblem[Plan], genes: Floats, searched: Bools, rng: np.random.Generator) -> Floats:

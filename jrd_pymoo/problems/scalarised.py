@@ -1,26 +1,23 @@
 """The papers' ways to make one objective of two."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import checks
-from ..basics.arrays import Floats, Ints, Numbers
+from ..basics.arrays import Floats, Numbers
 from ..basics.text import listed, shorten
 from ..models import goals
 from ..models.goals import Limits
 from ..models.plan import Plan
-from ..models.populations import Plans
-from ..models.rules import Rule
 from ..solvers.fuzzy.front import FuzzyFront, best_score
 from ..solvers.stochastic.front import StochasticFront
 from .base import JRDProblem, Output
+from .derived import DerivedProblem
 from .fuzzy import FuzzyJRD
 from .stochastic import StochasticJRD
-from .variation import Variation
 
 
 def _given_limits(limits: Limits | Sequence[float], fuzzy: bool) -> Limits:
@@ -38,7 +35,7 @@ def _given_limits(limits: Limits | Sequence[float], fuzzy: bool) -> Limits:
     return limits
 
 
-class Scalarised(JRDProblem[Plan]):
+class Scalarised(DerivedProblem):
     """One objective: minus a score of the memberships of cost and service."""
 
     def __init__(
@@ -56,8 +53,7 @@ class Scalarised(JRDProblem[Plan]):
             (least cost, greatest cost, least service, greatest service), or a `Limits`. By default the
             problem's own.
         """
-        if not isinstance(problem, FuzzyJRD | StochasticJRD):
-            raise TypeError(f"{type(self).__name__} takes a FuzzyJRD or a StochasticJRD, not {type(problem).__name__}")
+        self._derive_from(problem)
         if extra := problem._variation.names("extra_objectives"):
             raise ValueError(
                 f"{type(self).__name__} weighs cost against service, and has no weight for {listed(extra)}: "
@@ -67,47 +63,11 @@ class Scalarised(JRDProblem[Plan]):
             raise ValueError(f"{type(self).__name__} weighs two objectives, but the problem has {problem.n_obj}")
         if problem.n_obj != 2:
             raise ValueError("budget is missing, so there is only cost to weigh: give the instance a budget")
-        self.problem, self.instance = problem, problem.instance
         self.weights = checks.weight_pair(weights)
         self._settings = {"problem": problem, "weights": self.weights, "limits": limits}
         self.limits = problem.limits if limits is None else _given_limits(limits, isinstance(problem, FuzzyJRD))
         low, high = map(self._own_genes, problem._bounds)
         super().__init__(low, high, 1, problem.n_ieq_constr)
-
-    @cached_property
-    def _variation(self) -> Variation[Plans]:
-        return self.problem._variation
-
-    @cached_property
-    def _rules(self) -> list[Rule]:
-        return self.problem._rules
-
-    def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
-        full = self.problem._mended_within(self._full_genes(genes), low, high)
-        return np.array([self._own_genes(row) for row in full])
-
-    @property
-    def _is_altered(self) -> bool:
-        return super()._is_altered or self.problem._is_altered
-
-    @property
-    def _made_for(self) -> object:
-        return self.problem.instance
-
-    @property
-    def _n_whole(self) -> int:
-        return self.problem._n_whole
-
-    @property
-    def _multipliers(self) -> Ints | None:
-        return self.problem._multipliers
-
-    def _own_genes(self, genes: Floats) -> Floats:
-        """This problem's genes, from those of the one that it scores."""
-        return genes
-
-    def _full_genes(self, x: ArrayLike) -> Floats:
-        return np.asarray(x, dtype=float)
 
     def _score(self, cost: Numbers, service: Numbers) -> Floats:
         raise NotImplementedError
@@ -128,15 +88,6 @@ class Scalarised(JRDProblem[Plan]):
     def _evaluate(self, x: Floats, out: Output, *args: object, **kwargs: object) -> None:
         values = self.problem.evaluate(self._full_genes(x), return_as_dictionary=True)
         out.update(values, F=self._objective(values["F"]))
-
-    def _decode(self, x: ArrayLike) -> Plan:
-        return self.problem._decode(self._full_genes(x))
-
-    def encode(self, plan: Plan) -> Floats:
-        return self._own_genes(cast(JRDProblem[Plan], self.problem).encode(plan))
-
-    def _front_source(self) -> str:
-        return self.problem._front_source()
 
     def _best_on(self, front: FuzzyFront | StochasticFront) -> Plan | None:
         """The plan with the best score, where the front can solve for it."""

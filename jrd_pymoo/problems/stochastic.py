@@ -16,7 +16,7 @@ from ..models.routing import Routing, periods
 from ..models.rules import rules_of
 from ..models.stochastic import Z_MAX, StochasticInstance, fleet_of, is_uncertain, router_of
 from ..models.stochastic_plan import StochasticPlan, routed_plan
-from ..solvers.choices import Allowed, CycleTimes, allowed_multipliers
+from ..solvers.choices import Allowed, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.mending import mended
@@ -30,6 +30,7 @@ from ..solvers.stochastic.vehicles.search import search_for
 from .encoding import multiplier_bounds, reading
 from .model import ModelProblem
 from .variation import Functions
+from .wrapping import wrapped_by
 
 PROVED_ITEMS = 6
 PROVED_TOLERANCE = 1e-3
@@ -71,6 +72,8 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         docs/variants.md has recipes.
     cycle_time_min, cycle_time_max
         Bounds on T, in place of the defaults.
+    cycle_times
+        The allowed T, as in `solve`. A gene between two of them takes the nearer.
 
     Examples
     --------
@@ -96,6 +99,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         extra_objectives: Functions[StochasticPlans] = None,
         cycle_time_min: float | None = None,
         cycle_time_max: float | None = None,
+        cycle_times: Allowed = None,
     ) -> None:
         if not isinstance(instance, StochasticInstance):
             raise TypeError(f"StochasticJRD takes a StochasticInstance, not {type(instance).__name__}")
@@ -115,6 +119,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
             "extra_objectives": copy.copy(extra_objectives),
             "cycle_time_min": cycle_time_min,
             "cycle_time_max": cycle_time_max,
+            "cycle_times": cycle_times,
             "limits_kept": [rule.field for rule in rules_of(instance)],
         }
         if isinstance(max_cost, str):
@@ -154,7 +159,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
         """The genes at the ends of a variant's useful range, roughly. It sets the limits to theirs."""
         space, n_items = self._space, self.instance.n_items
         read, most = (
-            reading(len(cheapest), n_items, n_items, self._multipliers).read,
+            reading(len(cheapest), n_items, n_items, self._multipliers, self._cycles).read,
             np.full(n_items, space.multipliers[-1]),
         )
         ends = np.array(
@@ -186,7 +191,7 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
             classes = min(periods.count_classes(allowed), 2.0 ** min(self.instance.n_items, 100))
         if classes > periods.MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
-        return space_of(self.instance, router, allowed, CycleTimes(), cast(float, settings["z_max"]), self._rules)
+        return space_of(self.instance, router, allowed, self._cycles, cast(float, settings["z_max"]), self._rules)
 
     def _mended_within(self, genes: Floats, low: Floats, high: Floats) -> Floats:
         k, z, time = self._split(genes)
@@ -232,6 +237,16 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
 
     def _own_constraints(self, plans: StochasticPlans) -> list[Floats]:
         return [] if self.max_cost is None else [plans.cost / self.max_cost - 1]
+
+    def _telling_values(self, x: Floats) -> Floats:
+        """The default end of the useful range comes from a search."""
+        values = super()._telling_values(x)
+        is_searched = self.max_cost is not None and not self._has_own_end and self.n_ieq_constr and not wrapped_by(self)
+        return np.delete(values, self.n_obj, axis=1) if is_searched else values
+
+    def _stored_genes(self, points: Floats) -> Floats:
+        k, time, price = points[:, :-2], points[:, -2:-1], points[:, -1:]
+        return np.hstack([k, self._space.costs.safety_factors(k * time, price), time])
 
     def _plan(self, genes: Floats) -> StochasticPlan:
         k, z, time = self._split(genes)

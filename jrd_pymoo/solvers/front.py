@@ -175,6 +175,9 @@ class Front(Portable, ABC, Generic[P]):
     @abstractmethod
     def _proof_in_words(self) -> str: ...
 
+    def _worst_gap(self, plans: Sequence[P]) -> float:
+        return self.gap
+
     def _knee(self) -> P:
         return self.plans[int(unit_square(self.F).sum(axis=1).argmin())]
 
@@ -202,6 +205,11 @@ class Front(Portable, ABC, Generic[P]):
 def kept_rules(fields: Fields) -> list[Rule]:
     """The limits that a pickled front kept. Those from before plans had limits kept none."""
     return [rule for rule in RULES if rule.field in cast(list[str], fields.get("limits_kept", []))]
+
+
+def worst_gap(front: Front[P], plans: Sequence[P]) -> float:
+    """What is proved of some of a front's plans: of each, as by `gap_of`, and of them together, as by `gap`."""
+    return front._worst_gap(plans)
 
 
 def plan_without(front: Front[P], plan: P, field: str) -> P | None:

@@ -141,7 +141,7 @@ def test_stored_rules_still_open():
     [
         (lambda content: content["rule"].pop("level"), "'level' is missing"),
         (lambda content: content["rule"].update(level=[1, 2]), "level has shape"),
-        (lambda content: content.update(format_version=2), "upgrade"),
+        (lambda content: content.update(format_version=3), "upgrade"),
     ],
 )
 def test_a_damaged_file(damage, message, tmp_path):

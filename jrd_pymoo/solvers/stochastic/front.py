@@ -1,6 +1,7 @@
 """The front of the stochastic model over its useful range, with its proof."""
 
 import warnings
+from collections.abc import Sequence
 from functools import cached_property
 from typing import cast
 
@@ -22,6 +23,7 @@ from ..choices import CycleTimes
 from ..clock import CUT_SHORT, Clock, later_clock
 from ..conflicts import ConflictError
 from ..front import MAX_CELLS, N_POINTS, Criterion, Front, kept_rules, pick_by
+from ..numerics import gap_between
 from .assembly import space_of
 from .bound.enumeration import can_enumerate
 from .bound.proof import Proof, hull_prices
@@ -222,6 +224,19 @@ class StochasticFront(Front[StochasticPlan]):
         if start is None or self._is_settled(start):
             return self._proof.least_cost(plan.shortage)
         return self._targets().cheapest(plan.shortage, min(start.cost, plan.cost), start).bound
+
+    def _worst_gap(self, plans: Sequence[StochasticPlan]) -> float:
+        """With many items, a search for each plan in a dent would take too long for what it adds."""
+        objectives = np.array([plan.objectives for plan in plans])
+        last_price = self.price_range[1]
+        if len(plans) < len(self.plans):
+            last_price = hull_prices(objectives)[-2:].min(initial=last_price if len(plans) > 1 else 0)
+        gaps = [gap_between(cost, self._proof.least_cost(shortage)) for cost, shortage in objectives.tolist()]
+        worst = self._proof.gap(objectives, last_price)
+        for row in np.argsort(gaps)[::-1].tolist():
+            if gaps[row] > worst:
+                worst = max(worst, self.gap_of(plans[row]) if can_enumerate(self._space) else gaps[row])
+        return worst
 
     @property
     def _rules(self) -> list[Rule]:
