@@ -1,14 +1,8 @@
 """Speed, memory and quality of solving at scale, each beside a peer measured in the same run."""
 
-import io
-import json
-import os
 import subprocess
 import sys
-import tempfile
-import zipfile
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from pymoo.algorithms.moo.nsde import NSDE
@@ -24,34 +18,18 @@ from . import cases
 from .measuring import Rows, measure, peak_gigabytes, timed
 from .pages import Page
 
-ROOT = Path(__file__).parents[1]
-FIRST_RELEASE = "bc0d48f"
-
 
 def volume_share(front: Floats | None, best: Floats) -> float:
     volume = HV(pf=best, zero_to_one=True)
     return 0.0 if front is None or not volume(best) else volume(front) / volume(best)
 
 
-def _solve_with(source: Path, case: str) -> tuple[float, float]:
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    done = subprocess.run([sys.executable, cases.__file__, case], env=environment, capture_output=True, check=True)
-    return json.loads(done.stdout)
-
-
-def against_first_release(scale: float) -> Rows:
-    with tempfile.TemporaryDirectory() as folder:
-        command = ["git", "archive", "--format=zip", FIRST_RELEASE, "jrd_pymoo"]
-        archive = subprocess.run(command, cwd=ROOT, capture_output=True).stdout if scale == 1 else b""
-        if archive:
-            zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-        for case in cases.CASES if scale == 1 else list(cases.CASES)[1:2]:
-            seconds, gap = _solve_with(ROOT, case)
-            beside = "not measured: that needs a full run in a git checkout"
-            if archive:
-                peer, peer_gap = _solve_with(Path(folder), case)
-                beside = f"{seconds / peer:.2f} x the first release's {peer:.1f} s; its gap is {100 * peer_gap:.2g}%"
-            yield case, f"{seconds:.2f} s, gap {100 * gap:.2g}%", beside
+def beside_nsga2(name: str, scale: float) -> Rows:
+    instance = cases.CASES[name]()
+    seconds, front = timed(partial(jrd.solve, instance, progress=False))
+    found = minimize(jrd.StochasticJRD(instance), make_algorithm("NSGA-II"), ("time", seconds * scale), seed=1)
+    beside = f"NSGA-II reaches {volume_share(found.F, front.F):.1%} of its hypervolume in as long"
+    yield name, f"{seconds:.2f} s, gap {100 * front.gap:.2g}%", beside
 
 
 def large_stochastic(items: int, suppliers: int, vehicle: bool, scale: float) -> Rows:
@@ -113,16 +91,17 @@ def start_up(scale: float) -> Rows:
 
 def main() -> None:
     page = Page("benchmarks", "Benchmarks")
-    sizes = ((2000, 200, True), (20_000, 3000, False), (100_000, 50, True))
+    sizes = ((2000, 200, True), (10_000, 8, True), (20_000, 3000, False), (100_000, 50, True))
+    small = [partial(beside_nsga2, name) for name in (list(cases.CASES)[1:2] if page.quick else cases.CASES)]
     sections = {
-        "Stochastic model": [against_first_release, hundred_items, *(partial(large_stochastic, *s) for s in sizes)],
+        "Stochastic model": [*small, hundred_items, *(partial(large_stochastic, *s) for s in sizes)],
         "Fuzzy model": [fuzzy_solve],
         "pymoo and the command": [generations, start_up],
     }
     page.text(
         "Each row is one run with default options, beside a peer from the same run. The stochastic instances are in "
         "`studies/cases.py` or come from `random_stochastic`; a *wide* one has demand over five orders of magnitude. "
-        f"The first release is commit {FIRST_RELEASE}. Fuzzy instances come from `random_fuzzy`, with the budget for a "
+        "Fuzzy instances come from `random_fuzzy`, with the budget for a "
         "credibility of 90%. pymoo's algorithms have a population of 100 on one `StochasticJRD`, and hypervolume runs "
         "up to the worst corner of `solve`'s front. Memory is the whole process's peak."
     )

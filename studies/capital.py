@@ -80,10 +80,11 @@ def main() -> None:
         excess = np.maximum(np.array(list(map(run, range(1, seeds + 1)))) / best - 1, 0)
         rows.append([name, int((excess < REACHED).sum()), f"{excess.mean():.2%}", f"{excess.max():.2%}"])
     page.text(
-        f"The six items of Zeng et al. have no deliveries here, and a major cost of {MAJOR_COST}. A unit costs {PRICE}, "
-        f"and one order of every item may be worth {CAPITAL:,}. Listing every k gives the optimum, {best:,.2f}. Each "
-        f"method has {seeds} runs of {generations} generations, a population of {POP_SIZE}, and F and CR of {SCALE} "
-        "unless stated. The *plain* ones are a few lines that share no code with the package."
+        f"The six items of Zeng et al. have no deliveries here, and a major cost of {MAJOR_COST}. "
+        f"A unit costs {PRICE}, and one order of every item may be worth {CAPITAL:,}. "
+        f"Listing every k gives the optimum, {best:,.2f}. Each method has {seeds} runs of {generations} generations, "
+        f"a population of {POP_SIZE}, and F and CR of {SCALE} unless stated. "
+        "The *plain* ones are a few lines that share no code with the package."
     )
     page.table(["method", "runs that reach the optimum", "mean excess", "worst excess"], rows)
     page.write()

@@ -1,8 +1,4 @@
-"""The stochastic instances that the benchmark solves. Run as a script, it times one with whichever release it finds."""
-
-import json
-import sys
-import time
+"""The stochastic instances that the benchmark solves."""
 
 import numpy as np
 
@@ -52,14 +48,4 @@ CASES = {
     "200 items, 16 suppliers, wide": lambda: mixed(200, 16, 100, True, True),
     "1,000 items, 8 suppliers": lambda: jrd.random_stochastic(1000, 8),
     "3,000 items, 300 suppliers, no distances": lambda: mixed(3000, 300, 100, False, False),
-    "10,000 items, 8 suppliers": lambda: jrd.random_stochastic(10_000, 8),
 }
-
-if __name__ == "__main__":
-    # Imported ahead, so that neither release is timed loading them.
-    import pyvrp  # noqa: F401
-    import scipy.optimize  # noqa: F401
-
-    case, start = CASES[sys.argv[1]](), time.perf_counter()
-    gap = jrd.solve(case, progress=False).gap
-    print(json.dumps([time.perf_counter() - start, gap]))

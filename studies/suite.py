@@ -41,7 +41,8 @@ def ranks_section(page: Page, study: jrd.Comparison) -> None:
     tests = ", ".join(f"{ranks[key, 'HDE']['p_friedman']:.1g} for {words}" for key, words in MEASURES.items())
     page.text(
         "## Ranks",
-        f"On each problem the algorithms are ranked by their medians, and 1 is best. Friedman's test gives p = {tests}. "
+        f"On each problem the algorithms are ranked by their medians, and 1 is best. Friedman's test gives "
+        f"p = {tests}. "
         f"Nemenyi's critical difference at 5% is {ranks['spacing', 'HDE']['critical_difference']:.2f}, and † marks "
         "what is further than that behind the best.",
     )

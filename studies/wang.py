@@ -5,13 +5,17 @@ from pymoo.core.population import Population
 
 import jrd_pymoo as jrd
 from jrd_pymoo.algorithms import selection
-from jrd_pymoo.plotting.canvas import figure
 
 from .pages import Page, digits, statistic, verdict, winner
 
 SETTINGS = {"F": 0.5, "CR": 0.3}
 USEFUL, PAPER = "useful range", "paper's bounds"
 KEEPS_BOTH = "DE keeping both"
+NOTE = (
+    "Counts are over the weights, or over the useful range and the paper's own bounds. "
+    f'"{KEEPS_BOTH}" differs from DE in one thing: where neither a trial nor its target dominates, both stay, '
+    "and rank and crowding then cut the population back."
+)
 
 
 class KeepsBoth(jrd.DE):
@@ -22,33 +26,6 @@ class KeepsBoth(jrd.DE):
         wins = selection.trial_wins(new, old)
         kept = Population.merge(trials[wins | ~selection.trial_wins(old, new)], self.pop[~wins])
         return kept[selection.truncate(*self._scores(kept), self.pop_size)]
-
-
-def pareto_section(page: Page, study: jrd.Comparison, algorithms: list[str]) -> None:
-    rows = []
-    for problem in (USEFUL, PAPER):
-        for algorithm in algorithms:
-            raw, volume, igd = (statistic(study, problem, algorithm, m) for m in ("spacing", "hypervolume", "igd_plus"))
-            size = statistic(study, problem, algorithm, "front_size")["mean"]
-            values = (
-                digits(raw["mean"], 2),
-                digits(raw["variance"], 2),
-                digits(volume["mean"], 4),
-                digits(igd["mean"], 4),
-            )
-            rows.append([problem, algorithm, *values, digits(size, 0), raw["infeasible"], raw["reference"]])
-    page.text(
-        "## Pareto search",
-        f'"{KEEPS_BOTH}" differs from DE in one thing: where neither a trial nor its target dominates, both stay, '
-        "and rank and crowding then cut the population back.",
-    )
-    header = ["mean spacing", "variance", "hypervolume", "IGD+", "front size", "infeasible runs", "reference"]
-    page.table(["problem", "algorithm", *header], rows)
-    made, panels = figure(2, size=(5.4, 4))
-    for problem, ax in zip((USEFUL, PAPER), panels, strict=True):
-        study.plot_fronts(problem, ax=ax)
-    panels[1].set(xscale="log", yscale="log")
-    page.picture("fronts", made, "The median run of each algorithm")
 
 
 def weighted_section(
@@ -89,13 +66,19 @@ def main() -> None:
     )
     instance = jrd.load_example("stochastic")
     problems = {USEFUL: jrd.StochasticJRD(instance), PAPER: jrd.StochasticJRD(instance, max_cost=None)}
+    ends = problems[USEFUL].limits
+    page.text(
+        "A web page that quotes the paper gives its limits as 7,500 to 10,500 for cost, and 0 to 120 for shortage. "
+        f"Our example's useful range runs from {ends.best_cost:,.0f} to {ends.worst_cost:,.0f}, and from "
+        f"{ends.best_service:.1f} to {ends.worst_service:.0f}. That source is second-hand and agrees only in scale, so "
+        "the example remains unchecked. [A table to beat](suite.md) tests the paper's claims on Pareto search."
+    )
     evolutions = {"HDE": jrd.HDE(size, **SETTINGS), "DE": jrd.DE(size, **SETTINGS)}
     options = {"seeds": seeds, "generations": generations, "workers": 1 if page.quick else None}
     searchers = {**evolutions, "GA": jrd.nsga2(size), KEEPS_BOTH: KeepsBoth(size, **SETTINGS)}
     pareto = jrd.compare(problems, searchers, **options)
     sums = {f"{w:.1f}": jrd.WeightedSum(problems[USEFUL], (w, 1 - w)) for w in weights}
     weighted = jrd.compare(sums, {**evolutions, "GA": jrd.ga(size)}, **options, tolerance=1e-5)
-    pareto_section(page, pareto, list(searchers))
     sum_ahead = weighted_section(page, sums, weighted, pareto)
 
     def ahead(study: jrd.Comparison, measure: str, first: str, second: str) -> tuple[str, str]:
@@ -110,11 +93,6 @@ def main() -> None:
         ("Weighted sum: HDE gets there sooner than DE", *ahead(weighted, "first_success", "HDE", "DE")),
         ("Weighted sum: HDE ends ahead of GA", *ahead(weighted, "best", "HDE", "GA")),
         ("Weighted sum: DE ends ahead of GA", *ahead(weighted, "best", "DE", "GA")),
-        ("Pareto search: HDE spaces better than DE", *ahead(pareto, "spacing", "HDE", "DE")),
-        ("Pareto search: HDE spaces better than GA", *ahead(pareto, "spacing", "HDE", "GA")),
-        ("Pareto search: HDE's front beats DE's (hypervolume)", *ahead(pareto, "hypervolume", "HDE", "DE")),
-        ("Pareto search: HDE's front beats GA's (hypervolume)", *ahead(pareto, "hypervolume", "HDE", "GA")),
-        ("Pareto search: GA's front beats DE's (hypervolume)", *ahead(pareto, "hypervolume", "GA", "DE")),
         (
             f"One-to-one selection holds DE back ({KEEPS_BOTH} against DE)",
             *ahead(pareto, "hypervolume", KEEPS_BOTH, "DE"),
@@ -130,7 +108,7 @@ def main() -> None:
             f"the useful range is {pareto.references[USEFUL].source}",
         ),
     ]
-    page.text("## The paper's claims", "Counts are over the weights, or over the two problems.")
+    page.text("## The paper's claims", NOTE)
     page.table(["claim", "verdict", "evidence"], claims)
     page.text(
         f"With HDE, the direct search does at least as well as the front for {sum(sum_ahead)} of {len(sums)} weights."

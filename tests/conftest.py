@@ -19,6 +19,13 @@ settings.register_profile("seeded", derandomize=True, max_examples=40, deadline=
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    names = set(Path(__file__).with_name("thorough.txt").read_text().splitlines())
+    for item in (item for item in items if item.name in names):
+        item.add_marker(pytest.mark.thorough)
+
+
 @pytest.fixture(scope="session")
 def fuzzy():
     return jrd.load_example("fuzzy")

@@ -13,7 +13,7 @@ import pytest
 import jrd_pymoo as jrd
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -77,13 +77,19 @@ def test_studies_in_quick_mode(name, tmp_path, monkeypatch):
     assert quick == full
 
 
+def test_the_citation_and_the_changelog_name_this_release():
+    assert f"\nversion: {jrd.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\n## {jrd.__version__.rpartition('.')[0]}\n" in (ROOT / "CHANGELOG.md").read_text()
+
+
 def test_wheel_works_away_from_the_checkout(tmp_path):
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path], cwd=ROOT, check=True)
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path)
     code = (
         "import sys, jrd_pymoo as jrd; front = jrd.solve(jrd.load_example('stochastic'));"
-        "print(jrd.__file__, 'pymoo' in sys.modules); jrd.write_report(front, 'plan')"
+        "print(jrd.__file__, 'pymoo' in sys.modules); jrd.write_report(front, 'plan');"
+        "jrd.get_problem('wang').pareto_front()"
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert done.stdout.split() == [str(tmp_path / "jrd_pymoo" / "__init__.py"), "False"]

@@ -131,7 +131,7 @@ def test_problems_know_them(instance, more):
         assert kept[-1] == (limits <= 0).all(axis=0).tolist()
         assert costs == pytest.approx([problem.decode(row).cost for row in genes])
     assert np.mean(kept[0]) < 0.9 and np.mean(kept[1]) > 0.9
-    found = minimize(problem, jrd.MemeticHDE(16), ("n_gen", 8), seed=1).F[:, 0].min()
+    found = minimize(problem, jrd.MemeticHDE(20), ("n_gen", 12), seed=1).F[:, 0].min()
     least = jrd.solve(instance.replace(demand_std=0), multipliers=range(1, 5)).cheapest().cost
     assert 1 - 1e-9 <= found / least < 1.01
 

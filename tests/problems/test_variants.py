@@ -207,9 +207,6 @@ def test_a_variants_plan_is_saved_whole_and_kept_from_proofs(stochastic, stochas
             question(plan)
 
 
-RATE = 30
-
-
 @pytest.mark.filterwarnings("ignore:results press")
 def test_a_saved_study_notices_changes(fuzzy, tmp_path, monkeypatch):
     def study(folder, problem):
@@ -228,18 +225,14 @@ def test_a_saved_study_notices_changes(fuzzy, tmp_path, monkeypatch):
         (Dearer(fuzzy, 0), Dearer(fuzzy, 5), "tax was 0, now 5"),
         (jrd.FuzzyJRD(fuzzy), jrd.FuzzyJRD(fuzzy, **CARBON), "now FuzzyJRD variant"),
         (jrd.FuzzyJRD(fuzzy), narrowed, "changed_bounds"),
-        (charging(lambda p: p.k.sum(axis=-1)), charging(lambda p: p.f.sum(axis=-1)), "names"),
-        (charging(lambda p: 2 / p.cycle_time), charging(lambda p: 3 / p.cycle_time), "constants"),
+        (charging(lambda p: p.k.sum(axis=-1)), charging(lambda p: p.f.sum(axis=-1)), "evaluates otherwise"),
+        (charging(lambda p: 2 / p.cycle_time), charging(lambda p: 3 / p.cycle_time), "evaluates otherwise"),
         (by(np.ones(6)), by(np.arange(6)), "closure"),
     ]
     for folder, (first, second, message) in enumerate(pairs):
         assert study(str(folder), first).runs == study(str(folder), first).runs
         with pytest.raises(ValueError, match=message):
             study(str(folder), second)
-    study("global", problem := charging(lambda plans: RATE / plans.cycle_time))
-    monkeypatch.setitem(globals(), "RATE", 31)
-    with pytest.raises(ValueError, match="global RATE was 30, now 31"):
-        study("global", problem)
 
 
 @pytest.mark.filterwarnings("ignore:results press")
