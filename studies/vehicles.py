@@ -92,7 +92,7 @@ def from_the_command(folder: Path, scale: float) -> Rows:
     plain = [sys.executable, "-m", "jrd_pymoo", "solve", *files, "--major-cost=100", "--cycle=weeks", "--fill-rate=95%"]
     full = [*plain, "--vehicle-capacity=20000", "--vehicle-cost=200", "--stagger"]
     ours, peer = (timed(partial(subprocess.run, each, capture_output=True, check=True))[0] for each in (full, plain))
-    work = "`jrd solve` on the retail sales of [the study of service](service.md), with a capacity and `--stagger`"
+    work = "the command, on 1,719 items with the retail sales of the study of service, a capacity and staggering"
     yield work, f"{ours:.0f} s", f"{ours / peer:.1f} x the time with neither"
 
 

@@ -10,7 +10,7 @@ from ..basics.arrays import Bools, Floats, Ints
 
 def scores(population: Population, constrained: bool) -> tuple[Floats, Floats]:
     """Objectives and violations. A point that evaluates to NaN counts as the most infeasible."""
-    objectives = np.array([individual.F for individual in population], dtype=float).reshape(len(population), -1)
+    objectives = np.array([individual.F for individual in population], dtype=float)
     violations = np.zeros(len(population))
     if constrained:
         violations = np.array([0.0 if individual.feas else individual.cv for individual in population])
