@@ -97,7 +97,8 @@ def main() -> None:
     page.text(
         f"Every algorithm gets {evaluations:,} evaluations, a population of {POP_SIZE} and its default settings, in "
         f"{seeds} runs on each problem of [the suite](../suite.md). MemeticHDE also does work that is no evaluation, "
-        "so read its results with its seconds. The budget is small, and ranks may differ with a larger one. MOEA/D is "
+        "so read its results with its seconds. It knows the models, and was developed on problems like these. The "
+        "budget is small, and ranks may differ with a larger one. MOEA/D is "
         "left out, as it needs another form of the problems. The same figures come from:",
         f"```sh\njrd compare --suite --seeds {seeds} --evaluations {evaluations} --pop-size {POP_SIZE} --out study \\\n"
         f"    --algorithms {','.join(ALGORITHMS)}\n```",

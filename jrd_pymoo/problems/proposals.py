@@ -8,6 +8,7 @@ from ..basics.arrays import Bools, Floats
 from ..models import fuzzy
 from ..models.instance import missed_discounts
 from ..models.plan import Plan
+from ..solvers.fuzzy.tiers import solver_for
 from ..solvers.stochastic.limited_items import priced_items
 from ..solvers.stochastic.search.moves import SEARCH_PRECISION
 from ..solvers.stochastic.search.tuning import best_times
@@ -20,6 +21,10 @@ from .stochastic import StochasticJRD
 
 # The share of searched fuzzy trials that take a T from anywhere in the range, as a converged population holds one.
 _ANYWHERE = 0.5
+# Blends of the three corners of uncertain costs are drawn with this concentration, which favours the corners.
+_BLEND_CONCENTRATION = (0.5, 0.5, 0.5)
+# T is changed by this share to see on which side credibility rises.
+_SLOPE_STEP = 1e-3
 # How far past the ends of a trade-off a draw may fall, so that the ends themselves are drawn.
 _END_MARGIN = 0.05
 # Prices are drawn for safety factors from this far under zero to this far over the cap, in the useful range or not.
@@ -98,15 +103,24 @@ def _fuzzy(problem: FuzzyJRD, encoding: Encoding, genes: Floats, searched: Bools
     anywhere = searched & (rng.random(len(genes)) < _ANYWHERE)
     time[anywhere] = np.exp(rng.uniform(np.log(shortest), np.log(longest), anywhere.sum()))
     items = np.tile(np.arange(instance.n_items), searched.sum())
-    best = problem._items.best(np.repeat(time[searched], instance.n_items), items)
+    solver = problem._items
+    if trades_off := fuzzy.has_triangles(instance) and instance.budget is not None:
+        # A safer plan is the cheapest at some other blend of the lowest, likeliest and highest costs.
+        solver = solver_for(fuzzy.blended(instance, rng.dirichlet(_BLEND_CONCENTRATION)), problem._leeway)
+    best = solver.best(np.repeat(time[searched], instance.n_items), items)
     k[searched], f[searched] = (np.maximum(choice, 1).reshape(-1, instance.n_items) for choice in best)
     if problem._leeway.limits_value and searched.any():
         genes[searched] = within_limits(problem, genes[searched])
     (ordering, holding), tier = fuzzy.rates(problem._items.costs, k, f), problem._leeway.tier_at(k * time[:, None])
     cheapest = fuzzy.cheapest_cycle(instance.major_cost.signed_distance + ordering, holding)
-    missed = missed_discounts(instance, k * time[:, None]).sum(axis=1)
     # Every trade-off lies between the cheapest T and the safest.
-    safest = cheapest if instance.budget is None else np.maximum((instance.budget - missed) / holding, shortest)
+    if instance.budget is None:
+        safest = cheapest
+    elif trades_off:
+        safest = np.maximum(_far_end(problem, genes, np.maximum(cheapest, shortest), rng), shortest)
+    else:
+        missed = missed_discounts(instance, k * time[:, None]).sum(axis=1)
+        safest = np.maximum((instance.budget - missed) / holding, shortest)
     between = (time - cheapest) * (time - safest) < 0
     share = rng.uniform(-_END_MARGIN, 1 + _END_MARGIN, len(genes)).clip(0, 1)
     time[:] = np.where(between, time, cheapest + share * (safest - cheapest))
@@ -114,6 +128,25 @@ def _fuzzy(problem: FuzzyJRD, encoding: Encoding, genes: Floats, searched: Bools
         low, high = problem._leeway.span(k, f, tier)
         time[:] = np.where(low <= high, np.clip(time, low, high), time)
     return genes
+
+
+def _far_end(problem: FuzzyJRD, genes: Floats, cheapest: Floats, rng: np.random.Generator) -> Floats:
+    """The furthest of each row's best T at the three corners of the costs, on the side where credibility rises."""
+    instance, (k, f, _) = problem.instance, problem._split(genes)
+    major = instance.major_cost
+    at_corners = []
+    for fixed, costs in zip(
+        (major.low, float(major.quantile(0.5)), major.high), fuzzy.corners_of(instance), strict=True
+    ):
+        ordering, holding = fuzzy.rates(costs, k, f)
+        at_corners.append(fuzzy.cheapest_cycle(fixed + ordering, holding))
+    shorter, longer = (
+        cast(Floats, problem._population(np.c_[k, f, cheapest * factor]).credibility)
+        for factor in (1 - _SLOPE_STEP, 1 + _SLOPE_STEP)
+    )
+    # Where credibility is flat, as it is at 0, either side may hold the rise.
+    shortens = np.where(shorter == longer, rng.choice([False, True], len(genes)), shorter > longer)
+    return np.where(shortens, np.min(at_corners, axis=0), np.max(at_corners, axis=0))
 
 
 def _prices(problem: StochasticJRD, intervals: Floats, rng: np.random.Generator) -> Floats:

@@ -69,6 +69,19 @@ def test_memetic_nearly_matches_solve():
     )
 
 
+@pytest.mark.parametrize(
+    ("cost", "factor"), [("holding_cost_high", 3), ("minor_cost_high", 4), ("holding_cost_low", 0.2)]
+)
+@pytest.mark.parametrize("credibility", [0.25, 0.8])
+def test_memetic_spans_the_front_of_uncertain_costs(cost, factor, credibility):
+    instance = jrd.random_fuzzy(8, seed=5)
+    instance = instance.replace(**{cost: factor * getattr(instance, cost.rsplit("_", 1)[0])})
+    problem = jrd.FuzzyJRD(instance.replace(budget=jrd.solve(instance).budget_for(credibility)))
+    found = minimize(problem, jrd.MemeticHDE(30), ("n_gen", 30), seed=1).F
+    best = problem.pareto_front()
+    assert (found.min(axis=0) <= best.min(axis=0) + 0.1 * np.ptp(best, axis=0) + 1e-9).all()
+
+
 def test_donors_are_distinct_and_uniform():
     rng = np.random.default_rng(0)
     draws = np.array([distinct_donors(5, rng) for _ in range(3000)])
