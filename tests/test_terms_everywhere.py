@@ -103,6 +103,27 @@ def test_baselines_against_brute_force(instance):
     )
 
 
+def test_freight_on_many_items_of_very_different_speeds():
+    rng = np.random.default_rng(1)
+    demand, holding = 10 ** rng.uniform(0, 4, 90), 10 ** rng.uniform(-2, 0.5, 90)
+    free = jrd.StochasticInstance(
+        demand=demand, demand_std=0, minor_cost=5, holding_cost=holding, lead_time=0, major_cost=0, stopover_cost=20
+    )
+    # No order reaches this value, so freight is one more cost of every order.
+    charged = free.replace(unit_price=holding, freight_cost=10, free_freight_value=1e9)
+    dearer = free.replace(stopover_cost=30)
+    baselines = [jrd.baseline_costs(jrd.StochasticPlan(instance, 0.1, 1, 0)) for instance in (charged, dearer)]
+    assert baselines[0] == pytest.approx(baselines[1], rel=2e-3)
+
+    problem = jrd.StochasticJRD(charged, max_cost=None)
+    genes = jrd.JRDSampling().do(problem, 3, random_state=rng).get("X")
+    plans = [problem.decode(row) for row in genes]
+    expected = [jrd.StochasticPlan(dearer, plan.cycle_time, plan.k, plan.z).cost for plan in plans]
+    assert problem.evaluate(genes)[:, 0] == pytest.approx(expected)
+    with pytest.raises(ValueError, match="divisors of one horizon"):
+        jrd.StochasticJRD(charged, multipliers=range(1, 101))
+
+
 def test_ordering_each_fuzzy_item_on_its_own(fuzzy):
     breaks = {"item": [0, 2, 2], "min_quantity": [2400, 1000, 4000], "unit_price": [1.98, 4.9, 4.85]}
     instance = fuzzy.replace(unit_price=[2, 1, 5, 1, 10, 1], price_breaks=breaks, max_order_value=15_000, budget=None)

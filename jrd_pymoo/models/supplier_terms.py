@@ -12,7 +12,7 @@ from .routing.timetable import timetable
 
 _KEY_BASE = 2 * MAX_MULTIPLIER
 # Suppliers whose orders repeat within so many of their own periods share one timetable: without phases, and with.
-_SHARED_HORIZON, _SHARED_STAGGERED_HORIZON = 5040, 720
+SHARED_HORIZON, _SHARED_STAGGERED_HORIZON = 5040, 720
 
 
 class SupplierTerms(NamedTuple):
@@ -79,7 +79,7 @@ def _kinds_of_order(supplier: Ints, k: Ints, phase: Ints, values: Floats) -> Ite
     unit = np.zeros(len(suppliers), dtype=np.int64)
     np.gcd.at(unit, group, np.gcd(k, shift))
     k, shift = k // unit[group], shift // unit[group]
-    horizon = _SHARED_STAGGERED_HORIZON if shift.any() else _SHARED_HORIZON
+    horizon = _SHARED_STAGGERED_HORIZON if shift.any() else SHARED_HORIZON
     is_apart = np.bincount(group, horizon % k) > 0
     parts = [np.flatnonzero(~is_apart)] * (not is_apart.all()) + list(np.flatnonzero(is_apart)[:, None])
     for own in parts:

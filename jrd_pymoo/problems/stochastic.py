@@ -16,11 +16,18 @@ from ..models.routing import Routing, periods
 from ..models.rules import rules_of
 from ..models.stochastic import Z_MAX, StochasticInstance, fleet_of, is_uncertain, router_of
 from ..models.stochastic_plan import StochasticPlan, routed_plan
+from ..models.supplier_terms import SHARED_HORIZON
 from ..solvers.choices import Allowed, allowed_multipliers
 from ..solvers.clock import Clock
 from ..solvers.front import N_POINTS
 from ..solvers.mending import mended
-from ..solvers.stochastic.assembly import FEW_MULTIPLIERS, default_multipliers, paper_multipliers, space_of
+from ..solvers.stochastic.assembly import (
+    FEW_MULTIPLIERS,
+    default_multipliers,
+    may_outgrow_freight,
+    paper_multipliers,
+    space_of,
+)
 from ..solvers.stochastic.front import StochasticFront, is_proved, range_limits
 from ..solvers.stochastic.search.moves import LocalSearch
 from ..solvers.stochastic.search.sweep import RangeSearch
@@ -184,11 +191,15 @@ class StochasticJRD(ModelProblem[StochasticPlan, StochasticPlans]):
                 allowed = np.intersect1d(np.arange(cap + 1), default_multipliers(self.instance, router))
             if self._rules and settings["k_max"] is None:
                 allowed = default_multipliers(self.instance, router, roomy=False)
+            if may_outgrow_freight(self.instance):
+                allowed = allowed[SHARED_HORIZON % allowed == 0]
         elif settings["k_max"] is not None:
             allowed = allowed[allowed <= multiplier_bounds(np.array([cap]), allowed)[1]]
         classes = router.count_classes(allowed) * router.shared
         if self.instance.vehicle_capacity:
             classes = min(periods.count_classes(allowed), 2.0 ** min(self.instance.n_items, 100))
+        if may_outgrow_freight(self.instance):
+            classes = max(classes, periods.count_classes(allowed))
         if classes > periods.MAX_CLASSES:
             raise ValueError("multipliers make too many kinds of period to route: give the divisors of one horizon")
         return space_of(self.instance, router, allowed, self._cycles, cast(float, settings["z_max"]), self._rules)

@@ -8,6 +8,7 @@ from ...basics import checks
 from ...basics.arrays import Ints
 from ...models import fuzzy, stochastic
 from ...models.routing import Router
+from ...models.routing.periods import MAX_CLASSES
 from ...models.rules import Rule
 from ...models.stochastic import StochasticInstance
 from ..choices import MAX_CHOICES, CycleTimes, divisors_of
@@ -27,6 +28,12 @@ def paper_multipliers(router: Router, k_max: int = K_MAX) -> Ints:
     if router.exact or k_max <= FEW_MULTIPLIERS:
         return np.arange(1, k_max + 1)
     return np.array([k for k in divisors_of(HORIZON) if k <= k_max])
+
+
+def may_outgrow_freight(instance: StochasticInstance) -> bool:
+    """Whether some k give a supplier that charges freight more kinds of order than can be counted."""
+    items = np.bincount(instance.supplier, minlength=len(instance.freight_cost))
+    return bool(items[instance.freight_cost > 0].max(initial=0) > np.log2(MAX_CLASSES))
 
 
 def _needs_long_intervals(instance: StochasticInstance) -> bool:

@@ -9,9 +9,11 @@ from ...basics.arrays import Floats, Ints
 from ...models import stochastic
 from ...models.routing import Router, Routing
 from ...models.stochastic import StochasticInstance
+from ...models.supplier_terms import SHARED_HORIZON
 from ..choices import divisors_of
 from ..clock import Clock
 from ..leeway import BARRED, Leeway
+from .assembly import may_outgrow_freight
 from .bound.stops import OwnIntervals
 from .costs import costs_within
 from .items import PricedItems
@@ -69,7 +71,11 @@ class Groups:
         leeway = Leeway(instance, only_one := np.array([1]), z_max=z_max)
         self._space = Space(only_one, leeway, costs_within(instance, leeway), Trips(instance, router, leeway, None))
         self._terms = GroupTerms(instance, leeway, router.stop)
-        allowed = np.array(divisors_of(HORIZON)) if more_trips else None
+        # Vehicles and freight are counted for each kind of order, and the divisors of one horizon make few kinds.
+        self._horizon = SHARED_HORIZON if may_outgrow_freight(instance) else 0
+        if more_trips:
+            self._horizon = HORIZON
+        allowed = np.array(divisors_of(self._horizon)) if self._horizon else None
         self._always, self._multiples = always, Multiples(np.array([1]) if always else allowed)
         self._more_trips = more_trips
 
@@ -200,7 +206,10 @@ class Groups:
         stop = self._space.router.stop
         rhythms = short.rhythms ** (1 - share) * ample.rhythms**share
         intervals = short.intervals ** (1 - share) * ample.intervals**share
-        intervals = np.maximum(np.round(intervals / rhythms[stop]), 1) * rhythms[stop]
+        k = np.maximum(np.round(intervals / rhythms[stop]), 1)
+        if self._horizon:
+            k = np.where(self._horizon % k, np.rint(ample.intervals / ample.rhythms[stop]), k)
+        intervals = k * rhythms[stop]
         if not self._keeps_limits(intervals) or (self._more_trips and not self._always and 0 < share < 1):
             return np.inf
         price = self._space.costs.price_within(
