@@ -1,5 +1,6 @@
 """Searching as many prices as the useful range needs, and proving what was found."""
 
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -132,14 +133,14 @@ class RangeSearch:
     def _in_range(self, points: list[Point]) -> list[tuple[Point, Point]]:
         return [(left, right) for left, right in pairwise(points) if left.cost < self._capped.cost]
 
-    def _allowed_sag(self, pair: tuple[Point, Point], usual: float, widest: float) -> float:
+    def _allowed_sag(self, pair: tuple[Point, Point], usual: float, widest: float, median: float) -> float:
         """Where the gap is wider at another price anyway, more sag does no harm."""
         here = max(self.search.gap_at(point.price) for point in pair)
         harmless = widest * (1 + _PART_OF_GAP) - here
         # A gap that is as wide as the usual sag would be doubled by it.
         least = usual / 3 if 0.8 * usual < widest < 2 * usual else usual
         # Only a gap that is wide everywhere would take many prices to keep from widening.
-        is_peak = here > _PEAK * np.median([self.search.gap_at(price) for price in self.search.prices])
+        is_peak = here > _PEAK * median
         limited = (_PART_OF_PEAK if is_peak else _PART_OF_LIMITED_GAP) * here * self._space.leeway.has_jumps
         # Suppliers' terms make each price slower still.
         least *= 1 if self._space.trips.terms is None else _SAG_UNDER_TERMS
@@ -158,16 +159,11 @@ class RangeSearch:
         allowed, most = float(np.interp(n_items, _SIZES, _SAGS)), np.interp(n_items, _SIZES, _MAX_PRICES)
         allowed = _SAG_BEFORE_LISTING if can_enumerate(self._space) else allowed
         while 1 < len(search.best) < most and not self._clock.expired():
-            pairs, widest = (
-                self._in_range([search.best[price] for price in search.prices]),
-                max(map(search.gap_at, search.prices)),
-            )
-            loosest = max(
-                pairs, key=lambda pair: _sag(*pair)[0] / self._allowed_sag(pair, allowed, widest), default=None
-            )
-            if loosest is None or not len(
-                prices := _prices_between(*loosest, self._allowed_sag(loosest, allowed, widest))
-            ):
+            gaps = list(map(search.gap_at, search.prices))
+            allowed_sag = partial(self._allowed_sag, usual=allowed, widest=max(gaps), median=float(np.median(gaps)))
+            pairs = self._in_range([search.best[price] for price in search.prices])
+            loosest = max(pairs, key=lambda pair: _sag(*pair)[0] / allowed_sag(pair), default=None)
+            if loosest is None or not len(prices := _prices_between(*loosest, allowed_sag(loosest))):
                 break
             search.look_at(float(prices[len(prices) // 2]))
             self._clock.reach(10 + 70 * len(search.best) / (len(search.best) + 10))
