@@ -95,7 +95,7 @@ def replayed(case: histories.Case) -> list[str]:
     )
     is_counted = np.array(unaware.orders["date"]) >= unaware.counted_from
     years = ((unaware.end - unaware.counted_from).days + 1) / 365
-    missed = (quantity * tiers_of(offered).premium(quantity, item))[is_counted].sum() / years
+    missed = tiers_of(offered).missed_discounts(quantity, item)[is_counted].sum() / years
     ours, theirs = aware.comparison, unaware.comparison
     smoothing = ours["cost"][ours["policy"].index("smoothing")]
     return [

@@ -66,6 +66,10 @@ class Tiers(NamedTuple):
         """What each unit costs over the item's lowest price."""
         return self.paid(quantity, items) - self.price[-1][items]
 
+    def missed_discounts(self, quantity: Floats, items: Selection = ALL) -> Floats:
+        """What each line pays over its item's lowest price."""
+        return quantity * self.premium(quantity, items)
+
 
 def tiers_from(breaks: PriceBreaks | None, names: Sequence[str], unit_price: Floats) -> Tiers:
     if breaks is None:

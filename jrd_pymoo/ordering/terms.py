@@ -222,10 +222,6 @@ class Terms:
         """For each row and supplier. An item without a price still makes an order."""
         return self.supplier_terms.freight(self.order_values(quantity) + _TINY * self.by_supplier(quantity))
 
-    def missed_discounts(self, quantity: Floats) -> Floats:
-        """What each line pays over its item's lowest price."""
-        return quantity * self.tiers.premium(quantity)
-
     @cached_property
     def _usual_freight(self) -> Floats:
         """What freight adds to a call: itself, or less if calls that are rare enough for free freight cost less."""
@@ -267,7 +263,7 @@ class Terms:
         ordered = quantity > 0
         costs = self.major_cost * ordered.any(axis=1) + ordered @ self.minor_cost
         if self.tiers.has_breaks:
-            costs = costs + self.missed_discounts(quantity).sum(axis=1)
+            costs = costs + self.tiers.missed_discounts(quantity).sum(axis=1)
         if self.has_freight:
             costs = costs + self.freight(quantity).sum(axis=1)
         if not self.router or not ordered.any():

@@ -138,9 +138,11 @@ def breaks_for(items: Table, offers: Mapping[tuple[str, str], Mapping[float, flo
     rows, dearer, counts = list[tuple[str, float, float]](), list[str](), np.zeros(len(prices), dtype=np.int64)
     for index, (offer, price) in enumerate(zip(_offers_of(items), prices.tolist(), strict=True)):
         for quantity, lower in sorted(offers.get(offer, {}).items()):
-            if not np.isclose(lower, price, rtol=1e-9, atol=0) and lower > price > 0:
+            if np.isclose(lower, price, rtol=1e-9, atol=0):
+                continue
+            if lower > price > 0:
                 dearer.append(offer[0])
-            elif not np.isclose(lower, price, rtol=1e-9, atol=0):
+            else:
                 rows.append((offer[0], quantity, price := lower))
                 counts[index] += 1
     cure = "give what one unit costs in a small order, as its unit_price or as a break from 1 unit"

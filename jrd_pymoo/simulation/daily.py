@@ -80,7 +80,7 @@ class Replay(NamedTuple):
                 if priced and quantity.any():
                     lines += quantity > 0
                     spent += terms.order_costs(quantity)
-                    missed += terms.missed_discounts(quantity) if terms.tiers.has_breaks else 0
+                    missed += terms.tiers.missed_discounts(quantity) if terms.tiers.has_breaks else 0
                     freight += terms.freight(quantity).sum(axis=1) if terms.has_freight else 0
         by_item = short_by_item, held_by_item, lines, expired
         return Ledger(short_by_day, held_by_day, *by_item, shelves.on_hand, spent, missed, freight)

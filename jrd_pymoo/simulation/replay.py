@@ -66,7 +66,7 @@ def _purchase_costs(plan: StochasticPlan, quantity: Floats) -> Floats:
     """An order's missed discounts and freight."""
     instance, costs = plan.instance, np.zeros(len(quantity))
     if states(instance, "price_breaks"):
-        costs += (quantity * tiers_of(instance).premium(quantity)).sum(axis=1)
+        costs += tiers_of(instance).missed_discounts(quantity).sum(axis=1)
     if states(instance, "freight_cost"):
         is_ordered = group_sums(quantity, instance.supplier, len(instance.supplier_names)) > 0
         costs += terms_of(instance).freight(np.maximum(_order_values(plan, quantity), DUST * is_ordered)).sum(axis=1)
@@ -135,7 +135,7 @@ def replay_fuzzy(plan: FuzzyPlan, demand: Demand, first_periods: Ints) -> Iterat
     """Fixed quantities on a fixed timetable, whatever sells. Each cost is at its signed distance."""
     instance, cycle, steps = plan.instance, plan.cycle_time, delivery_steps(plan)
     load, ticks, costs = plan.delivery_quantity, plan.k * steps, usual_costs(instance)
-    missed = plan.order_quantity * tiers_of(instance).premium(plan.order_quantity)
+    missed = tiers_of(instance).missed_discounts(plan.order_quantity)
     # A path that starts within an item's cycle starts with what is left of that cycle's order.
     tick = first_periods[:, None] % plan.k * steps
     sent = -(-tick * plan.f // ticks)

@@ -28,7 +28,8 @@ def with_least_values(space: Space, k: Floats, time: Floats, k_high: Floats, lon
         time[rows[fits]] = needed[fits]
         stuck, times = rows[~fits], time[rows[~fits], None]
         # One k for all of a supplier's items gives the largest base order, and a larger k a larger one still.
-        caps = np.minimum(leeway.window(times, times).most, k_high)
+        window = leeway.window(times, times)
+        caps = np.minimum(window.most, k_high)
         rate = space.over_stops(np.add, leeway.value_rate)
         common = leeway.rounded_up(terms.least_value / np.maximum(rate * times, 1e-100))[:, stop]
         is_common = np.array(
@@ -36,6 +37,6 @@ def with_least_values(space: Space, k: Floats, time: Floats, k_high: Floats, lon
         )
         larger = leeway.rounded_up(k[stuck] + 1)
         wanted = np.where(is_common.reshape(-1, len(rate))[:, stop], np.maximum(common, larger), common)
-        wanted = np.maximum(np.minimum(wanted, caps), np.minimum(leeway.window(times, times).least, k_high))
+        wanted = np.maximum(np.minimum(wanted, caps), np.minimum(window.least, k_high))
         k[stuck] = np.where(is_short[~fits], wanted, k[stuck])
     return k, time
