@@ -1,7 +1,9 @@
 """The warning for what was assumed or could not be done as asked."""
 
 import inspect
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Literal, get_args
 
 from .arrays import Columns
@@ -30,6 +32,16 @@ def level_of_user() -> int:
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == package:
         frame, level = frame.f_back, level + 1
     return level
+
+
+@contextmanager
+def gathered() -> Iterator[list[InputNotice]]:
+    """Once it ends, the list has each notice that was warned of."""
+    found: list[InputNotice] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputNotice)
+        yield found
+    found += {str(w.message): w.message for w in caught if isinstance(w.message, InputNotice)}.values()
 
 
 def by_level(notices: Iterable[InputNotice]) -> dict[str, list[str]]:

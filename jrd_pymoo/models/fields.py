@@ -115,4 +115,7 @@ def _rows(table: type) -> dict[str, Field]:
 OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL = _rows(FuzzyFields), _rows(StochasticFields)
 OPTIONAL, OPTIONS = OF_FUZZY_MODEL | OF_STOCHASTIC_MODEL, _rows(FuzzyOptions) | _rows(StochasticOptions)
 UNSET = {name: field.unset for name, field in OPTIONAL.items()}
+# What the option shortage_weight takes: each item's price, or the same only where most prices are known.
+WHERE_PRICED = "auto"
+SHORTAGE_WEIGHTS = ("price", WHERE_PRICED)
 SHARE_CURE = "give a share under 1, such as 0.95"

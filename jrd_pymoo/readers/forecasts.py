@@ -21,7 +21,7 @@ _FORECAST |= {"quantity": HISTORY["quantity"]._replace(spellings=_OWN + HISTORY[
 
 def read_forecasts(finder: Finder, sources: Sources, names: Sequence[str], day: int, scope: Scope) -> Given | None:
     """They hold for the periods that have a row. `day` is the first on which they are needed."""
-    own = Finder(replace(finder.options, skip_cleaning="all"), finder.titles, finder.findings)
+    own = Finder(replace(finder.options, skip_cleaning="all"), finder.titles, finder.kinds, finder.findings)
     rows = read_rows(own, sources, names, scope, "forecast", _FORECAST)
     if rows and len(negative := np.flatnonzero(rows.quantity < 0)):
         finder.findings.fault(rows.sources[0], f"is negative in {rows.named(negative)}: give zero or more")

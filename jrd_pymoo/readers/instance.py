@@ -10,7 +10,7 @@ from ..basics.units import unit_name
 from ..demand.history import History
 from ..models import fuzzy
 from ..models.catalogue import MARKS, Catalogue
-from ..models.fields import OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL
+from ..models.fields import OF_FUZZY_MODEL, OF_STOCHASTIC_MODEL, WHERE_PRICED
 from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_number import FuzzyNumber
 from ..models.instance import Model, build, with_items
@@ -150,8 +150,8 @@ class InstanceReader:
         rate = options.get("holding_rate")
         self._for_all = item_costs.ForAll(options.get("minor_cost"), options.get("holding_cost"), rate, lead_days)
         self._for_all.check()
-        wants_prices = rate is not None or optional.needs_prices(options) is not None
-        wants_prices |= any(options.get(name) is not None for name in ("price_breaks", "free_freight_value"))
+        by_price = ("holding_rate", "max_order_value", "shortage_weight", "price_breaks", "free_freight_value")
+        wants_prices = any(options.get(name) is not None for name in by_price)
         self._offers = Offers()
         found = _items_and_sales(finder, items, options, wants_prices, self._offers)
         self._table, self._sales, self._has_sales, self._scope = found
@@ -262,7 +262,22 @@ class InstanceReader:
         priced_by = optional.needs_prices(options) or by_supplier
         if (prices := item_costs.unit_prices(table, self._names, self._sales, priced_by)) is not None:
             found["unit_price"] = prices
+        if options.get("shortage_weight") == WHERE_PRICED and self._is_stochastic and "shortage_weight" not in found:
+            found |= self._prices_for_service(prices)
         return found
+
+    def _prices_for_service(self, own: Floats | None) -> dict[str, Floats]:
+        """The items' own prices, or else those in the sales."""
+        table = self._table
+        prices = np.nan_to_num(item_costs.with_mean_prices(own, self._names, self._sales))
+        if not optional.is_mostly_priced(prices):
+            table.notice("too few items have a price, so service is counted in units")
+            return {}
+        if unpriced := [self._names[item] for item in np.flatnonzero(prices == 0).tolist()]:
+            table.notice(f"{listed(unpriced)} have no price, and count for the usual one in the service")
+        if (prices > (0 if own is None else np.where(own > 0, np.inf, 0))).any():
+            table.notice("items without a price of their own are valued at their mean price in the sales")
+        return {"unit_price": prices}
 
     def _tell_columns(self, used: set[str]) -> None:
         table = self._table

@@ -47,7 +47,11 @@ def _filled(table: Table, field: str, own: Floats | None, given: Floats | float,
 
 def prices_of(table: Table, names: list[str], sales: Sales | None) -> Floats:
     """From the items table, or else the mean of the sales. NaN where neither has one."""
-    prices = table.numbers("unit_price", optional=True) if "unit_price" in table else np.full(len(names), np.nan)
+    return with_mean_prices(table.numbers("unit_price", optional=True) if "unit_price" in table else None, names, sales)
+
+
+def with_mean_prices(own: Floats | None, names: list[str], sales: Sales | None) -> Floats:
+    prices = np.full(len(names), np.nan) if own is None else own.copy()
     by_item, directory = sales.mean_prices() if sales else {}, Directory(names)
     for name, price in by_item.items():
         if (position := directory.find(name)) >= 0 and not prices[position] > 0:

@@ -12,7 +12,19 @@ from ..tables.headers import Heading
 from ..tables.labels import label
 from ..tables.table import Table
 from .sales.rows import Sales, log_of
-from .spellings import CONVERSION_FACTOR, CURRENCY, ITEM, LEAD_TIME, PRICE, SUPPLIER, UNIT, VALIDITY, VEHICLES, more
+from .spellings import (
+    CONVERSION_FACTOR,
+    CURRENCY,
+    DESCRIPTION,
+    ITEM,
+    LEAD_TIME,
+    PRICE,
+    SUPPLIER,
+    UNIT,
+    VALIDITY,
+    VEHICLES,
+    more,
+)
 
 ITEMS = {
     # Every optional field goes by its own name, if by no other.
@@ -23,6 +35,7 @@ ITEMS = {
         for side, words in (("low", ("low", "lowest", "min")), ("high", ("high", "highest", "max")))
     },
     "item": ITEM,
+    "description": DESCRIPTION,
     "demand": Heading(
         "demand, demand rate, mean demand, demand mean, average demand, avg demand, usage",
         hints=("demand", "usage", "qty", "quantity", "units"),

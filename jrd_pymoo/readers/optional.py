@@ -11,7 +11,7 @@ from ..basics.arrays import Floats
 from ..basics.text import listed
 from ..basics.units import DAYS
 from ..models import fields
-from ..models.fields import OPTIONAL, SIDES
+from ..models.fields import OPTIONAL, SHORTAGE_WEIGHTS, SIDES, WHERE_PRICED
 from ..models.fuzzy import FuzzyInstance, has_retailers
 from ..models.instance import Model
 from ..tables.cells import is_blank
@@ -33,6 +33,8 @@ _IMPLAUSIBLE_YEARS, _IMPLAUSIBLE_SHELF_LIFE = 1, 6
 _OFTEN_IN_WORDS = ("pack_size", "min_order_quantity")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|no limit|unlimited)", re.IGNORECASE)
 _NEVER = re.compile(f"{_NO_LIMIT.pattern}|never|no", re.IGNORECASE)
+# Prices count as known if this share of the items has one.
+_MOSTLY = 0.8
 _NO_SIZE = "is empty, while other items have a size: give the room that one unit takes"
 
 
@@ -142,7 +144,21 @@ def terms_on_value(*sources: Mapping[str, object]) -> str | None:
 
 def needs_prices(options: Mapping[str, object]) -> str | None:
     """The option that needs a price for every item, if any."""
-    return next((name for name in ("max_order_value", "shortage_weight") if options.get(name) is not None), None)
+    names = ("max_order_value", "shortage_weight")
+    return next((name for name in names if options.get(name) not in (None, WHERE_PRICED)), None)
+
+
+def is_mostly_priced(prices: Floats) -> bool:
+    return bool((prices > 0).mean() >= _MOSTLY)
+
+
+def _weights(prices: Floats, choice: object) -> Floats | None:
+    """None leaves the shortage in units."""
+    if checks.one_of("shortage_weight", choice, SHORTAGE_WEIGHTS) == WHERE_PRICED:
+        return np.where(prices > 0, prices, np.median(prices[prices > 0])) if is_mostly_priced(prices) else None
+    if not prices.all():
+        raise ValueError("shortage_weight is 'price', but not every item has one: give unit_price")
+    return prices
 
 
 def _spread(instance: FuzzyInstance, option: str, given: object) -> dict[str, Floats]:
@@ -161,6 +177,8 @@ def with_options(instance: Model, options: Mapping[str, object]) -> Model:
     changes: dict[str, object] = {}
     for name in (name for name in (*fields.OPTIONS, *SPREADS) if options.get(name) is not None):
         value, unit = options[name], cast(str | None, options.get("time_unit"))
+        if value == WHERE_PRICED and name == "shortage_weight" and isinstance(instance, FuzzyInstance):
+            continue
         if not (isinstance(instance, FuzzyInstance) if name in SPREADS else hasattr(instance, name)):
             other = "stochastic" if isinstance(instance, FuzzyInstance) else "fuzzy"
             raise ValueError(f"{name} is for the {other} model, which this is not: leave it out")
@@ -169,10 +187,9 @@ def with_options(instance: Model, options: Mapping[str, object]) -> Model:
         elif OPTIONAL[name].by == "all":
             changes[name] = value
         elif name == "shortage_weight":
-            checks.one_of(name, value, ("price",))
-            if not instance.unit_price.all():
-                raise ValueError("shortage_weight is 'price', but not every item has one: give unit_price")
-            changes[name] = instance.unit_price
+            has_own = value == WHERE_PRICED and (getattr(instance, name) != 1).any()
+            if not has_own and (weights := _weights(instance.unit_price, value)) is not None:
+                changes[name] = weights
         else:
             if OPTIONAL[name].kind == "time":
                 value = (

@@ -10,7 +10,8 @@ from ..models.fields import FuzzyOptions, StochasticOptions
 from ..models.fuzzy_number import FuzzyNumber
 from ..tables.faults import Findings
 from ..tables.finder import Finder
-from ..tables.options import ColumnNames, ReadingOptions, Steps, as_list
+from ..tables.headers import Headings
+from ..tables.options import ANY_TABLE, UNUSED, ColumnNames, ReadingOptions, Steps, as_list
 from ..tables.sheets import Source
 from .items import ITEMS
 from .open_orders import OPEN_ORDERS
@@ -36,21 +37,19 @@ _CLEANING_STEPS = (
     "life-cycle",
     "all",
 )
-_FIELDS = sorted(
-    {
-        *ITEMS,
-        *SUPPLIERS,
-        *HISTORY,
-        *POLICY,
-        *STOCK,
-        *OPEN_ORDERS,
-        *STOCKOUTS,
-        *EVENTS,
-        *CONVERSIONS,
-        *PRICE_BREAKS,
-        "status",
-    }
-)
+# The kinds of table, by the option that gives each.
+TABLES: dict[str, Headings] = {
+    "history": HISTORY,
+    "stock": STOCK,
+    "items": ITEMS,
+    "suppliers": SUPPLIERS,
+    "open_orders": OPEN_ORDERS,
+    "price_breaks": PRICE_BREAKS,
+    "events": EVENTS,
+    "stockouts": STOCKOUTS,
+    "conversions": CONVERSIONS,
+    "policy": POLICY,
+}
 _SHEET_TITLES = {
     "items": ("items", "item", "products"),
     "suppliers": ("suppliers", "supplier", "vendors"),
@@ -108,11 +107,20 @@ class InstanceOptions(
     delivery_spread: float | None
 
 
+def fields_of(table: str) -> list[str]:
+    """What a column of this kind of table can be taken for. Without a kind, that of any table."""
+    kinds = [table] if table in TABLES else TABLES
+    return [*dict.fromkeys(field for kind in kinds for field in TABLES[kind]), *["status"] * ("history" in kinds)]
+
+
 def finder_for(given: TableOptions) -> Finder:
     """It holds the faults and notices of one call, over all its tables."""
     options = ReadingOptions(*map(given.get, TableOptions.__annotations__))  # type: ignore[arg-type]
     for name in options.columns or ():
-        checks.one_of("the field of a column", name, _FIELDS)
+        table, _, field = str(name).rpartition(".")
+        if table:
+            checks.one_of("the table of a column", table, [*TABLES, ANY_TABLE])
+        checks.one_of("the field of a column", field, [*sorted(fields_of(table)), UNUSED])
     for step in as_list(options.skip_cleaning):
         checks.one_of("skip_cleaning", step, _CLEANING_STEPS)
-    return Finder(options, _SHEET_TITLES, Findings())
+    return Finder(options, _SHEET_TITLES, TABLES, Findings())

@@ -31,6 +31,8 @@ ITEM = Heading(
 )
 # For a table in which a bare name or description is that of something else.
 NAMED_ITEM = ITEM._replace(spellings=_CODES + _NAMES)
+# It has no spellings of its own, as `name_description` finds it among those of the item.
+DESCRIPTION = Heading(holds="text")
 SUPPLIER = Heading(
     "supplier, vendor, supplier name, vendor name, supplier id, vendor id, supplier code, vendor code, default "
     f"supplier, product vendor, business entity id{more('supplier')}",
@@ -88,5 +90,5 @@ def name_description(table: Table, of_orders: bool = False) -> None:
         if at != table.columns["item"] and plain(table.header[at]) in _DESCRIPTIVE
         if not (of_orders and plain(table.header[at]) in _BARE_NAMES and not is_line_column(table.header[at]))
     ]
-    if found:
+    if found and "description" not in table:
         table.columns["description"] = min(found)[1]

@@ -9,7 +9,7 @@ from .faults import Findings, UnreadableError
 from .formats.sources import sheets_of
 from .headers import Headings, Vocabulary
 from .labels import loose
-from .options import ReadingOptions
+from .options import ANY_TABLE, UNUSED, ReadingOptions
 from .sheets import Row, Sheet, Source, source_name
 from .table import Table, find_header
 
@@ -21,22 +21,43 @@ def _key_of(source: Source) -> object:
 
 
 class Finder:
-    def __init__(self, options: ReadingOptions, titles: Mapping[str, Collection[str]], findings: Findings) -> None:
-        """`titles` has, for each role that a table can have, the names of sheets that are meant for it."""
-        self.options, self.titles, self.findings = options, titles, findings
+    """`titles` has, for each role that a table can have, the names of sheets that are meant for it.
+
+    `kinds` has the headings of each kind of table. `watch` is shown each table that is found, with its source.
+    """
+
+    def __init__(
+        self,
+        options: ReadingOptions,
+        titles: Mapping[str, Collection[str]],
+        kinds: Mapping[str, Headings],
+        findings: Findings,
+    ) -> None:
+        self.options, self.titles, self.kinds, self.findings = options, titles, kinds, findings
+        self.watch: Callable[[Source, Table], object] = lambda source, table: None
+        self._kinds_read: set[str] = set()
         self._opened: dict[object, list[Sheet]] = {}
         self._taken: set[str] = set()
 
     def vocabulary(self, fields: Headings) -> Vocabulary:
-        return Vocabulary(fields, self.options.named_columns)
+        kind = next((kind for kind, headings in self.kinds.items() if headings is fields), "")
+        return Vocabulary(fields, self.options.named_in(kind), kind)
 
     def finish(self) -> None:
         """Raise every fault that was found, or else warn of every notice."""
-        for field, header in self.options.named_columns:
-            if (field, header) not in self.options.found:
+        for name, header in self.options.named_columns:
+            kind, _, field = name.rpartition(".")
+            if (field, header) in self.options.found:
+                continue
+            if not kind:
                 self.findings.fault(
                     "--column", f"no table that takes {field} has a column '{shorten(header)}': check its spelling"
                 )
+            elif field != UNUSED and any(
+                kind in (own, ANY_TABLE) and field in self.kinds[own] for own in self._kinds_read
+            ):
+                message = f"'{shorten(header)}' was chosen for {field}, but is not there, so the usual headers decide"
+                self.findings.notice("columns" if kind == ANY_TABLE else kind, message, level="decision")
         self.findings.raise_faults()
         self.findings.warn()
 
@@ -85,10 +106,14 @@ class Finder:
             return []
         try:
             sheets = [s for s in self._sheets(source, "items" if optional else role) if s.title or not optional]
-            return self._best(sheets, role, score, least, optional) if sheets else []
+            tables = self._best(sheets, role, score, least, optional) if sheets else []
         except UnreadableError as error:
             self.findings.fault(source_name(source, "items" if optional else role), str(error))
             return []
+        for table in tables:
+            self._kinds_read |= {role.replace(" ", "_")} & set(self.kinds)
+            self.watch(source, table)
+        return tables
 
     def heads(self, source: Source, score: Callable[[Row], int]) -> list[Sequence[Row]]:
         """The likeliest header of each sheet that has one, and the rows under it. An unreadable source has none."""

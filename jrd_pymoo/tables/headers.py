@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from .labels import loose
+from .options import UNUSED
 
 TIME_WORDS = {
     **dict.fromkeys(("day", "days", "daily", "tage", "tagen", "jours", "dias", "giorni", "dagen"), "day"),
@@ -112,10 +113,14 @@ def plain(header: str) -> str:
 
 
 class Vocabulary:
-    """`named` are the (field, header) pairs that a user gave, which come before any spelling."""
+    """`named` are the (field, header) pairs that a user gave, which come before any spelling.
 
-    def __init__(self, fields: Headings, named: Iterable[tuple[str, str]] = ()) -> None:
-        self.headings = fields
+    `kind` is that of the table, such as "stock".
+    """
+
+    def __init__(self, fields: Headings, named: Sequence[tuple[str, str]] = (), kind: str = "") -> None:
+        self.headings, self.named, self.kind = fields, named, kind
+        self.unused = {loose(header): header for field, header in named if field == UNUSED}
         self._spellings: dict[str, tuple[str, int]] = {}
         ranked = [
             (_keys(spelling), (field, rank))
@@ -131,7 +136,7 @@ class Vocabulary:
         self._named = {loose(header): (field, header) for field, header in named if field in fields}
 
     def match(self, cell: object) -> Match | None:
-        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER:
+        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADER or (self.unused and loose(cell) in self.unused):
             return None
         whole, bare, unit = _keys(_LINE_MARK.sub("", cell.strip()))
         if self._named and loose(cell) in self._named:

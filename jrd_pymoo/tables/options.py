@@ -10,6 +10,8 @@ from .dates import ORDERS
 # For each field, the header of its column; several where tables differ.
 ColumnNames = Mapping[str, str | Collection[str]] | None
 Steps = str | Collection[str] | None
+# As a field, this marks a column that is not to be read. As a table, the other stands for each that has the field.
+UNUSED, ANY_TABLE = "unused", "any"
 
 
 def as_list(names: str | Collection[str] | None) -> list[str]:
@@ -39,6 +41,11 @@ class ReadingOptions:
     @property
     def named_columns(self) -> list[tuple[str, str]]:
         return [(name, str(header)) for name, given in (self.columns or {}).items() for header in as_list(given)]
+
+    def named_in(self, table: str) -> list[tuple[str, str]]:
+        """A name such as "stock.on_hand" holds for one kind of table, and a bare field for all."""
+        named = ((*name.rpartition(".")[::2], header) for name, header in self.named_columns)
+        return [(name, header) for own, name, header in named if own in ("", ANY_TABLE, table)]
 
     def cleans(self, step: str) -> bool:
         return not {step, "all"} & set(as_list(self.skip_cleaning))

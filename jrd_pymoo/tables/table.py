@@ -14,10 +14,10 @@ from .cells import failure_of, is_blank
 from .columns import Column, column_of, recoded
 from .dates import likely_orders, read_date, without_time
 from .faults import NAMED_PLACES, Findings
-from .headers import Heading, Headings, Vocabulary, likeliest, plain, resembles, seems_to_matter
-from .labels import TOTALS, label, truth_of
+from .headers import Heading, Vocabulary, likeliest, plain, resembles, seems_to_matter
+from .labels import TOTALS, label, loose, truth_of
 from .numbers import NO_NUMBER, Reading, read_number
-from .options import ReadingOptions
+from .options import UNUSED, ReadingOptions
 from .sheets import Request, Row, Sheet
 
 _DUST = 1e-9
@@ -55,7 +55,7 @@ class Table:
         self.header_cells = sheet.head[header_at]
         self.header = [label(cell) for cell in self.header_cells]
         self._width = max((at + 1 for at, name in enumerate(self.header) if name), default=0)
-        self._headings: Headings = {}
+        self.vocabulary = Vocabulary({})
         self.columns: dict[str, int] = {}
         self.units: dict[str, str | None] = {}
         self.ranks: dict[str, float] = {}
@@ -81,7 +81,7 @@ class Table:
         return shorten(self.header[self.columns[field]])
 
     def _heading(self, field: str) -> Heading:
-        return self._headings.get(field, Heading())
+        return self.vocabulary.headings.get(field, Heading())
 
     def fault(self, message: str, index: int | None = None, field: str | None = None, more: int = 0) -> None:
         row = 0 if index is None else int(self.rows[index])
@@ -110,7 +110,11 @@ class Table:
 
     def name_columns(self, vocabulary: Vocabulary) -> None:
         """Give each field the column that names it best. Two that do so equally well are a fault."""
-        self._headings, self.matches = vocabulary.headings, {}
+        self.vocabulary, self.matches = vocabulary, {}
+        self.options.found.update(
+            (UNUSED, vocabulary.unused[loose(name)]) for name in self.header if loose(name) in vocabulary.unused
+        )
+        self.header = ["" if loose(name) in vocabulary.unused else name for name in self.header]
         matches = sorted((m.rank, i, m) for i, cell in enumerate(self.header) if (m := vocabulary.match(cell)))
         for rank, position, match in matches:
             field, heading = match.field, self._heading(match.field)
@@ -225,7 +229,7 @@ class Table:
                 f"if it is '{shorten(guess)}', pass {self.choice(field, shorten(guess))}; otherwise " if guess else ""
             )
             adding = cure or f"add one, or name it with {self.choice(field, 'HEADER')}"
-            wanted = next((shorten(header) for name, header in self.options.named_columns if name == field), field)
+            wanted = next((shorten(header) for name, header in self.vocabulary.named if name == field), field)
             message = f"no column '{wanted}' among {listed(filter(None, self.header), 12)}: {naming}{adding}"
             self._findings.fault(self.name, message, self.sheet.first_row + self.header_at)
         return not missing

@@ -55,7 +55,8 @@ def read_instance(
     encoding, decimal, date_order
         For what a file leaves open: a code page; "point" or "comma"; "dmy", "mdy" or "ymd".
     columns
-        Headers by field, such as {"quantity": "Qty Shipped"}, for those that are not recognised.
+        Headers by field, such as {"quantity": "Qty Shipped"}, for those that are not recognised. "history.quantity"
+        holds for that table alone, and the field "unused" keeps a column from being read.
     minor_cost, holding_cost, holding_rate, lead_time
         For every item that has none of its own. The rate is a yearly share of the item's price, such as 0.25, and
         the lead time may carry its unit, as in "14 days".
@@ -71,7 +72,7 @@ def read_instance(
         A share, such as 0.2, by which these costs may be lower or higher, where no columns say so.
     the optional fields of an instance
         For every item or supplier that has none of its own; a vehicle's take the place of any column. Times are given
-        as `lead_time` is, and `shortage_weight` as "price".
+        as `lead_time` is, and `shortage_weight` as "price", or as "auto" for the prices if most items have one.
     """
     finder = finder_for(options)
     instance = InstanceReader(finder, items, options).read()

@@ -2,12 +2,25 @@
 
 from ...tables.headers import Heading
 from ..availability import AVAILABILITY
-from ..spellings import CONVERSION_FACTOR, CURRENCY, ITEM, LEAD_TIME, LOCATION, LOT, PRICE, SUPPLIER, UNIT, more
+from ..spellings import (
+    CONVERSION_FACTOR,
+    CURRENCY,
+    DESCRIPTION,
+    ITEM,
+    LEAD_TIME,
+    LOCATION,
+    LOT,
+    PRICE,
+    SUPPLIER,
+    UNIT,
+    more,
+)
 
 # These may hold units or money, so their values must show which.
 DOUBTFUL_QUANTITIES = ("sold", "sales")
 HISTORY = {
     "item": ITEM,
+    "description": DESCRIPTION,
     "date": Heading(
         "date, sale date, sales date, order date, date order, invoice date, transaction date, posting date, created "
         "at, ds, order day, purchase date, date created, created on, created, creation date, sold at, week start, "

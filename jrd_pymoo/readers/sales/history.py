@@ -159,14 +159,17 @@ def _without_overlaps(sales: Sales, options: ReadingOptions, findings: Findings)
         shared = (sums[first][0] > 0) & (sums[second][0] > 0)
         same = shared & np.isclose(sums[first], sums[second], rtol=1e-12).all(axis=0)
         if shared.any() and same.sum() >= _SAME_DAYS * shared.sum() and options.cleans("overlap"):
-            repeated |= (sales.source == second) & same[days]
+            # A day that differs was cut short in one of them, or corrected in the later.
+            is_fuller = shared & ~same & (sums[second][0] >= sums[first][0])
+            repeated |= (sales.source == second) & (shared & ~is_fuller)[days]
+            repeated |= (sales.source == first) & is_fuller[days]
         elif shared.any():
             findings.notice(
                 sales.sources[second],
                 f"has {counted(shared.sum(), 'day')} in common with {sales.sources[first]}; their sales are added up",
             )
     if len(rows := np.flatnonzero(repeated)):
-        message = f"left out {counted(len(rows))} on days that an earlier file has too (--skip-cleaning overlap)"
+        message = f"left out {counted(len(rows))} on days that another file has too (--skip-cleaning overlap)"
         findings.notice(sales.sources[sales.source[rows[0]]], message, sales.log(rows, "overlap", "left out: repeated"))
     return sales.take(~repeated)
 

@@ -126,7 +126,7 @@ def _check_quantity(table: Table) -> bool:
 
 
 def _status_columns(table: Table) -> list[int]:
-    given = {loose(header): header for field, header in table.options.named_columns if field == "status"}
+    given = {loose(header): header for field, header in table.vocabulary.named if field == "status"}
     table.options.found.update(("status", given[loose(name)]) for name in table.header if loose(name) in given)
     telling = {*_STATUS_WORDS, *_CANCELLED}
     taken = set(table.columns.values())
