@@ -53,7 +53,10 @@ def _width(text: str) -> int:
 
 def aligned(rows: Sequence[Sequence[object]], width: int = 40) -> str:
     """Lay rows out in columns: the first to the left, the others to the right."""
-    cells = [[amount(cell) if isinstance(cell, float) else shorten(cell, width) for cell in row] for row in rows]
+    cells = [
+        [amount(cell) if isinstance(cell, float) else shorten("-" if cell is None else cell, width) for cell in row]
+        for row in rows
+    ]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
     lines = []
     for row in cells:

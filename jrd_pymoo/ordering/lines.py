@@ -6,6 +6,7 @@ from ..basics.arrays import Bools, Floats
 from ..demand.learning.ceiling import YEAR
 from ..demand.learning.learner import Learner
 from .decision import Decision
+from .quantities import DUST
 from .supply import Supply
 from .terms import Terms
 
@@ -63,9 +64,20 @@ def with_savings(texts: list[str], saved: dict[str, Floats], items: list[int]) -
     return [", ".join(filter(None, [text, *in_words(item)])) for text, item in zip(texts, items, strict=True)]
 
 
-def doubts_of_stock(terms: Terms, decision: Decision, stock: Floats, days_of_cover: Floats) -> Remarks:
+def broken_limits(terms: Terms, quantity: Floats) -> Remarks:
+    sizes, packs = terms.quantities, quantity / terms.quantities.pack_size
+    return {
+        "not in whole packs": np.abs(packs - np.rint(packs)) > DUST,
+        "under the least quantity": (quantity > 0) & (quantity < terms.plan.instance.min_order_quantity - DUST),
+        "over the greatest quantity": quantity > sizes.most + DUST,
+    }
+
+
+def doubts_of_stock(
+    terms: Terms, decision: Decision, quantity: Floats, stock: Floats, days_of_cover: Floats
+) -> Remarks:
     """`stock` is the position with today's order."""
-    exposure, quantity = decision.exposure, decision.quantity[0]
+    exposure = decision.exposure
     ceiling, unsold = exposure.outlook.ceiling, decision.usable.position[0] + quantity - exposure.until_expiry
     return {
         "over a year's stock": days_of_cover > YEAR + terms.lead_days,

@@ -14,6 +14,11 @@ def order_numbers(day: date, suppliers: Ints) -> list[str]:
     return [f"PO-{day:%Y%m%d}-{supplier + 1}" for supplier in suppliers.tolist()]
 
 
+def if_priced(terms: Terms, lines: Ints, money: Floats) -> list[float | None]:
+    """With None for an item that has no price."""
+    return [value if price else None for value, price in zip(money.tolist(), terms.unit_price[lines], strict=True)]
+
+
 def purchase_columns(terms: Terms, lines: Ints, quantity: Floats) -> Columns:
     """Only those that say something of any item. A pack is the purchase unit, or else the pack size."""
     instance, table = terms.plan.instance, dict[str, list[str]]()
@@ -29,10 +34,10 @@ def purchase_columns(terms: Terms, lines: Ints, quantity: Floats) -> Columns:
     found: Columns = {**table, "packs": units_of(quantity[lines] / packs), "pack_size": units_of(packs)}
     if "purchase_unit" in catalogue:
         found["purchase_unit"] = [catalogue["purchase_unit"].get(name, "") if name in sizes else "" for name in names]
-    if "purchase_price" in catalogue and terms.unit_price.all():
+    if "purchase_price" in catalogue and terms.unit_price.any():
         # In the supplier's own currency.
         own = np.array([catalogue["purchase_price"].get(name, np.nan) / sizes.get(name, 1) for name in names])
-        share_paid = (terms.tiers.paid(quantity) / terms.unit_price)[lines]
+        share_paid = (terms.tiers.paid(quantity) / np.where(terms.unit_price > 0, terms.unit_price, 1))[lines]
         prices = np.where(np.isnan(own), terms.unit_price[lines], own) * share_paid
-        found["pack_price"] = (prices * packs).round(6).tolist()
+        found["pack_price"] = if_priced(terms, lines, (prices * packs).round(6))
     return found

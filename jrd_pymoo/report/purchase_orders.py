@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Columns
+from ..basics.arrays import Columns, Floats
 from ..ordering.orders import Orders
 from ..ordering.quantities import units_of
 
@@ -22,6 +22,10 @@ _SENT = (
 )
 
 
+def _cells(money: Floats) -> list[float | None]:
+    return [None if np.isnan(value) else value for value in money.tolist()]
+
+
 class PurchaseOrder(NamedTuple):
     """`lines` is all that is known of them. Prices that are `sent` are in the supplier's currency."""
 
@@ -32,12 +36,12 @@ class PurchaseOrder(NamedTuple):
     lines: Columns
 
     @property
-    def prices(self) -> list[float] | None:
-        """Of a stock unit."""
+    def prices(self) -> Floats | None:
+        """Of a stock unit, with NaN for a line that has none."""
         lines = self.lines
         if "pack_price" in lines:
-            return list((np.array(lines["pack_price"], float) / np.array(lines["pack_size"], float)).tolist())
-        return list(np.array(lines["unit_price"], float).tolist()) if "unit_price" in lines else None
+            return np.array(lines["pack_price"], float) / np.array(lines["pack_size"], float)
+        return np.array(lines["unit_price"], float) if "unit_price" in lines else None
 
     @property
     def sent(self) -> Columns:
@@ -46,18 +50,18 @@ class PurchaseOrder(NamedTuple):
             return table
         table |= {"pack_price": self.lines["pack_price"]} if "pack_price" in self.lines else {}
         values = np.array(self.lines["quantity"], float) * prices
-        return table | {"unit_price": np.round(prices, 6).tolist(), "value": values.round(2).tolist()}
+        return table | {"unit_price": _cells(prices.round(6)), "value": _cells(values.round(2))}
 
     @property
     def total(self) -> float | None:
-        return None if self.prices is None else round(float(np.sum(np.array(self.sent["value"], float))), 2)
+        return None if self.prices is None else round(float(np.nansum(np.array(self.sent["value"], float))), 2)
 
     def as_bought(self) -> tuple[list[float], list[float | None], list[float]]:
         """Each line's quantity and price in its purchase unit, and the stock units in that. A mere pack is none."""
         count = len(self.lines["item"])
         has_unit = np.array(self.lines.get("purchase_unit", [""] * count)) != ""
         sizes = np.where(has_unit, np.array(self.lines.get("pack_size", [1] * count), float), 1)
-        prices = [None] * count if self.prices is None else (sizes * self.prices).round(6).tolist()
+        prices = _cells((sizes * (np.nan if self.prices is None else self.prices)).round(6))
         return units_of(np.array(self.lines["quantity"], float) / sizes), prices, units_of(sizes)
 
 

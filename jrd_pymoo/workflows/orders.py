@@ -1,4 +1,4 @@
-"""`propose_orders`, which reads stock, sales and forecasts and hands them to the buyer."""
+"""`propose_orders`, which hands a day's stock, sales and forecasts to the buyer."""
 
 import datetime
 from collections.abc import Mapping
@@ -6,64 +6,45 @@ from typing import Literal, Unpack
 
 import numpy as np
 
-from ..basics import checks
 from ..basics.arrays import Bools
 from ..basics.keywords import written_out
 from ..basics.text import counted, listed
 from ..basics.units import DAYS
-from ..basics.workdays import Closed, Workdays, checked_date
+from ..basics.workdays import Closed
 from ..demand.history import History
 from ..demand.learning.lifts import Lifts
 from ..demand.silence import silences
-from ..demand.timeline import as_date, day_number
+from ..demand.timeline import as_date
 from ..demand.told import Told
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.instance import Instance, with_stopped_items
 from ..models.stochastic_plan import StochasticPlan
 from ..ordering.brief import Brief, OrderDays, Unserved
 from ..ordering.buyer import Buyer, out_of_reach
 from ..ordering.decision import Decision, by_plan, no_orders
-from ..ordering.item_sets import plan_for_items
 from ..ordering.lines import Remarks, doubts_of_demand
 from ..ordering.open_orders import supply_of
-from ..ordering.orders import Basis, Orders, orders_of
+from ..ordering.orders import Orders
+from ..ordering.proposal import Basis, Proposal
 from ..ordering.supply import Supply
 from ..ordering.terms import Terms
-from ..readers.forecasts import read_forecasts
 from ..readers.options import SalesOptions, finder_for
-from ..readers.sales.history import Cleaned, Sources, each_of, history_of, read_rows
-from ..readers.scope import Scope, read_scope
-from ..readers.stock import Stock, StockRequest, read_stock
-from ..readers.told import read_told
+from ..readers.sales.history import Sources
 from ..tables.faults import Findings
-from ..tables.finder import Finder
 from ..tables.sheets import Source
-from .brief import brief_of, fill_rate_for
+from .position import Position, Request, read_position
 
 # A history is old if it ends more than one of its periods and this many days before today.
 _OLD_DAYS = 7
 
 
-def _sales_so_far(
-    finder: Finder, sources: Sources, instance: Instance, scope: Scope, today: datetime.date
-) -> Cleaned | None:
-    """None after a fault."""
-    if not (sales := read_rows(finder, sources, instance.names, scope)):
-        return None
-    if (is_later := sales.day >= today.toordinal()).all():
-        finder.findings.fault(sales.sources[0], f"has no sales before {today}: give a later date, or no history")
-        return None
-    if is_later.any():
-        finder.findings.notice(sales.sources[0], f"left out the {int(is_later.sum()):,} rows from {today} on")
-        sales = sales.take(~is_later)
-    return history_of(sales, instance.names, finder, discontinued=instance.catalogue.get("discontinued", ()))
-
-
-def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, findings: Findings) -> tuple[Told, Bools]:
+def _with_silences(position: Position, history: History, findings: Findings) -> tuple[Told, Bools]:
     """Also the items that are taken as sold out. A user who tells of days without stock has told of them all."""
+    _, _, brief, stock, _, told, seen_out = position
     is_regular, names = brief.marked(history.names, "regular"), history.names
     has_no_stock = (stock.on_hand - stock.owed <= 0) & (told.stockouts is None) & ~brief.on_demand(names)
-    if brief.is_lost and told.stockouts is None:
+    if brief.is_lost and told.stockouts is None and seen_out is not None:
+        findings.notice("history", "days without stock are known only from the journal; --stockouts tells earlier ones")
+    elif brief.is_lost and told.stockouts is None:
         findings.notice(
             "history",
             "it does not tell the days without stock, so sales that were lost look like no demand, and the orders "
@@ -79,13 +60,13 @@ def _with_silences(history: History, told: Told, stock: Stock, brief: Brief, fin
             f"{counted(len(sold_out), 'item')}, {listed(sold_out)} (--life-cycle ITEM=stopped overrules this)",
             level="decision",
         )
+    spells = spells.joined(seen_out)
     return told._replace(stockouts=spells.joined(told.stockouts)) if len(spells.item) else told, is_sold_out
 
 
-def _by_forecast(
-    day: int, terms: Terms, history: History, told: Told, brief: Brief, stock: Stock, supply: Supply, findings: Findings
-) -> tuple[Decision, Basis]:
-    told, is_sold_out = _with_silences(history, told, stock, brief, findings)
+def _by_forecast(position: Position, history: History, supply: Supply, findings: Findings) -> tuple[Decision, Basis]:
+    day, terms, brief = position.day, position.terms, position.brief
+    told, is_sold_out = _with_silences(position, history, findings)
     buyer = Buyer(terms, history, told, brief)
     decision, known_until = buyer.decide(day, supply), buyer.known_until(day)
     if day - known_until > DAYS[history.grain] + _OLD_DAYS:
@@ -131,6 +112,19 @@ def _unforeseen(lifts: Lifts | None, day: int, terms: Terms, decision: Decision,
         )
         findings.notice("events", message, level="decision")
     return {"an event without a factor": is_blind}
+
+
+def propose(position: Position, findings: Findings) -> Proposal:
+    day, terms, brief, stock, sales, told, _ = position
+    on_hand = stock.on_hand - stock.owed
+    supply = supply_of(day, terms, on_hand + stock.on_order, np.maximum(on_hand, 0), stock.dated)
+    if sales:
+        decision, basis = _by_forecast(position, sales, supply, findings)
+    else:
+        decision, basis = _by_plan(day, terms, told, brief, supply, findings)
+    if day < terms.start:
+        decision = no_orders(decision.usable, decision.levels, decision.exposure, decision.waits & False)
+    return Proposal(day, terms, decision, supply, stock.dated, basis, sales)
 
 
 @written_out()
@@ -189,57 +183,11 @@ def propose_orders(
     conversions, locations, encoding, decimal, date_order, columns, skip_cleaning
         As for `read_instance`. The plan keeps the first two.
     """
-    if not isinstance(plan, FuzzyPlan | StochasticPlan):
-        raise TypeError(f"propose_orders takes a plan, not {type(plan).__name__}")
-    if stock is None:
-        raise ValueError("stock is missing: give a table with the columns item and on_hand")
-    if history is None and order_days == "any":
-        raise ValueError("order_days is 'any', which needs the sales so far: give a history, or leave it at 'fixed'")
-    if history is None and stockouts is not None:
-        raise ValueError("stockouts is about the sales so far, and there are none: give a history, or leave it out")
-    today, first = checked_date("date", date), checked_date("start", date if start is None else start)
+    asked = (history, date, start, fill_rate, forecast, closed, order_days, unserved, stockouts, events, open_orders)
+    request = Request(
+        *asked, max_cover_days, life_cycle, blank_stock, options.get("conversions"), options.get("locations")
+    )
     finder = finder_for(options)
-    day, findings, n_planned = day_number(today), finder.findings, plan.instance.n_items
-    whole = (
-        with_stopped_items(plan.instance)
-        if history is not None or "life_cycle" in plan.instance.catalogue or life_cycle
-        else plan.instance
-    )
-    aim = fill_rate_for(plan, fill_rate, Findings() if history is None else findings)
-    brief = brief_of(whole, aim, order_days, unserved, max_cover_days, life_cycle)
-    workbooks = [stock, *each_of(history)]
-    scope = read_scope(finder, whole.catalogue, options.get("conversions"), options.get("locations"), workbooks)
-    blank_is_zero = checks.one_of("blank_stock", blank_stock, ("refuse", "zero")) == "zero"
-    request = StockRequest(whole.names, n_planned, day, scope, whole.catalogue, blank_is_zero)
-    held = read_stock(finder, stock, open_orders, request)
-    cleaned = None if history is None else _sales_so_far(finder, history, whole, scope, today)
-    findings.raise_faults()
-    assert held is not None
-    told, sales = (
-        read_told(finder, whole.names, cleaned, stockouts, events, workbooks),
-        cleaned and cleaned.history,
-    )
-    # An item outside the plan is taken up if the stock table has it, and it has sold or is ordered on demand.
-    has_sold = np.bincount(sales.item, sales.quantity, whole.n_items) > 0 if sales else False
-    items = np.flatnonzero(
-        (np.arange(whole.n_items) < n_planned) | (held.has_row & (has_sold | brief.on_demand(whole.names)))
-    )
-    held, told, sales = held.of_items(items), told.of_items(items), sales and sales.of_items(items)
-    terms = Terms(plan_for_items(plan, whole, items), day_number(first), Workdays(closed), brief.is_lost)
-    if start is None:
-        findings.notice("start", f"none is given, so the plan's first order is taken to be on {as_date(terms.start)}")
-    if forecast is not None:
-        told = told._replace(given=read_forecasts(finder, forecast, terms.plan.instance.names, day, scope))
-    findings.raise_faults()
-    on_hand = held.on_hand - held.owed
-    supply = supply_of(day, terms, on_hand + held.on_order, np.maximum(on_hand, 0), held.dated)
-    if sales:
-        decision, basis = _by_forecast(day, terms, sales, told, brief, held, supply, findings)
-    else:
-        if fill_rate is not None and not np.isclose(fill_rate, getattr(plan, "fill_rate", 1), atol=1e-3):
-            findings.notice("fill rate", "it needs a history, and without one the plan's own levels are used")
-        decision, basis = _by_plan(day, terms, told, brief, supply, findings)
-    if day < terms.start:
-        decision = no_orders(decision.usable, decision.levels, decision.exposure, decision.waits & False)
+    proposal = propose(read_position(finder, plan, stock, request), finder.findings)
     finder.finish()
-    return orders_of(day, terms, decision, supply, held.dated, basis)
+    return proposal.orders(proposal.proposed)
