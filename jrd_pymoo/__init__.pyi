@@ -39,6 +39,7 @@ from .problems.stochastic import StochasticJRD as StochasticJRD
 from .problems.suite import get_problem as get_problem
 from .problems.suite import problem_names as problem_names
 from .problems.unconstrained import Unconstrained as Unconstrained
+from .project.template import write_template as write_template
 from .readers.plan_file import load_plan as load_plan
 from .readers.plan_file import save_plan as save_plan
 from .readers.rule_file import load_rule as load_rule
@@ -46,7 +47,6 @@ from .readers.rule_file import save_rule as save_rule
 from .report.backtests import write_backtest as write_backtest
 from .report.folder import write_report as write_report
 from .report.orders import write_orders as write_orders
-from .report.template import write_template as write_template
 from .simulation.estimates import Estimate as Estimate
 from .simulation.estimates import Simulation as Simulation
 from .simulation.scorecard import Backtest as Backtest

@@ -19,6 +19,8 @@ LAYERS = [
     {"readers"},
     {"workflows"},
     {"report"},
+    {"project"},
+    {"app"},
     {"cli"},
 ]
 LEVEL = {name: level for level, names in enumerate(LAYERS) for name in names}

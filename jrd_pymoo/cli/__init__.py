@@ -6,6 +6,7 @@ import re
 import sys
 from argparse import Namespace
 from collections.abc import Sequence
+from importlib import import_module
 
 from ..basics.text import printable
 from .parser import build_parser
@@ -19,21 +20,33 @@ def _with_flag(message: str, options: Namespace) -> str:
     """Errors start with the Python argument's name; at the command line it has a flag's."""
     name = re.match(r"\w+(?=(\[\d+\])? (is|has|does) )|", message)[0]  # type: ignore[index]
     option = _OPTIONS.get(name, name)
+    if option in options.filled:
+        return f"jrd.toml: {option}{message.removeprefix(name)}"
     if option == "columns":
         return "--column" + message.removeprefix(name)
     return flag(option) + message.removeprefix(name) if option in vars(options) else message
+
+
+def _run(options: Namespace) -> None:
+    """The imports come only now, so that --help, mistyped flags and the desk's address need no numpy."""
+    if options.command == "app":
+        from ..app.launch import launch
+
+        return launch(options.folder, options.port, opens_browser=not options.no_browser)
+    from .project import take_settings
+
+    take_settings(options)
+    commands = import_module(".ordering" if options.command in ("orders", "backtest") else ".commands", __package__)
+    getattr(commands, f"run_{options.command}")(options)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    options = build_parser().parse_args(argv)
-    # Imported only now, so that --help and mistyped flags need no numpy.
-    from . import commands
-
+    options = build_parser().parse_args(argv, Namespace(project=None, filled=(), origin={}))
     try:
-        getattr(commands, f"run_{options.command}")(options)
+        _run(options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

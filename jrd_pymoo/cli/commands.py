@@ -5,52 +5,40 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import TYPE_CHECKING, cast
 
-from ..basics.notices import cleaning_log
+from ..basics.notices import cleaning_log, gathered
 from ..basics.text import amount_up, printable
 from ..models.fuzzy import FuzzyInstance
 from ..models.plan import Plan
+from ..project.planning import CHOICE, EitherInstance, call, least_budget, solved
 from ..readers import plan_file
 from ..solvers.front import Front
-from ..solvers.fuzzy.front import FuzzyFront
 from . import inputs
-from .ordering import run_backtest as run_backtest
-from .ordering import run_orders as run_orders
 from .values import flag
 
 if TYPE_CHECKING:
     from ..comparison.study import GivenProblem
 
-_CRITERIA = (
-    "weights",
-    "method",
-    "max_cost",
-    "credibility",
-    "max_shortage",
-    "fill_rate",
-    "shortage_price",
-    "knee",
-)
-
 
 def run_template(options: Namespace) -> None:
-    from ..report.template import solve_command, write_template
+    from ..project.template import solve_command, write_template
 
     folder = options.out or options.folder
     paths = write_template(folder, options.model, excel=options.excel)
     print(f"Wrote {', '.join(path.name for path in paths)} to {printable(folder)}.")
-    print(f"README.txt explains the columns. To try them, run there:\n  {solve_command(options.model, options.excel)}")
+    print("README.txt explains the columns. There, jrd app opens the desk, and the commands need no flags.")
+    print(f"With flags in place of jrd.toml, this makes a plan:\n  {solve_command(options.model, options.excel)}")
 
 
-def _front(options: Namespace, instance: inputs.EitherInstance) -> Front[Plan]:
+def _front(options: Namespace, instance: EitherInstance) -> Front[Plan]:
     if options.algorithm == "solve":
-        return cast(Front[Plan], inputs.solved(options, instance))
+        return cast(Front[Plan], solved(vars(options), instance))
     from ..algorithms.runner import run_algorithm
 
     for name in inputs.given(options, ("cycle", "points", "stagger")):
         raise ValueError(f"{flag(name)} is for --algorithm solve, not {options.algorithm}: leave one out")
-    names = ("pop_size", "generations", "seed", "multipliers", "time_limit", "z_max", "weights", "method")
+    names = ("pop_size", "generations", "multipliers", "time_limit", "z_max", "weights", "method")
     shared = {name: getattr(options, name) for name in names}
-    return run_algorithm(instance, options.algorithm, **shared, progress=not options.quiet)
+    return run_algorithm(instance, options.algorithm, **shared, seed=options.seed or 0, progress=not options.quiet)
 
 
 def run_solve(options: Namespace) -> None:
@@ -67,16 +55,13 @@ def run_solve(options: Namespace) -> None:
         print(f"Note: {flag(name)} is for the calendar, which only --out writes", file=sys.stderr)
     with inputs.notices(options) as notices:
         instance, history = inputs.instance_from(options)
-    criteria, found_budget = inputs.given(options, _CRITERIA), ""
-    if isinstance(instance, FuzzyInstance) and instance.budget is None and options.credibility is not None:
-        budget = cast(FuzzyFront, inputs.solved(options, instance)).budget_for(options.credibility)
-        instance, found_budget = (
-            instance.replace(budget=budget),
-            f", at the least budget that allows it, {amount_up(budget)}",
-        )
+    criteria, found_budget = inputs.given(options, CHOICE), ""
+    if budget := least_budget(vars(options), instance):
+        instance = instance.replace(budget=budget)
+        found_budget = f", at the least budget that allows it, {amount_up(budget)}"
     front = _front(options, instance)
-    with inputs.notices(None) as remarks:
-        plan = inputs.call(front.pick, **criteria)
+    with gathered() as remarks:
+        plan = call(front.pick, **criteria)
     outcome = Outcome(
         front,
         plan,
@@ -92,7 +77,7 @@ def run_solve(options: Namespace) -> None:
     extra: dict[str, object] = {}
     if calendar:
         extra = dated(calendar)
-        paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options))
+        paths = write_outcome(outcome, calendar, options.out, inputs.input_paths(options), options.origin)
         text += inputs.wrote(options, paths)
         text += f"\nThe calendar covers {calendar.days} days from {calendar.start}. jrd orders gives a day's orders."
     inputs.show(options, text, lambda: outcome.document | extra)
@@ -107,7 +92,7 @@ def run_evaluate(options: Namespace) -> None:
         if (source := options.policy or options.items) is None:
             raise ValueError("--policy is missing: give a table of today's policy (jrd template writes one)")
         plan = inputs.policy_from(options, source, instance, of_policy)
-    front = cast(Front[Plan], inputs.solved(options, instance))
+    front = cast(Front[Plan], solved(vars(options), instance))
     result = assess(plan, front)
 
     def content() -> dict[str, object]:
@@ -131,7 +116,7 @@ def run_simulate(options: Namespace) -> None:
         options, ("history", "distribution", "periods", "replications", "seed", *inputs.SPELLING, *inputs.SCOPE)
     )
     with inputs.notices(options):
-        result = inputs.call(simulate, plan, **settings, progress=not options.quiet)
+        result = call(simulate, plan, **settings, progress=not options.quiet)
     inputs.show(options, result, lambda: asdict(result))
 
 
@@ -180,7 +165,7 @@ def run_compare(options: Namespace) -> None:
         name: make_algorithm(name, options.pop_size) for name in map(str.strip, options.algorithms.split(","))
     }
     names = ("seeds", "evaluations", "seconds", "generations", "tolerance", "workers", "scheduler", "out")
-    study = inputs.call(
+    study = call(
         compare, _study_problems(options), algorithms, **inputs.given(options, names), progress=not options.quiet
     )
     where = f"\n\nTables, rank tests and pictures are in {printable(options.out)}." if options.out else ""

@@ -1,35 +1,26 @@
 """From flags to instances and search options."""
 
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar, cast
-
-import numpy as np
 
 from ..basics.files import refuse_inputs
-from ..basics.notices import InputNotice, by_level
+from ..basics.notices import InputNotice, by_level, gathered
 from ..basics.text import counted, printable
 from ..basics.units import DAYS
 from ..demand.history import History
 from ..examples import load_example
 from ..models.fields import OPTIONS
-from ..models.fuzzy import FuzzyInstance
 from ..models.fuzzy_plan import FuzzyPlan
-from ..models.stochastic import StochasticInstance
 from ..models.stochastic_plan import StochasticPlan
+from ..project.planning import EitherInstance, among, call, finder_of, read
 from ..readers import plan_file
-from ..readers.instance import InstanceReader
 from ..readers.optional import SPREADS, with_options
-from ..readers.options import InstanceOptions, TableOptions, finder_for
+from ..readers.options import InstanceOptions, TableOptions
 from ..readers.policy import POLICY
 from ..readers.sales.history import is_sales
-from ..solvers.fuzzy.front import FuzzyFront
-from ..solvers.solve import solve
-from ..solvers.stochastic.front import StochasticFront
 from ..tables.options import ColumnNames
 from ..workflows.policy import read_policy
 from .values import flag
@@ -38,29 +29,17 @@ _NUMBERS = ("major_cost", "budget", "cost_per_distance")
 SPELLING = tuple(TableOptions.__annotations__)
 SCOPE = ("conversions", "locations")
 _FOR_EXAMPLES = (*_NUMBERS, *OPTIONS, *SPREADS, *SPELLING)
-EitherInstance = FuzzyInstance | StochasticInstance
-Result = TypeVar("Result")
-
-
-def call(function: Callable[..., Result], *arguments: object, **keywords: object) -> Result:
-    """Flags have no static types; the functions that take them check them."""
-    return function(*arguments, **keywords)
 
 
 def given(options: Namespace, names: Iterable[str]) -> dict[str, object]:
-    return {name: getattr(options, name) for name in names if getattr(options, name, None) is not None}
+    return among(vars(options), names)
 
 
 @contextmanager
-def notices(options: Namespace | None) -> Iterator[list[InputNotice]]:
-    """Gather the notices that are warned of. With `options`, tell them on standard error, the weightiest first."""
-    found: list[InputNotice] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputNotice)
+def notices(options: Namespace) -> Iterator[list[InputNotice]]:
+    """Gather the notices that are warned of, and tell them on standard error, the weightiest first."""
+    with gathered() as found:
         yield found
-    found += {str(w.message): w.message for w in caught if isinstance(w.message, InputNotice)}.values()
-    if options is None:
-        return
     texts = by_level(found)
     lines = [f"To decide: {text}" for text in texts["decision"]] + [f"Note: {text}" for text in texts["assumed"]]
     if options.all_notes:
@@ -92,19 +71,14 @@ def settle_files(options: Namespace) -> None:
     if (
         options.items is None
         and len(history) > 1
-        and not is_sales(finder_for({"encoding": options.encoding, "columns": options.columns}), history[-1])
+        and not is_sales(finder_of(given(options, ("encoding", "columns"))), history[-1])
     ):
         options.items = history.pop()
 
 
 def from_files(options: Namespace) -> tuple[EitherInstance, History | None]:
-    """Also the sales of its items, so that they need not be read twice."""
     settle_files(options)
-    settings = cast(InstanceOptions, given(options, InstanceOptions.__annotations__))
-    reader = InstanceReader(finder_for(settings), options.items, settings)
-    instance, history = reader.read(), reader.history
-    planned = set(instance.names)
-    return instance, history and history.of_items(np.flatnonzero([name in planned for name in history.names]))
+    return read(finder_of(vars(options)), vars(options))
 
 
 def instance_from(options: Namespace) -> tuple[EitherInstance, History | None]:
@@ -127,7 +101,8 @@ def saved_plan(options: Namespace) -> FuzzyPlan | StochasticPlan:
 
 def take_policy_columns(options: Namespace) -> ColumnNames:
     named = options.columns or {}
-    return {field: named.pop(field) for field in list(named) if field in POLICY and field != "item"}
+    own = {field: named.pop(field) for field in list(named) if field in POLICY and field != "item"}
+    return own | {field: headers for field, headers in named.items() if "." in field}
 
 
 def policy_from(
@@ -136,21 +111,6 @@ def policy_from(
     cycle_time = None if options.cycle_days is None else options.cycle_days / DAYS[instance.time_unit]
     spelling = given(options, ("encoding", "decimal"))
     return call(read_policy, source, instance, cycle_time=cycle_time, columns=columns, **spelling)
-
-
-def solved(options: Namespace, instance: EitherInstance) -> FuzzyFront | StochasticFront:
-    cycle = options.cycle
-    return solve(
-        instance,
-        multipliers=options.multipliers,
-        cycle_times=[days / DAYS[instance.time_unit] for days in cycle] if isinstance(cycle, list) else cycle,
-        time_limit=options.time_limit,
-        n_points=options.points,
-        z_max=options.z_max,
-        seed=options.seed,
-        progress=not options.quiet,
-        stagger=bool(options.stagger),
-    )
 
 
 def wrote(options: Namespace, paths: Iterable[Path]) -> str:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from .. import __version__
 from ..algorithms.catalogue import NAMES, canonical_name
-from ..models.fields import OPTIONS
-from . import values
+from ..models.fields import OPTIONS, SHORTAGE_WEIGHTS
+from ..project import values
+from .values import Pairs, flag
 
 _CLOSED_HELP = "days without orders or arrivals, such as sat,sun,2027-12-24..2027-12-31"
 
@@ -23,9 +24,9 @@ def _spelling(parser: ArgumentParser) -> None:
     add(
         "--column",
         dest="columns",
-        action=values.Pairs,
+        action=Pairs,
         metavar="FIELD=HEADER",
-        help='such as quantity="Qty Shipped"; may repeat',
+        help='such as quantity="Qty Shipped", or stock.item="Code" for one table, or unused="Due"; may repeat',
     )
     add(
         "--skip-cleaning",
@@ -45,13 +46,13 @@ def _for_all(parser: ArgumentParser) -> None:
     add("--lead-time", metavar="TIME", help="such as 14d or '2 weeks'")
     add("--prefer-supplier", choices=("first", "cheapest", "fastest"), help="for items listed under several")
     text = "what a currency is worth in yours, such as JPY=0.006; may repeat"
-    add("--exchange-rate", dest="exchange_rates", action=values.Pairs, metavar="CURRENCY=RATE", help=text)
+    add("--exchange-rate", dest="exchange_rates", action=Pairs, metavar="CURRENCY=RATE", help=text)
     _life_cycle(add)
 
 
 def _life_cycle(add: Callable[..., object]) -> None:
     text = "new, stopped, regular or on-demand, whatever the sales suggest; may repeat"
-    add("--life-cycle", action=values.Pairs, metavar="ITEM=KIND", help=text)
+    add("--life-cycle", action=Pairs, metavar="ITEM=KIND", help=text)
 
 
 def _beside_the_sales(add: Callable[..., object]) -> None:
@@ -65,18 +66,22 @@ def _optional_fields(parser: ArgumentParser) -> None:
     kinds = {"time": (str, " Such as 14d."), "share": (values.share, " Such as 95%%.")}
     for name, field in OPTIONS.items():
         if name == "shortage_weight":
-            add(values.flag(name), choices=("price",), help="Count shortage in money, and not in units.")
+            add(
+                flag(name),
+                choices=SHORTAGE_WEIGHTS,
+                help="Count shortage in money; auto does if most items have a price.",
+            )
         else:
             read, example = kinds.get(field.kind, (float, ""))
             kind = "MONEY" if field.kind == "threshold" else field.kind.upper()
-            add(values.flag(name), type=read, metavar=kind, help=str(field).replace("%", "%%") + example)
+            add(flag(name), type=read, metavar=kind, help=str(field).replace("%", "%%") + example)
     for cost in ("minor", "holding", "delivery"):
         text = f"By which {cost} costs may be lower or higher, in the fuzzy model. Such as 20%%."
         add(f"--{cost}-spread", type=values.share, metavar="SHARE", help=text)
 
 
-def _history(add: Callable[..., object], purpose: str, required: bool = False) -> None:
-    add("--history", type=Path, nargs="+", action="extend", required=required, metavar="FILE", help=purpose)
+def _history(add: Callable[..., object], purpose: str) -> None:
+    add("--history", type=Path, nargs="+", action="extend", metavar="FILE", help=purpose)
 
 
 def _input(parser: ArgumentParser, several: bool = False) -> None:
@@ -140,7 +145,7 @@ def _search(parser: ArgumentParser, with_algorithm: bool = False) -> None:
     add("--points", type=int, metavar="N", help="plans on the front (default: 100 or more)")
     add("--z-max", type=float, metavar="Z", help="the cap on safety factors (default: 3)")
     add("--stagger", action="store_const", const=True, help="let items start late, to fill vehicles and level the load")
-    add("--seed", type=int, default=0, help="for heuristic tours and --algorithm (default: 0)")
+    add("--seed", type=int, help="for heuristic tours and --algorithm (default: 0)")
     if not with_algorithm:
         return
     add(
@@ -209,10 +214,10 @@ def _simulate(parser: ArgumentParser) -> None:
     _spelling(parser)
 
 
-def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
+def _on_real_sales(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("plan", type=Path, nargs="?", help="a plan.json, or the folder that holds it")
-    _history(add, "your sales", needs_history)
+    _history(add, "your sales")
     add("--fill-rate", type=values.share, metavar="SHARE", help="to serve from stock (default: the plan's)")
     add("--forecast", type=Path, metavar="FILE", help="your own forecasts: item, date and forecast")
     add("--closed", action="append", metavar="DAYS", help=f"{_CLOSED_HELP} (default: the plan's)")
@@ -230,19 +235,20 @@ def _on_real_sales(parser: ArgumentParser, needs_history: bool) -> None:
 
 
 def _orders(parser: ArgumentParser) -> None:
-    _on_real_sales(parser, needs_history=False)
+    _on_real_sales(parser)
     add = parser.add_argument
-    add("--stock", type=Path, required=True, metavar="FILE", help="item, on_hand, and perhaps on_order and backorders")
+    add("--stock", type=Path, metavar="FILE", help="item, on_hand, and perhaps on_order and backorders")
     add("--blank-stock", choices=("refuse", "zero"), help="what to do with an empty cell of stock (default: refuse)")
     add("--buyer", metavar="TEXT", help="your name and address, for the head of each order")
     add("--open-orders", type=Path, metavar="FILE", help="what is on its way: item, quantity and due")
     add("--date", metavar="DATE", help="the day to order for, as 2027-02-01 (default: today)")
     add("--start", metavar="DATE", help="the day of the plan's first order (default: its calendar's)")
     add("--out", type=Path, metavar="DIR", help="write the orders as tables, a page to print, and for Odoo and ERPNext")
+    add("--approve", action="store_true", help="in a project, put the orders into its journal")
 
 
 def _backtest(parser: ArgumentParser) -> None:
-    _on_real_sales(parser, needs_history=True)
+    _on_real_sales(parser)
     add = parser.add_argument
     add("--start", metavar="DATE", help="plan on the sales before this day (default: the history's middle)")
     add("--policy", type=Path, metavar="FILE", help="what you do today, to set beside the orders")
@@ -293,8 +299,16 @@ def _template(parser: ArgumentParser) -> None:
     add("--excel", action="store_true", help="one workbook in place of CSV files")
 
 
+def _app(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, nargs="?", default=Path(), help="the project, which may be new (default: this folder)")
+    add("--port", type=int, default=0, metavar="N", help="on this computer alone (default: any that is free)")
+    add("--no-browser", action="store_true", help="only print the address")
+
+
 _COMMANDS = {
-    "template": (_template, "write starter tables, with every column explained"),
+    "app": (_app, "open the buyer's desk in the browser: from exports to approved orders"),
+    "template": (_template, "write a project with starter tables, in which the commands need no flags"),
     "solve": (_solve, "find the front, and choose a plan from it"),
     "backtest": (_backtest, "replay your sales day by day, and see what the orders would have served"),
     "orders": (_orders, "propose today's purchase orders from a plan, your stock and your sales"),
@@ -311,7 +325,7 @@ def build_parser() -> ArgumentParser:
     for name, (add_flags, purpose) in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".", allow_abbrev=False)
         add_flags(command)
-        if name != "template":
+        if name not in ("app", "template"):
             command.add_argument("--json", action="store_true", help="print one JSON object and nothing else")
             command.add_argument("--quiet", action="store_true", help="show no progress")
             command.add_argument("--all-notes", action="store_true", help="show the routine notes too")

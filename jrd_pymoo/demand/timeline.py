@@ -12,7 +12,7 @@ from .history import History
 _MAX_CELLS = 1e8
 
 
-def day_number(day: date) -> int:
+def day_number(day: date | str) -> int:
     return int(np.datetime64(day, "D").astype(np.int64))
 
 

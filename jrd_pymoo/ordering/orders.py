@@ -90,6 +90,19 @@ class Orders(Portable):
         return f"<Orders of {self.date}: {len(self._lines['item']):,} lines>"
 
 
+def lines_by_order(orders: Orders) -> list[tuple[dict[str, object], Columns]]:
+    """Each row of the suppliers, with its lines. Orders from a pickle of an early release have no numbers."""
+    table, heads = orders.table(), orders.suppliers
+    key = "order" if "order" in table and "order" in heads else "supplier"
+    rows: dict[object, list[int]] = {own: [] for own in heads[key]}
+    for row, own in enumerate(table[key]):
+        rows[own].append(row)
+    return [
+        (dict(zip(heads, head, strict=True)), {name: [column[row] for row in own] for name, column in table.items()})
+        for head, own in zip(zip(*heads.values(), strict=True), rows.values(), strict=True)
+    ]
+
+
 def first_looks(orders: Orders) -> dict[str, tuple[str, Columns]]:
     """What needs attention before the orders go out, if anything: each table's name, its heading and its rows."""
     tables = {

@@ -1,6 +1,6 @@
 """The files that a planner takes away."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -51,7 +51,10 @@ def dated(calendar: Calendar) -> dict[str, object]:
     return {"calendar": {"start": calendar.start, "closed": calendar.closed}}
 
 
-def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
+def write_outcome(
+    outcome: Outcome[P], calendar: Calendar, folder: Path, inputs: Iterable[Path] = (), more: Mapping[str, object] = {}
+) -> list[Path]:
+    """`more` are further keys for plan.json."""
     plan = outcome.plan
     header, rows = from_records([plan_file.measures(member) for member in outcome.front])
     intervals = plan.supplier_table() if isinstance(plan, StochasticPlan) and suppliers_deliver(plan) else {}
@@ -87,7 +90,7 @@ def write_outcome(outcome: Outcome[P], calendar: Calendar, folder: Path, inputs:
     contents |= {
         **{name: "supplier\n" if name == "intervals.csv" else "date\n" for name in outdated},
         "plan.xlsx": to_workbook(sheets | overview),
-        "plan.json": plan_file.to_json(outcome.document | dated(calendar)),
+        "plan.json": plan_file.to_json(outcome.document | dated(calendar) | dict(more)),
         "front.png": _picture(outcome),
         "report.html": to_page(outcome, calendar),
     }

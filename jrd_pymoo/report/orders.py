@@ -1,7 +1,7 @@
 """Purchase orders as files."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -16,6 +16,11 @@ from .html import decisions, element, folded, other_notes, page, plain_table
 from .purchase_orders import PurchaseOrder, for_erpnext, for_odoo, purchase_orders
 
 ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html", "odoo.csv", "erpnext.csv")
+_TABLES: dict[str, Callable[[Orders], Columns]] = {
+    "orders.csv": Orders.table,
+    "odoo.csv": for_odoo,
+    "erpnext.csv": for_erpnext,
+}
 _WHY = ("stock_position", "forecast", "reorder_point", "level", "reason", "days_of_cover", "check")
 _MOST_SHEETS, _TITLE_LENGTH = 250, 26
 # A longer list starts folded, so that it does not hide the next.
@@ -45,7 +50,8 @@ def _section(order: PurchaseOrder, orders: Orders, buyer: str) -> str:
     return f'<section class="order">{title}<dl>{heading}</dl>{plain_table(order.sent)}{total}{reasons}</section>'
 
 
-def _page(orders: Orders, each: list[PurchaseOrder], buyer: str, notices: list[InputNotice]) -> str:
+def _page(orders: Orders, buyer: str, notices: list[InputNotice]) -> str:
+    each = purchase_orders(orders)
     parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}"), decisions(notices)]
     for heading, table in first_looks(orders).values():
         count = len(table["item"])
@@ -69,19 +75,29 @@ def _sheet(order: PurchaseOrder, orders: Orders, buyer: str) -> Columns:
     return {name: [*column, None, *below.get(name, [None] * len(heading))] for name, column in sheet.items()}
 
 
-def order_files(
-    orders: Orders, folder: Path, buyer: str | None = None, notices: Iterable[InputNotice] = ()
-) -> dict[Path, str | bytes]:
-    each, notices, buyer = purchase_orders(orders), list(notices), ", ".join((buyer or "").splitlines())
-    sheets = {name: table for name, (_, table) in first_looks(orders).items()}
+def _workbook(orders: Orders, buyer: str, notices: list[InputNotice]) -> bytes:
+    each, sheets = purchase_orders(orders), {name: table for name, (_, table) in first_looks(orders).items()}
     notes = [f"Orders of {orders.date}", *in_order(notices), *orders.notes]
     sheets |= {"all lines": orders.table(), "notes": {"note": notes}}
     sheets |= {"vehicles": orders.vehicles} if orders.vehicles else {}
     for number, order in enumerate(each, 1) if len(each) <= _MOST_SHEETS else ():
         sheets[_sheet_title(number, order.supplier)] = _sheet(order, orders, buyer)
-    contents: list[str | bytes] = [csv_file(orders.table()), to_workbook(sheets), _page(orders, each, buyer, notices)]
-    contents += [csv_file(for_odoo(orders)), csv_file(for_erpnext(orders))]
-    return {folder / name: content for name, content in zip(ORDER_FILES, contents, strict=True)}
+    return to_workbook(sheets)
+
+
+def order_file(name: str, orders: Orders, buyer: str | None = None, notices: Iterable[InputNotice] = ()) -> str | bytes:
+    """One of `ORDER_FILES`."""
+    if name in _TABLES:
+        return csv_file(_TABLES[name](orders))
+    return (_page if name.endswith(".html") else _workbook)(
+        orders, ", ".join((buyer or "").splitlines()), list(notices)
+    )
+
+
+def order_files(
+    orders: Orders, folder: Path, buyer: str | None = None, notices: Sequence[InputNotice] = ()
+) -> dict[Path, str | bytes]:
+    return {folder / name: order_file(name, orders, buyer, notices) for name in ORDER_FILES}
 
 
 def write_orders(orders: Orders, folder: str | PathLike[str], *, buyer: str | None = None) -> list[Path]:

@@ -47,15 +47,18 @@ _CHOICES = {
 }
 
 
+def chosen_by(criterion: str, value: object) -> str:
+    return _CHOICES[criterion].format(value)
+
+
 def describe_choice(front: Front[P], criteria: Mapping[str, object]) -> str:
     """What `front.pick(**criteria)` chooses, in words."""
     instance = front.instance
     by_budget = isinstance(instance, FuzzyInstance)
     if isinstance(limit := criteria.get("max_cost"), float) and not by_budget and limit > front.F[-1, 0]:
         return f"the last plan of the front: spending up to {limit:,.10g} would buy hardly any more service"
-    for name, text in _CHOICES.items():
-        if name in criteria:
-            return text.format(criteria[name])
+    for name in (name for name in _CHOICES if name in criteria):
+        return chosen_by(name, criteria[name])
     if isinstance(instance, FuzzyInstance) and instance.budget is None:
         return "the cheapest plan (the default without a budget)"
     if not by_budget and "weights" not in criteria:
@@ -205,15 +208,24 @@ class Outcome(Generic[P]):
         return f"Chosen: {self.choice}\n{self.promise}\n{self.plan.summary()}\n"
 
     @cached_property
+    def brief(self) -> dict[str, object]:
+        """The keys of plan.json that take no further solve."""
+        return {
+            "plan_gap": _finite(self.plan_gap),
+            "proof": self.promise,
+            "front": [plan_file.measures(plan) for plan in self.front],
+            "gap": _finite(self.front.gap),
+            "choice": self.choice,
+        }
+
+    @cached_property
     def document(self) -> dict[str, object]:
-        proof = {"format_version": plan_file.FORMAT_VERSION, "plan_gap": _finite(self.plan_gap), "proof": self.promise}
+        # The proof stands first.
         return (
-            proof
+            dict.fromkeys(("format_version", "plan_gap", "proof"))
             | plan_file.document(self.plan)
+            | self.brief
             | {
-                "front": [plan_file.measures(plan) for plan in self.front],
-                "gap": _finite(self.front.gap),
-                "choice": self.choice,
                 "baselines": {name: _finite(cost) for name, cost in self.baselines.items()},
                 **({"limit_costs": self.limit_costs} if self.limit_costs or rules_of(self.plan.instance) else {}),
                 **({"discounts": self.discounts} if self.discounts else {}),

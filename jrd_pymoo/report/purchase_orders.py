@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..basics.arrays import Columns, Floats
-from ..ordering.orders import Orders
+from ..ordering.orders import Orders, lines_by_order
 from ..ordering.quantities import units_of
 
+_HEAD = ("order", "supplier", "address", "currency")
 # A supplier is not told why.
 _SENT = (
     "item",
@@ -66,22 +67,11 @@ class PurchaseOrder(NamedTuple):
 
 
 def purchase_orders(orders: Orders) -> list[PurchaseOrder]:
-    table, rows = orders.table(), {str(name): list[int]() for name in orders.suppliers["supplier"]}
-    for row, supplier in enumerate(table["supplier"]):
-        rows[str(supplier)].append(row)
-    numbers, addresses, currencies = (
-        orders.suppliers.get(name, [""] * len(rows)) for name in ("order", "address", "currency")
-    )
-    return [
-        PurchaseOrder(
-            str(number),
-            supplier,
-            str(address),
-            str(currency),
-            {name: [column[row] for row in own] for name, column in table.items()},
-        )
-        for (supplier, own), number, address, currency in zip(rows.items(), numbers, addresses, currencies, strict=True)
-    ]
+    found = []
+    for head, lines in lines_by_order(orders):
+        number, supplier, address, currency = (str(head.get(name, "")) for name in _HEAD)
+        found.append(PurchaseOrder(number, supplier, address, currency, lines))
+    return found
 
 
 def _continued(parts: list[tuple[dict[str, object], Columns]], header: list[str], optional: list[str]) -> Columns:

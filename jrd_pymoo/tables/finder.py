@@ -61,7 +61,7 @@ class Finder:
         self.findings.raise_faults()
         self.findings.warn()
 
-    def _sheets(self, source: Source, role: str) -> list[Sheet]:
+    def sheets(self, source: Source, role: str) -> list[Sheet]:
         if (key := _key_of(source)) not in self._opened:
             self._opened[key] = sheets_of(source, role, self.options.encoding, self.findings)
         return self._opened[key]
@@ -105,7 +105,7 @@ class Finder:
         if (source := workbook if optional else source) is None:
             return []
         try:
-            sheets = [s for s in self._sheets(source, "items" if optional else role) if s.title or not optional]
+            sheets = [s for s in self.sheets(source, "items" if optional else role) if s.title or not optional]
             tables = self._best(sheets, role, score, least, optional) if sheets else []
         except UnreadableError as error:
             self.findings.fault(source_name(source, "items" if optional else role), str(error))
@@ -119,7 +119,7 @@ class Finder:
         """The likeliest header of each sheet that has one, and the rows under it. An unreadable source has none."""
         best: dict[str, tuple[int, Sequence[Row]]] = {}
         with suppress(UnreadableError):
-            for sheet in self._sheets(source, "items"):
+            for sheet in self.sheets(source, "items"):
                 points, row = find_header(sheet, score)
                 if points > best.get(sheet.name, (0,))[0]:
                     best[sheet.name] = points, sheet.head[row:]
@@ -208,5 +208,5 @@ class Finder:
         """A text file is not opened to see."""
         if isinstance(workbook, str | PathLike) and str(workbook).lower().endswith(_WORKBOOKS):
             with suppress(UnreadableError):
-                self._sheets(workbook, role)
+                self.sheets(workbook, role)
         return any(loose(sheet.title) in self.titles[role] for sheet in self._opened.get(_key_of(workbook), ()))

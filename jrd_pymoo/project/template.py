@@ -1,5 +1,6 @@
 """Starter files, with every column and its unit explained."""
 
+from collections.abc import Collection
 from datetime import date, timedelta
 from os import PathLike
 from pathlib import Path
@@ -14,6 +15,7 @@ from ..models.fields import OPTIONAL
 from ..models.fuzzy import FuzzyInstance
 from ..tables.output.text import to_csv
 from ..tables.output.workbook import to_workbook
+from .settings import FILE_NAME, Settings, as_text
 
 
 def _header(field: str) -> str:
@@ -109,6 +111,13 @@ def _tables(model: str) -> dict[str, Columns]:
     }
 
 
+def _settings(model: str, tables: Collection[str], excel: bool) -> Settings:
+    files: Settings = {name: "tables.xlsx" if excel else f"{name}.csv" for name in tables if name != "policy"}
+    if model == "fuzzy":
+        return files | {"major_cost": "175:185:255", "budget": 5000, "cycle": "days"}
+    return files | {"major_cost": 100, "cost_per_distance": 0.5, "cycle": "weeks", "fill_rate": "95%"}
+
+
 def solve_command(model: str, excel: bool) -> str:
     files = "tables.xlsx" if excel else "items.csv"
     if model == "stochastic" and not excel:
@@ -117,13 +126,15 @@ def solve_command(model: str, excel: bool) -> str:
 
 
 def write_template(folder: str | PathLike[str], model: str = "stochastic", *, excel: bool = False) -> list[Path]:
-    """Write example tables to fill in, as CSV files or as one workbook. No file is ever replaced."""
+    """Write example tables to fill in, as CSV files or as one workbook, and a jrd.toml. No file is ever replaced."""
     tables = _tables(checks.one_of("model", model, _OPTIONS))
     guide = [
         (name, column, _MEANINGS[column]) for name, table in tables.items() for column in table if column in _MEANINGS
     ]
     lines = [
-        "Replace the example rows with your own; sales, stock and policy are made up. Then, in this folder, run",
+        f"Replace the example rows with your own; sales, stock and policy are made up. {FILE_NAME} names the tables",
+        "and holds the costs, so here jrd solve, jrd backtest and jrd orders need no flags. jrd app opens the desk.",
+        "Take out the line of any table that you do without. A command that names its own tables and costs ignores it:",
         f"\n    {solve_command(model, excel)}\n",
         _OPTION_MEANINGS[model],
         "Only the items table is needed, and its optional columns may stay empty.",
@@ -137,6 +148,7 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
             *(f"  {column}: {meaning}" for table, column, meaning in guide if table == name),
         ]
     contents: dict[str, str | bytes] = {"README.txt": "\n".join(lines) + "\n"}
+    contents[FILE_NAME] = as_text(_settings(model, tables, excel))
     if excel:
         explained: Columns = dict(zip(("table", "column", "meaning"), zip(*guide, strict=True), strict=True))
         contents["tables.xlsx"] = to_workbook(tables | {"guide": explained})

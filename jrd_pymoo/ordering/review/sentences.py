@@ -1,0 +1,96 @@
+"""Why an item gets the quantity that it does, in sentences."""
+
+import numpy as np
+
+from ...basics.arrays import Floats
+from ...basics.text import amount
+from ...demand.timeline import as_date
+from ..proposal import Proposal
+
+# What each reason of a line says beyond the rule itself.
+_REASONS = {
+    "until an open order comes": "An open order comes too late, so this bridges the gap.",
+    "out of turn": "It is not this supplier's order day, but a call is worth its cost.",
+    "least quantity": "It is raised to the least quantity, {least}.",
+    "whole packs": "It is rounded up to whole packs of {pack}.",
+    "greatest quantity": "It is cut to the greatest quantity.",
+    "shelf life": "It is cut to what will sell within its shelf life.",
+    "ceiling": "It stops at the ceiling on this item's stock.",
+    "top-up": "It tops the order up to the supplier's minimum.",
+    "trimmed to the order value": "It is trimmed to keep the day's orders within their limit.",
+    "trimmed to save a vehicle": "It is trimmed to save a nearly empty vehicle.",
+    "fills a vehicle": "It is raised to fill a vehicle.",
+}
+# From this many units on, a fraction says nothing.
+_MANY_UNITS = 10
+
+
+def _units(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= _MANY_UNITS else f"{round(value, 1) + 0:g}"
+
+
+def _day(day: int) -> str:
+    return f"{as_date(day):%a %Y-%m-%d}"
+
+
+def _why_not(proposal: Proposal, item: int) -> str:
+    terms, decision, supplier = proposal.terms, proposal.decision, proposal.terms.supplier[item]
+    stock, point = _units(proposal.position[item]), decision.levels.reorder_point[0, item]
+    turn = _day(terms.turns(proposal.day)[1][supplier])
+    if proposal.day < terms.start:
+        return f"the plan begins on {_day(terms.start)}"
+    if decision.needed[0, item] > 0:
+        return "the order is under its supplier's minimum" if decision.waits[0, supplier] else "a limit puts it off"
+    if np.broadcast_to(decision.exposure.outlook.ceiling, terms.rate.shape)[item] == 0:
+        return "it is not kept in stock, and no customer waits for it"
+    if not proposal.basis.by_forecast:
+        is_due, following = terms.items_due(proposal.day)
+        return f"its {stock} reach the plan's level" if is_due[item] else f"it is next due on {_day(following[item])}"
+    if decision.usable.position[0, item] >= point:
+        return f"the {stock} in stock and on order are not under its reorder point of {_units(point)}"
+    if terms.turns(proposal.day)[0][supplier] or proposal.basis.any_day:
+        return f"its {stock} are under the reorder point of {_units(point)} by too little to be worth an order today"
+    return f"it costs less to wait for its supplier's next order day, {turn}"
+
+
+def _why(proposal: Proposal, item: int) -> str:
+    levels, stock = proposal.decision.levels, f"the {_units(proposal.position[item])} in stock and on order"
+    point, level = levels.reorder_point[0, item], _units(levels.level[0, item])
+    if proposal.reasons["for customers who wait"][item]:
+        return "customers wait for it"
+    if not proposal.decision.needed[0, item]:
+        return "it will be needed soon, and improves this supplier's order"
+    if not proposal.basis.by_forecast:
+        return f"it is due, and {stock} are brought up to the plan's level of {level}"
+    if proposal.position[item] < point:
+        return f"{stock} are under its reorder point of {_units(point)}, and are brought up to {level}"
+    return f"{stock} will not all be there in time to keep its level of {level}"
+
+
+def explanation(proposal: Proposal, quantity: Floats, item: int) -> list[str]:
+    """The first sentence is the reason."""
+    exposure, sizes, proposed = proposal.decision.exposure, proposal.terms.quantities, proposal.proposed[item]
+    if proposed:
+        sentences = [f"Proposed: {proposed:,.10g}, because {_why(proposal, item)}."]
+        figures = {"least": f"{sizes.least[item]:,.10g}", "pack": f"{sizes.pack_size[item]:,.10g}"}
+        sentences += [text.format(**figures) for reason, text in _REASONS.items() if proposal.reasons[reason][item]]
+        sentences += [
+            f"{kind.capitalize()}, which saves {amount(saved[item])}."
+            for kind, saved in proposal.savings.items()
+            if saved[item] > 0
+        ]
+    else:
+        sentences = [f"None is proposed, because {_why_not(proposal, item)}."]
+    if quantity[item] != proposed:
+        sentences.append(f"You have set {quantity[item]:,.10g}.")
+    arrival, selling = _day(exposure.arrival[item]), _units(exposure.until_next[item])
+    if proposal.is_urgent[item]:
+        out = _day(proposal.day + int(proposal.days_left[item]))
+        short = _units(proposal.short_until_arrival[item])
+        sentences.append(f"It runs out on {out}, about {short} short before an order can arrive on {arrival}.")
+    elif quantity[item]:
+        sentences.append(f"It arrives on {arrival}.")
+    return [
+        *sentences,
+        f"About {selling} should sell until a later order can arrive on {_day(exposure.next_arrival[item])}.",
+    ]
