@@ -60,6 +60,10 @@ class Workdays:
             raise ValueError("closed has every weekday: leave at least one open")
         self._calendar = np.busdaycalendar(is_open, dates)
 
+    def __reduce__(self) -> tuple[type, tuple[Closed]]:
+        """numpy's calendar cannot be pickled."""
+        return Workdays, (self.closed,)
+
     def _rolled(self, days: Ints | int, roll: Literal["forward", "backward"]) -> Ints:
         if not self.closed:
             return np.asarray(days)

@@ -182,7 +182,9 @@ def without_repeated_sales(settings: Settings, folder: Path, new: Collection[str
     """New sales replace each earlier file whose days they have too, alone or with a file that begins earlier."""
     names = list(map(str, listed_in(settings.get("history"))))
     old, added = [name for name in names if name not in new], [name for name in names if name in new]
-    spans = {name: span for name in names if old and added and (span := _span(settings, folder, name))}
+    if not (old and added):
+        return settings
+    spans = {name: span for name in names if (span := _span(settings, folder, name))}
     if len(spans) < len(names):
         return settings
     first, last = min(spans[name].first for name in added), max(spans[name].last for name in added)

@@ -57,6 +57,10 @@ class Sheet:
         self.is_locked: Bools = np.zeros(len(self.quantity), dtype=bool)
         self.approved: dict[str, Order] = {}
 
+    @property
+    def fill_rate(self) -> float:
+        return self._shown.fill_rate
+
     def _of_suppliers(self, names: Collection[str]) -> Bools:
         terms = self.proposal.terms
         return np.array([name in names for name in terms.supplier_names])[terms.supplier]

@@ -67,6 +67,16 @@ def _why(proposal: Proposal, item: int) -> str:
     return f"{stock} will not all be there in time to keep its level of {level}"
 
 
+def stock_in_words(proposal: Proposal, item: int, on_hand: float, on_order: float, owed: float) -> str:
+    terms = proposal.terms
+    parts = [f"{on_hand:,.10g} on hand", *[f"{on_order:,.10g} on order"] * bool(on_order)]
+    parts += [f"{owed:,.10g} owed"] * bool(owed)
+    parts += [f"{amount(terms.unit_price[item])} each"] * bool(terms.unit_price[item])
+    parts += [f"in packs of {terms.quantities.pack_size[item]:,.10g}"] * bool(terms.quantities.pack_size[item] != 1)
+    parts += [f"from {terms.supplier_names[terms.supplier[item]]}"] * (terms.n_suppliers > 1)
+    return ", ".join(parts)
+
+
 def explanation(proposal: Proposal, quantity: Floats, item: int) -> list[str]:
     """The first sentence is the reason."""
     exposure, sizes, proposed = proposal.decision.exposure, proposal.terms.quantities, proposal.proposed[item]

@@ -1,0 +1,1 @@
+"""The four screens, and the parts that they are made of."""

@@ -1,0 +1,68 @@
+"""The grid of items. It fetches its rows itself and filters them in the page, which keeps 40,000 of them quick."""
+
+from nicegui import ui
+
+from ...basics.arrays import Columns, Ints
+from ...basics.text import printable
+from ...ordering.review.items import by_urgency, item_rows
+from ...project.sheet import Sheet
+from .parts import column, grid, one_row
+
+PATH = "/lines"
+# desk.js has a test for each.
+VIEWS = {
+    "ordered": "To order or running out",
+    "urgent": "Running out",
+    "flagged": "To check",
+    "edited": "Changed by you",
+    "all": "All items",
+}
+
+
+def rows_of(sheet: Sheet, items: Ints) -> Columns:
+    """`name` is the item as it is stored, and `item` as it is shown."""
+    rows = item_rows(sheet.proposal, sheet.quantity, items)
+    shown: Columns = {name: list(map(printable, rows[name])) for name in ("item", "description", "supplier")}
+    days = [day and f"{day:%a %d %b}" for day in rows["runs_out"]]
+    return (
+        rows
+        | shown
+        | {"id": items.tolist(), "name": rows["item"], "runs_out": days, "is_locked": sheet.is_locked[items].tolist()}
+    )
+
+
+def all_rows(sheet: Sheet | None) -> Columns:
+    return rows_of(sheet, by_urgency(sheet.proposal, sheet.quantity)) if sheet else {"id": []}
+
+
+def lines_grid(sheet: Sheet) -> ui.aggrid:
+    instance, is_priced = sheet.proposal.terms.plan.instance, sheet.proposal.is_priced
+    longest = max(map(len, instance.names))
+    quantity = {
+        ":editable": "(row) => !row.data.is_locked",
+        "singleClickEdit": True,
+        "cellEditor": "agTextCellEditor",
+        "cellClass": "quantity ag-right-aligned-cell",
+        "cellClassRules": {"edited": "data.quantity !== data.proposed", "locked": "data.is_locked"},
+    }
+    columns = [
+        column("item", "Item", min(max(8 * longest + 24, 76), 190), pinned="left", flex=0),
+        column("description", "Description", 130, flex=2, hide="description" not in instance.catalogue),
+        column("quantity", "Order", 84, "units", **quantity),
+        column("value", "Value", 92, "money", hide=not is_priced),
+        column(
+            "look", "Needs a look", 150, flex=2, cellClassRules={"urgent": "data.runs_out", "flagged": "data.check"}
+        ),
+        column("stake", "At stake", 88, "money", hide=not is_priced, **{":valueFormatter": "desk.stake"}),
+        column("position", "Stock", 76, "units", headerTooltip="On hand and on order, less what you owe"),
+        column("days_of_cover", "Days", 68, "units", headerTooltip="For how many days the stock lasts with this order"),
+        column("supplier", "Supplier", 110, hide=len(instance.supplier_names) == 1),
+    ]
+    options = one_row(readOnlyEdit=True, stopEditingWhenCellsLoseFocus=True, enterNavigatesVerticallyAfterEdit=True)
+    options |= {
+        "localeText": {"noRowsToShow": "No item is to be shown.", "noMatchingRows": "No item is to be shown."},
+        ":isExternalFilterPresent": "() => true",
+        ":doesExternalFilterPass": "desk.passes",
+        ":onGridReady": f"(ready) => desk.attach(ready.api, '{PATH}')",
+    }
+    return grid("Items", columns, [], **options).classes("lines")
