@@ -45,9 +45,9 @@ class Page:
     def table(self, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
         self._parts.append(to_markdown(header, rows).rstrip())
 
-    def picture(self, name: str, figure: Figure, caption: str) -> None:
+    def picture(self, name: str, figure: Figure | bytes, caption: str) -> None:
         file = f"{self._name}-{name}.png"
-        self._pictures[self._folder / file] = png(figure)
+        self._pictures[self._folder / file] = figure if isinstance(figure, bytes) else png(figure)
         self._parts.append(f"![{caption}]({file})")
 
     def write(self) -> None:

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import jrd_pymoo as jrd
+from studies.browsing import chromium
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -67,6 +68,8 @@ def test_links_and_names():
 
 @pytest.mark.parametrize("name", sorted(page.stem for page in (ROOT / "docs" / "studies").glob("*.md")))
 def test_studies_in_quick_mode(name, tmp_path, monkeypatch):
+    if name == "desk" and not chromium():
+        pytest.skip("chromium is not installed")
     monkeypatch.setattr(sys, "argv", [name, "--quick", "--out", str(tmp_path)])
     runpy.run_module(f"studies.{name}", run_name="__main__")
     published = ROOT / "docs" / "studies"

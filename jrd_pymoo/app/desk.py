@@ -1,14 +1,19 @@
 """What all tabs share: the project, the changes that are being tried, and the last result that was good."""
 
+import os
+import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import TypeVar
 
 from nicegui import Event
 
-from ..project import exports, standing_plan, start
-from ..project.folder import Project
+from ..basics.notices import by_level
+from ..basics.text import printable
+from ..project import approvals, exports, standing_plan, start
+from ..project.folder import EXPORTS, Project
 from ..project.previews import Preview
 from ..project.refresh import READING, Refreshed, Wish, faults_of, refresh, replay
 from ..project.settings import Settings, arguments_of, changed
@@ -148,6 +153,25 @@ class Desk:
             self.discard()
         elif not self.job.is_running:
             self.ask()
+
+    def to_decide(self, result: Refreshed) -> list[str]:
+        if not (notes := by_level(result.notices)["decision"]):
+            return []
+        with suppress(ValueError), self.project.journal.reading() as connection:
+            accepted = approvals.accepted(connection)
+            return [note for note in notes if self.short_paths(note) not in accepted]
+        # A journal that cannot be read is among the faults.
+        return notes
+
+    def accept(self, note: str) -> None:
+        with self.project.journal.writing() as connection:
+            approvals.accept(connection, self.short_paths(note))
+        self.changed.emit()
+
+    def short_paths(self, message: object) -> str:
+        """Files go by their names, as the buyer knows them."""
+        folder = re.escape(f"{self.project.folder}{os.sep}")
+        return printable(re.sub(rf"{folder}({EXPORTS}[/\\])?|^{EXPORTS}/", "", str(message)))
 
     def want_backtest(self) -> None:
         standing, is_busy = self.good.standing, self.job.is_running or self.backtest_job.is_running

@@ -1,6 +1,7 @@
 """One day's decision with all that it rests on, and the orders that follow from it or from a buyer's changes."""
 
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from .open_orders import OpenOrders, advice
 from .orders import Orders
 from .paperwork import if_priced, order_numbers, purchase_columns
 from .quantities import units_of
-from .supply import Supply, first_shortage
+from .supply import Supply, shortages
 from .terms import Terms
 
 
@@ -91,20 +92,31 @@ class Proposal:
         return bool(self.terms.unit_price.any())
 
     @cached_property
-    def days_left(self) -> Floats:
-        """Until each item runs out, if it does so before an order can arrive. What is not stocked cannot run out."""
+    def _shortages(self) -> tuple[Floats, Floats]:
+        """What is not stocked cannot run out."""
         exposure = self.decision.exposure
-        days = first_shortage(self.day, exposure.outlook, self.supply, exposure.arrival)
-        return np.where(exposure.outlook.ceiling > 0, days, np.inf)
+        days, units = shortages(self.day, exposure.outlook, self.supply, exposure.arrival)
+        is_stocked = exposure.outlook.ceiling > 0
+        return np.where(is_stocked, days, np.inf), units * is_stocked
+
+    @property
+    def days_left(self) -> Floats:
+        """Until each item runs out, if it does so before an order can arrive."""
+        return self._shortages[0]
+
+    @property
+    def units_short(self) -> Floats:
+        """The most that each item is short before an order can arrive."""
+        return self._shortages[1]
 
     @property
     def is_urgent(self) -> Bools:
         return np.isfinite(self.days_left)
 
-    @cached_property
-    def short_until_arrival(self) -> Floats:
-        exposure = self.decision.exposure
-        return np.maximum(exposure.until_arrival - self.supply.by(exposure.arrival)[0], 0)
+    @property
+    def next_day(self) -> date:
+        """The next on which the levels count on an order."""
+        return as_date(max(self.day + int(self.decision.exposure.wait_days.min()), self.terms.start))
 
     @cached_property
     def reasons(self) -> Remarks:
@@ -116,8 +128,9 @@ class Proposal:
         return savings(self.terms, self.decision)
 
     def days_of_cover(self, quantity: Floats) -> Floats:
-        lost = self.short_until_arrival * self.terms.is_lost
-        return self.decision.exposure.outlook.days_lasted(self.day, self.position + quantity + lost)
+        exposure = self.decision.exposure
+        lost = np.maximum(exposure.until_arrival - self.supply.by(exposure.arrival)[0], 0) * self.terms.is_lost
+        return exposure.outlook.days_lasted(self.day, self.position + quantity + lost)
 
     def broken(self, quantity: Floats) -> Remarks:
         """The limits that the buyer's own quantities break."""

@@ -98,9 +98,13 @@ def usable(day: int, terms: Terms, exposure: Exposure, supply: Supply, point: Fl
     return Usable(position, wanted)
 
 
-def first_shortage(day: int, outlook: Outlook, supply: Supply, until: Ints) -> Floats:
-    """For one warehouse, the days until each item runs out; infinite if it lasts up to its day `until`."""
+def shortages(day: int, outlook: Outlook, supply: Supply, until: Ints) -> tuple[Floats, Floats]:
+    """For one warehouse: the days until each item runs out, and the most that it is short, up to its day `until`.
+
+    They are infinite and zero for an item that lasts.
+    """
     ends, stocks = np.vstack([np.minimum(supply.due, until), until]), np.vstack([supply.before[:, 0], supply.position])
-    is_short = outlook.mean(day, ends) - stocks >= WHOLE_UNIT
+    short = outlook.mean(day, ends) - stocks
+    is_short = short >= WHOLE_UNIT
     stock = stocks[is_short.argmax(axis=0), np.arange(len(until))]
-    return np.where(is_short.any(axis=0), outlook.days_lasted(day, stock), np.inf)
+    return np.where(is_short.any(axis=0), outlook.days_lasted(day, stock), np.inf), (short * is_short).max(axis=0)

@@ -1,4 +1,4 @@
-"""The journal's orders, their lines, and the buyer's edits."""
+"""The journal's orders, their lines, the buyer's edits, and the notes that were accepted."""
 
 import json
 from collections.abc import Collection, Mapping, Sequence
@@ -93,6 +93,14 @@ def edit(connection: Connection, day: date, item: str, quantity: float | None) -
     connection.execute("DELETE FROM edits WHERE day = ? AND item = ? AND order_id IS NULL", (str(day), item))
     if quantity is not None:
         connection.execute("INSERT INTO edits VALUES (?, ?, ?, NULL)", (str(day), item, quantity))
+
+
+def accepted(connection: Connection) -> set[str]:
+    return {note for (note,) in connection.execute("SELECT note FROM accepted")}
+
+
+def accept(connection: Connection, note: str) -> None:
+    connection.execute("INSERT OR IGNORE INTO accepted VALUES (?)", (note,))
 
 
 def free_number(connection: Connection, number: str, taken: Collection[str] = ()) -> str:

@@ -109,7 +109,7 @@ def open_day(journal: Journal, finder: Finder, plan: EitherPlan, arguments: Give
         findings.notice(str(arguments["stock"]), message, level="decision")
     elif count.dated_by == "sales":
         message = f"the sales do not end near today, so the stock is taken to be of the day after them, {count.day}"
-        findings.notice("date", f"{message}; --date says otherwise", level="decision")
+        findings.notice("date", f"{message}: correct --date if it is not", level="decision")
     with journal.reading() as connection:
         position, shown = _recalled(connection, count, position, findings)
         others = approvals.others(connection, count)

@@ -71,3 +71,5 @@ CREATE TABLE edits (
     order_id INTEGER REFERENCES orders
 );
 CREATE UNIQUE INDEX one_edit_for_an_item ON edits (day, item) WHERE order_id IS NULL;
+-- The notes that asked for a decision, and that the buyer has left as they are.
+CREATE TABLE accepted (note TEXT PRIMARY KEY) WITHOUT ROWID;

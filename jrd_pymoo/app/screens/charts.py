@@ -40,9 +40,9 @@ def item_chart(item: Projection, has_order: bool) -> Options:
         "The item's sales and forecast, and its stock with and without the order",
         title=[
             {"text": title, "top": top, "left": 0, "padding": 0, "textStyle": {"fontSize": 12}}
-            for title, top in zip(titles, (2, "50%"), strict=True)
+            for title, top in zip(titles, (6, "51%"), strict=True)
         ],
-        grid=[{"left": 48, "right": 12, "top": top, "bottom": bottom} for top, bottom in ((26, "59%"), ("58%", 42))],
+        grid=[{"left": 48, "right": 12, "top": top, "bottom": bottom} for top, bottom in ((30, "59%"), ("60%", 42))],
         xAxis=[_DAYS, _DAYS | {"gridIndex": 1, "splitNumber": 4}],
         yAxis=[{"type": "value", "splitNumber": 2, "gridIndex": panel} for panel in range(2)],
         tooltip={"trigger": "axis", "confine": True},

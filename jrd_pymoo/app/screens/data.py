@@ -4,7 +4,6 @@ import uuid
 
 from nicegui import events, run, ui
 
-from ...basics.notices import by_level
 from ...basics.text import counted
 from ...project import exports
 from ...project.folder import EXPORTS
@@ -13,7 +12,7 @@ from ..desk import Desk
 from ..guard import TOO_LARGE
 from . import form, notes, tables
 from .frame import path_of
-from .parts import box, button, card, folded, short_paths, telling_faults, text
+from .parts import box, button, card, folded, telling_faults, text
 
 
 async def _receive(desk: Desk, files: list[ui.upload.FileUpload]) -> None:
@@ -73,20 +72,20 @@ def _next_step(desk: Desk) -> None:
 def _findings(desk: Desk) -> None:
     _next_step(desk)
     for name, why in desk.refused.items():
-        text("p", f"{short_paths(desk, name)} was not taken in, as it {why}", "message fault").props("role=alert")
+        text("p", f"{desk.short_paths(name)} was not taken in, as it {why}", "message fault").props("role=alert")
     if desk.latest.faults:
         with card("To mend"):
-            notes.to_settle(desk, desk.latest.faults, "fault")
-    decisions = by_level(desk.latest.notices)["decision"]
+            notes.to_settle(desk, desk.latest.faults, are_faults=True)
+    decisions = desk.to_decide(desk.latest)
     is_unanswered = "unserved" not in desk.draft and desk.sheet
     if decisions or is_unanswered:
         with card("To decide"):
             if is_unanswered:
-                with box("message decide"):
+                with box("message"):
                     text("p", "Do customers wait when you are out of stock? Until you say, they are taken to wait.")
                     form.control(desk, "unserved")
-            notes.to_settle(desk, decisions, "decide")
-    notes.other_notes(desk, desk.latest.notices)
+            notes.to_settle(desk, decisions, are_faults=False)
+    notes.other_notes(desk, decisions)
 
 
 def screen(desk: Desk) -> None:

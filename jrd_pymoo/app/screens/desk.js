@@ -17,7 +17,7 @@ const desk = (() => {
     const names = Object.keys(columns);
     return columns.id.map((_, at) => {
       const row = Object.fromEntries(names.map((name) => [name, columns[name][at]]));
-      row.look = [row.runs_out && `out on ${row.runs_out}`, row.check].filter(Boolean).join(", ");
+      row.look = [row.runs_out && `runs out ${row.runs_out}`, row.check].filter(Boolean).join(", ");
       row.searched = `${row.item} ${row.description} ${row.supplier}`.toLowerCase();
       return row;
     });

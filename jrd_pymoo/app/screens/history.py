@@ -1,7 +1,9 @@
 """The screen History: the service so far, what is still open, and past orders."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
 from nicegui import ui
 
@@ -105,6 +107,8 @@ def _still_open(desk: Desk, lines: list[Line]) -> None:
         text("p", "Nothing that you approved here is still on its way.")
         return
 
+    rows.sort(key=lambda row: not str(row["advice"]).startswith("chase"))
+
     def close(own: list[Line]) -> None:
         def go() -> None:
             with desk.project.journal.writing() as connection:
@@ -116,9 +120,9 @@ def _still_open(desk: Desk, lines: list[Line]) -> None:
 
     def choose(chosen: int) -> None:
         with actions.clear():
-            for line in (line for line in lines if line.id == chosen):
-                button("Close this line", lambda line=line: close([line]))  # type: ignore[misc]
-                button("Close its order", lambda line=line: close([own for own in lines if own.number == line.number]))  # type: ignore[misc]
+            if line := next((line for line in lines if line.id == chosen), None):
+                button("Close this line", partial(close, [line]))
+                button("Close its order", partial(close, [own for own in lines if own.number == line.number]))
 
     columns = [
         column("item", "Item", 100),
@@ -139,7 +143,7 @@ def _still_open(desk: Desk, lines: list[Line]) -> None:
     on_choice(made, choose)
 
 
-def _past_orders(desk: Desk, orders: list[Order]) -> None:
+def _past_orders(desk: Desk, orders: list[Order], lines: list[Line]) -> None:
     if not orders:
         text("p", "You have not approved an order yet.")
         return
@@ -157,14 +161,16 @@ def _past_orders(desk: Desk, orders: list[Order]) -> None:
         column("supplier", "Supplier", 120),
         column("n_lines", "Lines", 70, "units"),
         column("value", "Value", 100, "money", hide=all(order.value is None for order in orders)),
-        column("state", "State", 190),
+        column("state", "State", 130),
     ]
-    rows = [
-        order._asdict()
-        | {"supplier": printable(order.supplier)}
-        | {"state": f"{'Undone' if order.undone_at else 'Approved'} {(order.undone_at or order.approved_at)[:16]}"}
-        for order in orders
-    ]
+    still_open = Counter(line.number for line in lines)
+
+    def state(order: Order) -> str:
+        if order.undone_at:
+            return f"Undone {order.undone_at[:10]}"
+        return f"{counted(still_open[order.number], 'line')} open" if still_open[order.number] else "Nothing open"
+
+    rows = [order._asdict() | {"supplier": printable(order.supplier), "state": state(order)} for order in orders]
     actions = box("bar")
     on_choice(grid("Past orders", columns, rows, **one_row()).classes("list"), choose)
     choose(orders[0].id)
@@ -179,9 +185,9 @@ def screen(desk: Desk) -> None:
                 _service(counts.services(connection), counts.days_without_stock(connection))
             with box("pair"):
                 with card("Still open"):
-                    _still_open(desk, approvals.open_lines(connection))
+                    _still_open(desk, lines := approvals.open_lines(connection))
                 with card("Past orders"):
-                    _past_orders(desk, approvals.orders(connection))
+                    _past_orders(desk, approvals.orders(connection), lines)
 
     desk.changed.subscribe(draw)
     desk.edited.subscribe(lambda item: draw() if item is None else None)

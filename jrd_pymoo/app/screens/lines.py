@@ -1,5 +1,7 @@
 """The grid of items. It fetches its rows itself and filters them in the page, which keeps 40,000 of them quick."""
 
+from datetime import date
+
 from nicegui import ui
 
 from ...basics.arrays import Columns, Ints
@@ -17,13 +19,14 @@ VIEWS = {
     "edited": "Changed by you",
     "all": "All items",
 }
+_STAKE = "The worth of what goes short before an order can arrive, or of a line that needs a look"
 
 
 def rows_of(sheet: Sheet, items: Ints) -> Columns:
     """`name` is the item as it is stored, and `item` as it is shown."""
     rows = item_rows(sheet.proposal, sheet.quantity, items)
     shown: Columns = {name: list(map(printable, rows[name])) for name in ("item", "description", "supplier")}
-    days = [day and f"{day:%a %d %b}" for day in rows["runs_out"]]
+    days = [f"{day.day} {day:%b}" if isinstance(day, date) else "" for day in rows["runs_out"]]
     return (
         rows
         | shown
@@ -48,15 +51,16 @@ def lines_grid(sheet: Sheet) -> ui.aggrid:
     columns = [
         column("item", "Item", min(max(8 * longest + 24, 76), 190), pinned="left", flex=0),
         column("description", "Description", 130, flex=2, hide="description" not in instance.catalogue),
-        column("quantity", "Order", 84, "units", **quantity),
-        column("value", "Value", 92, "money", hide=not is_priced),
+        column("quantity", "Order", 74, "units", **quantity),
+        column("value", "Value", 90, "money", hide=not is_priced),
+        column("position", "Stock", 70, "units", headerTooltip="On hand and on order, less what you owe"),
+        column("days_of_cover", "Days", 62, "units", headerTooltip="For how many days the stock lasts with this order"),
+        column("stake", "At stake", 84, "stake", hide=not is_priced, headerTooltip=_STAKE),
+        # Text comes last, where a scroll bar can hide no digit.
         column(
-            "look", "Needs a look", 150, flex=2, cellClassRules={"urgent": "data.runs_out", "flagged": "data.check"}
+            "look", "Needs a look", 140, flex=3, cellClassRules={"urgent": "data.runs_out", "flagged": "data.check"}
         ),
-        column("stake", "At stake", 88, "money", hide=not is_priced, **{":valueFormatter": "desk.stake"}),
-        column("position", "Stock", 76, "units", headerTooltip="On hand and on order, less what you owe"),
-        column("days_of_cover", "Days", 68, "units", headerTooltip="For how many days the stock lasts with this order"),
-        column("supplier", "Supplier", 110, hide=len(instance.supplier_names) == 1),
+        column("supplier", "Supplier", 100, hide=len(instance.supplier_names) == 1),
     ]
     options = one_row(readOnlyEdit=True, stopEditingWhenCellsLoseFocus=True, enterNavigatesVerticallyAfterEdit=True)
     options |= {

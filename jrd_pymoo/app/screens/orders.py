@@ -7,9 +7,9 @@ from datetime import date
 import numpy as np
 from nicegui import events, ui
 
-from ...basics.notices import by_level
 from ...basics.text import amount, counted, printable
 from ...basics.workdays import checked_date
+from ...ordering.review.items import flagged
 from ...ordering.review.totals import Total, totals
 from ...project.sheet import OutdatedError, Sheet, typed_quantity
 from ..desk import Desk
@@ -67,16 +67,17 @@ class _Orders:
 
     def _notes(self) -> None:
         desk, sheet = self._desk, self._sheet
-        *notes, schedule = sheet.proposal.notes(sheet.quantity)
-        decisions = by_level(desk.good.notices)["decision"]
+        notes, decisions = sheet.proposal.notes(sheet.quantity), desk.to_decide(desk.good)
         if sheet.count.dated_by != "sales" and sheet.count.order_day < date.today():
             decisions.insert(0, f"This is the stock of {sheet.count.day}. For today's orders, drop new exports in.")
         if "unserved" not in desk.good.settings:
             decisions.append("Customers are taken to wait when you are out of stock, until you say.")
-        with box("notes grow"), folded(f"{len(decisions)} to decide. " * bool(decisions) + schedule), box("card"):
+        title = (
+            f"{len(decisions)} to decide. " * bool(decisions) + f"Order again on {sheet.proposal.next_day:%a %Y-%m-%d}."
+        )
+        with box("notes grow" + " flagged" * bool(decisions)), folded(title), box("card"):
             bullets(in_desk_words(desk, note) for note in (*decisions, *notes))
             ui.link("Settle these, and see all notes, on Data", path_of("Data"))
-        ui.query(".notes summary").classes("flagged" if decisions else "")
 
     def _supplier_rows(self) -> list[dict[str, object]]:
         def row(total: Total, position: int) -> dict[str, object]:
@@ -158,6 +159,8 @@ class _Orders:
         each = [total for total in each if total.lines]
         listed = [f"{total.name}: {_size(total)}." for total in each[:_LISTED]]
         listed += [f"All {len(each):,} orders: {_size(whole)}."] * (len(each) > 1)
+        if n_flagged := int((flagged(sheet.proposal, sheet.quantity) & (seen > 0)).sum()):
+            listed.append(f"Marked for a second look: {counted(n_flagged, 'line')}.")
         broken = [f"{total.name}: {limit}." for total in each for limit in total.broken]
         broken = [f"The orders are {limit}." for limit in self._whole.broken] + broken[:_LISTED]
         broken += ["Your latest change is not in these orders."] * (desk.wish is not None)

@@ -1,7 +1,5 @@
 """The small parts of every screen. A user's text reaches the page only as text: never as HTML, a prop or a script."""
 
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
@@ -11,10 +9,8 @@ from nicegui.elements.mixins.text_element import TextElement
 
 from ...basics.arrays import Columns
 from ...basics.text import printable
-from ...project.folder import EXPORTS
 from ...project.refresh import faults_of
 from ...report.html import shown
-from ..desk import Desk
 
 _DOWNLOADS = {
     "orders.xlsx": "Excel workbook",
@@ -121,14 +117,8 @@ def papers(day: date | str, order: int | None) -> None:
             ui.menu_item(title).props(f"{link(name)} download")
 
 
-def short_paths(desk: Desk, message: object) -> str:
-    """Files go by their names, as the buyer knows them."""
-    folder = re.escape(f"{desk.project.folder}{os.sep}")
-    return printable(re.sub(rf"{folder}({EXPORTS}[/\\])?|^{EXPORTS}/", "", str(message)))
-
-
 def column(field: str, title: str, width: int, kind: str = "text", **more: object) -> Options:
-    """`kind` is "text", "units" or "money", and the width is the least."""
+    """`kind` is "text", or the name of a format in desk.js. The width of text is its least."""
     own: Options = {
         "field": field,
         "headerName": title,

@@ -2,8 +2,8 @@
 
 from nicegui import ui
 
-from ...basics.text import amount
 from ...models.stochastic_plan import StochasticPlan
+from ...ordering.review.sentences import plan_in_words
 from ...project.standing_plan import StandingPlan
 from ...simulation.scorecard import Backtest, as_percentages, comparison_shown
 from ..desk import Desk
@@ -29,7 +29,7 @@ def _curve(desk: Desk, standing: StandingPlan) -> None:
         ("fill_rate", "Served from stock") if is_stochastic else ("credibility", "Credibility of the budget")
     )
     if (reached := getattr(plan, measure)) is None:
-        text("p", f"This is the cheapest plan, at {amount(plan.cost)} a {unit}.")
+        text("p", "Without a budget or uncertain demand, there is nothing to choose. This is the cheapest plan.")
         return
 
     def picked(percent: float) -> None:
@@ -55,8 +55,10 @@ def _curve(desk: Desk, standing: StandingPlan) -> None:
 
 def _plan(desk: Desk, standing: StandingPlan) -> None:
     _curve(desk, standing)
-    bullets(standing.plan.headline())
-    with folded("How good this plan is, and when it is made again"):
+    if desk.sheet:
+        text("p", plan_in_words(desk.sheet.proposal), "verdict")
+    with folded("More about this plan"):
+        bullets(standing.plan.headline())
         text("p", standing.about.get("proof", ""))
         text(
             "p",

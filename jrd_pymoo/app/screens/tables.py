@@ -9,7 +9,7 @@ from ...project.exports import files_of
 from ...project.previews import Preview, with_column
 from ...readers.options import TABLES, fields_of
 from ..desk import Desk
-from .parts import box, button, short_paths, text
+from .parts import box, button, text
 
 KINDS = {
     "history": "Sales",
@@ -81,7 +81,7 @@ def _rows(desk: Desk, preview: Preview, kind: str) -> None:
 def _file(desk: Desk, name: str, kinds: list[str]) -> None:
     with box("card file", "section"):
         with box("bar"):
-            text("h2", short_paths(desk, name), "grow")
+            text("h2", desk.short_paths(name), "grow")
             used = ui.select(KINDS, value=kinds, label="Used as", multiple=True).props("dense outlined stack-label")
             # Several may be ticked, so the choice counts once the list is closed.
             used.on("popup-hide", lambda: desk.use_as(name, used.value) if used.value != kinds else None)
@@ -90,7 +90,7 @@ def _file(desk: Desk, name: str, kinds: list[str]) -> None:
             text(
                 "p",
                 "Its headers do not tell what it is, so it is not used. Choose what to use it as.",
-                "message decide",
+                "message",
             )
         previews = {kind: desk.latest.previews.get((name, kind)) for kind in kinds} or {"": desk.unknown[name]}
         for kind, preview in previews.items():

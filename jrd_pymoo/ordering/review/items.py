@@ -4,25 +4,31 @@ import numpy as np
 
 from ...basics.arrays import Bools, Columns, Floats, Ints
 from ...demand.timeline import as_dates
-from ..lines import worded
+from ..lines import Remarks, worded
 from ..paperwork import if_priced
 from ..proposal import Proposal
 from ..quantities import units_of
 
 
-def _is_flagged(proposal: Proposal, quantity: Floats, days_of_cover: Floats) -> Bools:
-    return np.logical_or.reduce(list(proposal.doubts(quantity, days_of_cover).values())) & (quantity > 0)
+def _doubts(proposal: Proposal, quantity: Floats, days_of_cover: Floats) -> tuple[Remarks, Bools]:
+    """Those of the lines that are ordered, and which have any."""
+    doubts = {text: holds & (quantity > 0) for text, holds in proposal.doubts(quantity, days_of_cover).items()}
+    return doubts, np.logical_or.reduce(list(doubts.values()))
+
+
+def flagged(proposal: Proposal, quantity: Floats) -> Bools:
+    return _doubts(proposal, quantity, proposal.days_of_cover(quantity))[1]
 
 
 def _stakes(proposal: Proposal, quantity: Floats, is_flagged: Bools) -> Floats:
     """The worth of what goes unserved before an order can arrive, or of a flagged line, whichever is more."""
-    units = np.maximum(proposal.short_until_arrival * proposal.is_urgent, quantity * is_flagged)
+    units = np.maximum(proposal.units_short, quantity * is_flagged)
     return units * proposal.terms.unit_value
 
 
 def by_urgency(proposal: Proposal, quantity: Floats) -> Ints:
     """What is running out or flagged, by the money at stake. Then the other lines by their worth, and then the rest."""
-    is_flagged = _is_flagged(proposal, quantity, proposal.days_of_cover(quantity))
+    is_flagged = flagged(proposal, quantity)
     needs_look = is_flagged | proposal.is_urgent
     return np.lexsort((-quantity * proposal.terms.unit_value, -_stakes(proposal, quantity, is_flagged), ~needs_look))
 
@@ -31,9 +37,8 @@ def item_rows(proposal: Proposal, quantity: Floats, items: Ints) -> Columns:
     terms, rows, days_of_cover = proposal.terms, items.tolist(), proposal.days_of_cover(quantity)
     names = [terms.plan.instance.names[item] for item in rows]
     descriptions = terms.plan.instance.catalogue.get("description", {})
-    is_flagged, is_urgent = _is_flagged(proposal, quantity, days_of_cover), proposal.is_urgent[items]
+    (doubts, is_flagged), is_urgent = _doubts(proposal, quantity, days_of_cover), proposal.is_urgent[items]
     runs_out = as_dates(proposal.day + np.where(is_urgent, proposal.days_left[items], 0).astype(np.int64))
-    doubts = {text: holds & is_flagged for text, holds in proposal.doubts(quantity, days_of_cover).items()}
     return {
         "item": names,
         "description": [descriptions.get(name, "") for name in names],

@@ -30,7 +30,7 @@ def _units(value: float) -> str:
 
 
 def _day(day: int) -> str:
-    return f"{as_date(day):%a %Y-%m-%d}"
+    return f"{(own := as_date(day)).day} {own:%b}"
 
 
 def _why_not(proposal: Proposal, item: int) -> str:
@@ -55,7 +55,7 @@ def _why_not(proposal: Proposal, item: int) -> str:
 
 def _why(proposal: Proposal, item: int) -> str:
     levels, stock = proposal.decision.levels, f"the {_units(proposal.position[item])} in stock and on order"
-    point, level = levels.reorder_point[0, item], _units(levels.level[0, item])
+    point, level = levels.reorder_point[0, item], _units(np.ceil(levels.level[0, item]))
     if proposal.reasons["for customers who wait"][item]:
         return "customers wait for it"
     if not proposal.decision.needed[0, item]:
@@ -67,9 +67,19 @@ def _why(proposal: Proposal, item: int) -> str:
     return f"{stock} will not all be there in time to keep its level of {level}"
 
 
+def plan_in_words(proposal: Proposal) -> str:
+    plan, days = proposal.terms.plan, proposal.terms.review_days
+    least, most = (f"{round(each, 1):g}" for each in (days.min(), days.max()))
+    rhythm = f"every {least} days" if least == most else f"from each supplier every {least} to {most} days"
+    return f"This plan orders {rhythm}, and costs {amount(plan.cost)} a {plan.instance.time_unit}."
+
+
 def stock_in_words(proposal: Proposal, item: int, on_hand: float, on_order: float, owed: float) -> str:
     terms = proposal.terms
+    on_hand, owed = max(on_hand, 0), owed - min(on_hand, 0)
     parts = [f"{on_hand:,.10g} on hand", *[f"{on_order:,.10g} on order"] * bool(on_order)]
+    if (due := proposal.dated.due[proposal.dated.item == item]).size:
+        parts[-1] += f" ({'the first ' * (due.size > 1)}due {_day(due.min())})"
     parts += [f"{owed:,.10g} owed"] * bool(owed)
     parts += [f"{amount(terms.unit_price[item])} each"] * bool(terms.unit_price[item])
     parts += [f"in packs of {terms.quantities.pack_size[item]:,.10g}"] * bool(terms.quantities.pack_size[item] != 1)
@@ -93,14 +103,13 @@ def explanation(proposal: Proposal, quantity: Floats, item: int) -> list[str]:
         sentences = [f"None is proposed, because {_why_not(proposal, item)}."]
     if quantity[item] != proposed:
         sentences.append(f"You have set {quantity[item]:,.10g}.")
-    arrival, selling = _day(exposure.arrival[item]), _units(exposure.until_next[item])
+    arrival, selling = _day(exposure.arrival[item]), exposure.until_next[item]
     if proposal.is_urgent[item]:
-        out = _day(proposal.day + int(proposal.days_left[item]))
-        short = _units(proposal.short_until_arrival[item])
-        sentences.append(f"It runs out on {out}, about {short} short before an order can arrive on {arrival}.")
+        out, short = _day(proposal.day + int(proposal.days_left[item])), _units(proposal.units_short[item])
+        sentences.append(f"It runs out on {out} and may be {short} short before a new order arrives on {arrival}.")
     elif quantity[item]:
         sentences.append(f"It arrives on {arrival}.")
-    return [
-        *sentences,
-        f"About {selling} should sell until a later order can arrive on {_day(exposure.next_arrival[item])}.",
-    ]
+    safety = proposal.decision.levels.reorder_point[0, item] - selling
+    kept = f", and {_units(safety)} are safety stock" * bool(safety >= 1 and proposal.basis.by_forecast)
+    later = _day(exposure.next_arrival[item])
+    return [*sentences, f"About {_units(selling)} should sell until a later order arrives on {later}{kept}."]
