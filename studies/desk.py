@@ -22,7 +22,7 @@ from .pages import Page
 SIZES, QUICK_SIZE = ((4_000, 500_000), (40_000, 2_000_000)), (20, 2_000)
 DAYS, ITEMS_A_SUPPLIER, REPEATS = 365, 200, 9
 WORDS = ("red", "blue", "large", "small", "tin", "glass", "paper", "wooden", "lamp", "mug", "bag", "clock", "card")
-PATIENCE_MS = 1_200_000
+PATIENCE_MS = 400_000
 
 
 def write_exports(folder: Path, n_items: int, n_rows: int) -> list[Path]:
@@ -118,8 +118,8 @@ def rows(browser: Browser, n_items: int, n_rows: int, quick: bool) -> list[list[
         seconds = on_desk(browser, folder, write_exports(Path(scratch), n_items, n_rows), 1 if quick else REPEATS)
         (folder / "journal.sqlite").unlink()
         solving, ordering = by_command(folder, "solve"), by_command(folder, "orders")
-    peers = dict.fromkeys(seconds, ("`jrd orders`", ordering))
-    peers["from upload to orders"] = "`jrd solve` and `jrd orders`", solving + ordering
+    peers = dict.fromkeys(seconds, ("jrd orders", ordering))
+    peers["from upload to orders"] = "jrd solve and jrd orders", solving + ordering
     size = f"{n_items:,} items, {n_rows:,} rows"
     return [
         [size, work, f"{own:.2f}", f"{peers[work][0]}: {peers[work][1]:.1f}", f"{own / peers[work][1]:.2g}"]

@@ -12,7 +12,7 @@ from starlette.responses import PlainTextResponse, Response
 
 from ..project import approvals
 from ..readers.plan_file import to_json
-from ..report.orders import ORDER_FILES, order_file
+from ..report.orders import ORDER_FILES, order_file, page_to_send
 from .desk import Desk
 from .guard import Guard
 from .screens import data, frame, history, lines, orders, plan
@@ -41,12 +41,12 @@ def _download(desk: Desk, day: date, name: str, order: int | None) -> Response:
         approved = approvals.as_approved(connection, day, order)
     if name not in ORDER_FILES or approved is None:
         return PlainTextResponse("There is no such approved order. It may have been undone.", _NOT_FOUND)
-    content = order_file(name, approved, str(desk.good.settings.get("buyer", "")))
+    buyer = str(desk.project.settings().get("buyer", ""))
     if name.endswith(".html"):
-        return Response(content, media_type="text/html")
+        return Response(page_to_send(approved, buyer), media_type="text/html")
     saved_as = f"{approved.suppliers['order'][0] if order else day}-{name}"
     headers = {"Content-Disposition": f'attachment; filename="{saved_as}"'}
-    return Response(content, headers=headers, media_type="application/octet-stream")
+    return Response(order_file(name, approved, buyer), headers=headers, media_type="application/octet-stream")
 
 
 def _add_routes(site: FastAPI, desk: Desk) -> None:

@@ -11,7 +11,7 @@ from ..plotting.backtests import backtest_figure
 from ..plotting.canvas import png
 from ..simulation.scorecard import Backtest, as_percentages, comparison_shown
 from ..tables.output.text import csv_file
-from .html import decisions, element, other_notes, page, plain_table, table_view
+from .html import bullets, decisions, element, other_notes, page, plain_table, table_view
 
 BACKTEST_FILES = ("backtest.csv", "backtest-weeks.csv", "backtest.png", "backtest.html")
 
@@ -22,9 +22,10 @@ def _page(result: Backtest, picture: bytes, notices: Sequence[InputNotice]) -> s
         element("h1", "Backtest"),
         f"<p>{element('strong', first)}</p>",
         decisions(notices),
-        other_notes(others, notices),
-        plain_table(comparison_shown(result)),
         f'<img alt="Service and stock by week" src="data:image/png;base64,{b64encode(picture).decode()}">',
+        plain_table(comparison_shown(result)),
+        bullets(others),
+        other_notes(notices),
         '<section><h2>Items, with the most units short first</h2><div id="items"></div></section>',
     ]
     return page("Backtest", "\n".join(body), table_view(as_percentages(result.table())), 'searchable("items")(data);')

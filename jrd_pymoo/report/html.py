@@ -1,7 +1,7 @@
 """What the pages share. Each is one file that needs no network, and in each a user's text stays text."""
 
 import json
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from html import escape
 from importlib.resources import files
 
@@ -33,29 +33,51 @@ def folded(summary: str, body: str, is_open: bool = False) -> str:
 
 
 def decisions(notices: Iterable[InputNotice]) -> str:
+    """One line until it is opened, so that it warns without hiding the answer."""
     texts = by_level(notices)["decision"]
-    return f'<section class="decide unprinted">{element("h2", "To decide")}{bullets(texts)}</section>' * bool(texts)
+    title = element("strong", f"To decide: {counted(len(texts), 'note')} that may change the result")
+    return f'<section class="decide unprinted">{folded(title, bullets(texts))}</section>' * bool(texts)
 
 
-def other_notes(own: Iterable[str], notices: Iterable[InputNotice]) -> str:
-    """The routine ones are folded away."""
+def other_notes(notices: Iterable[InputNotice]) -> str:
     texts = by_level(notices)
-    routine = folded(counted(len(texts["routine"]), "routine note"), bullets(texts["routine"])) * bool(texts["routine"])
-    return bullets([*own, *texts["assumed"]]) + routine
+    notes = [*texts["assumed"], *texts["routine"]]
+    return folded(f"What was assumed or left out ({counted(len(notes), 'note')})", bullets(notes)) * bool(notes)
+
+
+def _are_words(table: Columns) -> list[bool]:
+    """For each column, whether it stands to the left."""
+    firsts = (next((cell for cell in column if cell not in (None, "-")), "") for column in table.values())
+    return [isinstance(cell, str) and not cell.endswith("%") for cell in firsts]
 
 
 def plain_table(table: Columns) -> str:
-    def row(tag: str, cells: Collection[object]) -> str:
-        return f"<tr>{''.join(element(tag, cell) for cell in cells)}</tr>\n"
+    """tables.js lets it be sorted."""
+    starts = [' class="words"' * is_words for is_words in _are_words(table)]
 
-    body = "".join(row("td", cells) for cells in first_rows(table, None))
-    return f'<div class="scroll"><table><thead>{row("th", list(map(column_title, table)))}</thead>{body}</table></div>'
+    def row(tag: str, cells: Collection[object]) -> str:
+        pairs = zip(starts, cells, strict=True)
+        return f"<tr>{''.join(f'<{tag}{start}>{escape(shown(cell))}</{tag}>' for start, cell in pairs)}</tr>\n"
+
+    head, body = (
+        row("th", list(map(column_title, table))),
+        "".join(row("td", cells) for cells in first_rows(table, None)),
+    )
+    return f'<div class="scroll"><table class="sortable"><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+def bars(labels: Sequence[str], sizes: Sequence[float], texts: Sequence[object]) -> str:
+    rows, largest = [], max(sizes) or 1
+    for label, text, size in zip(labels, texts, sizes, strict=True):
+        bar = f'<div class="bar" style="width: {size / largest:.1%}"></div>'
+        rows.append(f"<tr>{element('td', label)}{element('td', text)}<td>{bar}</td></tr>")
+    return f'<table class="bars">{"".join(rows)}</table>'
 
 
 def table_view(table: Columns, most: int | None = None) -> dict[str, object]:
     """For `searchable` in tables.js."""
-    rows = first_rows(table, most)
-    return {"header": list(map(column_title, table)), "rows": [list(map(shown, row)) for row in rows]}
+    rows = [list(map(shown, row)) for row in first_rows(table, most)]
+    return {"header": list(map(column_title, table)), "areWords": _are_words(table), "rows": rows}
 
 
 def page(title: str, body: str, data: object = None, script: str = "") -> str:
@@ -76,7 +98,7 @@ def page(title: str, body: str, data: object = None, script: str = "") -> str:
 </head>
 <body>
 {body}
-{scripts if script else ""}
+{scripts}
 </body>
 </html>
 """

@@ -5,14 +5,16 @@ from collections.abc import Callable, Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
+
 from ..basics.arrays import Columns
 from ..basics.files import write_files
 from ..basics.notices import InputNotice, in_order
-from ..basics.text import printable
+from ..basics.text import amount, counted, printable
 from ..ordering.orders import Orders, first_looks
 from ..tables.output.text import csv_file
 from ..tables.output.workbook import to_workbook
-from .html import decisions, element, folded, other_notes, page, plain_table
+from .html import bars, bullets, decisions, element, folded, other_notes, page, plain_table, table_view
 from .purchase_orders import PurchaseOrder, for_erpnext, for_odoo, purchase_orders
 
 ORDER_FILES = ("orders.csv", "orders.xlsx", "orders.html", "odoo.csv", "erpnext.csv")
@@ -21,7 +23,11 @@ _TABLES: dict[str, Callable[[Orders], Columns]] = {
     "odoo.csv": for_odoo,
     "erpnext.csv": for_erpnext,
 }
-_WHY = ("stock_position", "forecast", "reorder_point", "level", "reason", "days_of_cover", "check")
+_WHY = (
+    *("item", "description", "supplier", "quantity", "value", "stock_position", "forecast", "reorder_point", "level"),
+    *("days_of_cover", "reason", "check"),
+)
+_LARGEST_LINES = 8
 _MOST_SHEETS, _TITLE_LENGTH = 250, 26
 # A longer list starts folded, so that it does not hide the next.
 _UNFOLDED_ROWS = 15
@@ -43,26 +49,60 @@ def _section(order: PurchaseOrder, orders: Orders, buyer: str) -> str:
     heading = "".join(
         element("dt", name) + element("dd", text) for name, text in _heading(order, orders, buyer).items()
     )
-    why = {name: order.lines[name] for name in ("item", "quantity", *_WHY) if name in order.lines}
-    reasons = f'<div class="unprinted">{folded("Why these quantities", plain_table(why))}</div>'
     total = "" if order.total is None else element("p", f"Total: {order.total:,.2f} {order.currency}".strip())
     title = element("h2", f"Purchase order to {order.supplier}")
-    return f'<section class="order">{title}<dl>{heading}</dl>{plain_table(order.sent)}{total}{reasons}</section>'
+    return f'<section class="order">{title}<dl>{heading}</dl>{plain_table(order.sent)}{total}</section>'
+
+
+def _answer(orders: Orders) -> str:
+    count, lines = len(orders.suppliers["supplier"]), len(orders.table()["item"])
+    if not count:
+        return "There is nothing to order."
+    values = np.nansum(np.array(orders.suppliers.get("value", []), dtype=float))
+    worth = f", worth {amount(float(values))}" * ("value" in orders.suppliers)
+    return f"{counted(count, 'purchase order')} with {counted(lines, 'line')}{worth}."
+
+
+def _largest_lines(table: Columns) -> str:
+    measure = "value" if "value" in table else "quantity"
+    sizes = np.nan_to_num(np.array(table[measure], dtype=float))
+    rows = np.argsort(-sizes, kind="stable")[:_LARGEST_LINES].tolist()
+    labels = [
+        " ".join(str(table[name][row] or "") for name in ("item", "description") if name in table) for row in rows
+    ]
+    picture = bars(labels, sizes[rows].tolist(), [table[measure][row] for row in rows])
+    return f"<section>{element('h2', f'The largest lines, by {measure}')}{picture}</section>"
+
+
+def _overview(orders: Orders, notices: list[InputNotice]) -> list[str]:
+    parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}"), f"<p>{element('strong', _answer(orders))}</p>"]
+    parts.append(decisions(notices))
+    if has_lines := bool(orders.suppliers["supplier"]):
+        totals = {name: column for name, column in orders.suppliers.items() if name not in ("address", "currency")}
+        suppliers = f'<section id="suppliers-section">{element("h2", "Purchase orders")}{plain_table(totals)}</section>'
+        parts.append(f"<main>{suppliers}{_largest_lines(orders.table())}</main>")
+    tables = [*first_looks(orders).values(), *[("Vehicles", orders.vehicles)] * bool(orders.vehicles)]
+    for heading, table in tables:
+        count = len(next(iter(table.values())))
+        parts.append(folded(element("h2", f"{heading} ({count:,})"), plain_table(table), count <= _UNFOLDED_ROWS))
+    parts += ['<section class="unprinted"><h2>All lines, and why</h2><div id="lines"></div></section>'] * has_lines
+    return [*parts, bullets(orders.notes), other_notes(notices)]
 
 
 def _page(orders: Orders, buyer: str, notices: list[InputNotice]) -> str:
-    each = purchase_orders(orders)
-    parts = [element("h1", f"Orders of {orders.date:%A %Y-%m-%d}"), decisions(notices)]
-    for heading, table in first_looks(orders).values():
-        count = len(table["item"])
-        parts.append(folded(element("h2", f"{heading} ({count:,})"), plain_table(table), count <= _UNFOLDED_ROWS))
-    if each:
-        totals = {name: column for name, column in orders.suppliers.items() if name not in ("address", "currency")}
-        parts += [element("h2", "Purchase orders"), plain_table(totals)]
-    if orders.vehicles:
-        parts += [element("h2", "Vehicles"), plain_table(orders.vehicles)]
-    parts += [element("p", "There is nothing to order.")] * (not each) + [other_notes(orders.notes, notices)]
-    return page(f"Orders of {orders.date}", "\n".join([*parts, *(_section(order, orders, buyer) for order in each)]))
+    table = orders.table()
+    lines = table_view({name: table[name] for name in _WHY if name in table})
+    body = "\n".join([*_overview(orders, notices), *_sections(orders, buyer)])
+    return page(f"Orders of {orders.date}", body, lines, 'searchable("lines")(data);' * bool(table["item"]))
+
+
+def _sections(orders: Orders, buyer: str) -> list[str]:
+    return [_section(order, orders, buyer) for order in purchase_orders(orders)]
+
+
+def page_to_send(orders: Orders, buyer: str) -> str:
+    """Only what the suppliers get, with a page for each."""
+    return page(f"Orders of {orders.date}", "\n".join(_sections(orders, buyer)))
 
 
 def _sheet(order: PurchaseOrder, orders: Orders, buyer: str) -> Columns:

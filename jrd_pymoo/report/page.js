@@ -1,5 +1,6 @@
 const COLOURS = ["#2b6cb0", "#d97706", "#2f855a", "#805ad5", "#b83280", "#718096"];
-const [LEFT, RIGHT, TOP, BOTTOM] = [78, 530, 16, 312];
+const [LEFT, RIGHT, TOP, BOTTOM] = [78, 530, 28, 312];
+const [MILLION, COMPACT] = [1e6, { notation: "compact", maximumSignificantDigits: 6 }];
 
 function scale(values, from, to) {
   const [least, most] = [Math.min(...values), Math.max(...values)];
@@ -12,7 +13,7 @@ function scale(values, from, to) {
   const first = Math.ceil(low / step);
   const ticks = Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => (first + i) * step + 0);
   const at = (value) => from + ((value - low) / (high - low)) * (to - from);
-  return { at, ticks: ticks.map((tick) => [at(tick), tick.toLocaleString("en", digits)]) };
+  return { at, ticks: ticks.map((tick) => [at(tick), tick.toLocaleString("en", step >= MILLION ? COMPACT : digits)]) };
 }
 
 function drawAxes(svg, points, [xTitle, yTitle], wholeX = false) {
@@ -29,7 +30,8 @@ function drawAxes(svg, points, [xTitle, yTitle], wholeX = false) {
     add(svg, "text", { x: LEFT - 6, y: at + 4, "text-anchor": "end" }, text);
   }
   add(svg, "text", { x: (LEFT + RIGHT) / 2, y: BOTTOM + 40, "text-anchor": "middle" }, xTitle);
-  add(svg, "text", { transform: `translate(14 ${(TOP + BOTTOM) / 2}) rotate(-90)`, "text-anchor": "middle" }, yTitle);
+  // Above its axis, the title cannot meet the figures, however long they are.
+  add(svg, "text", { x: 4, y: TOP - 14 }, yTitle);
   return (point) => [x.at(point[0]), y.at(point[1])];
 }
 
@@ -139,6 +141,7 @@ function showPlan(index) {
 const hasMap = Boolean(data.places && data.plans[0].orders[0].tours) && data.isMilkRun;
 const [showItems, showSuppliers] = ["items", "suppliers"].map(searchable);
 const dots = drawFront();
+byId("answer").textContent = data.answer;
 byId("choice").textContent = `Chosen: ${data.choice}.`;
 byId("promise").textContent = data.promise;
 byId("suppliers-section").hidden = !data.plans[0].suppliers;

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..basics.text import amount, printable
 from ..basics.workdays import Workdays
+from ..models.catalogue import described
 from ..models.fuzzy_plan import FuzzyPlan
 from ..models.plan import P, Plan
 from ..models.stochastic import shortage_unit
@@ -67,10 +68,20 @@ def _plan_view(plan: Plan, calendar: Calendar, most: int | None) -> dict[str, ob
         "point": [plan.cost, abs(plan.objectives[-1]) if len(plan.objectives) > 1 else 0],
         "headline": plan.headline(),
         "costs": [[name, value / plan.cost, amount(value)] for name, value in plan.costs.items()],
-        "items": table_view(plan.table(), most),
+        "items": table_view(described(plan.table(), plan.instance.catalogue), most),
         "suppliers": table_view(by_supplier, most) if by_supplier else None,
         "orders": _orders(plan, calendar),
     }
+
+
+def _answer(plan: Plan) -> str:
+    cost = f"This plan costs {amount(plan.cost)} a {plan.instance.time_unit}"
+    if isinstance(plan, StochasticPlan):
+        return f"{cost}, and serves {plan.fill_rate:.2%} from stock if demand is steady."
+    credibility = getattr(plan, "credibility", None)
+    return (
+        f"{cost}." if credibility is None else f"{cost}, and keeps the budget with a credibility of {credibility:.1%}."
+    )
 
 
 def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
@@ -88,6 +99,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
     capacity = getattr(instance, "vehicle_capacity", None)
     data = {
+        "answer": _answer(chosen),
         "choice": outcome.choice,
         "promise": outcome.promise,
         "verdicts": outcome.verdicts,
@@ -118,6 +130,6 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
         "calendarNote": f"Scroll for up to {_MAX_ORDERS} orders. "
         f"calendar.csv has {calendar.days} days of the chosen plan, with quantities.",
     }
-    verdicts = '<ul id="verdicts"></ul>'
-    notes = decisions(outcome.notices) + verdicts + other_notes((), outcome.notices)
-    return page("Replenishment plan", asset("page.html").replace(verdicts, notes), data, asset("page.js"))
+    before, between, after = asset("page.html").split("<!-- notes -->")
+    body = before + decisions(outcome.notices) + between + other_notes(outcome.notices) + after
+    return page("Replenishment plan", body, data, asset("page.js"))

@@ -35,35 +35,55 @@ const ROWS_AT_A_TIME = 200;
 const collator = new Intl.Collator("en", { numeric: true });
 const asNumber = (text) => (text === "-" ? Infinity : Number(text.replace(/[,%]/g, "")));
 
-function sortedBy(rows, column, direction) {
-  const numbers = rows.map((row) => asNumber(row[column]));
+function sortedBy(rows, cellOf, direction) {
+  const cells = rows.map(cellOf);
+  const numbers = cells.map(asNumber);
   const compare = numbers.some(Number.isNaN)
-    ? (a, b) => collator.compare(rows[a][column], rows[b][column])
+    ? (a, b) => collator.compare(cells[a], cells[b])
     : (a, b) => (numbers[a] > numbers[b]) - (numbers[a] < numbers[b]);
   return [...rows.keys()].sort((a, b) => direction * compare(a, b)).map((index) => rows[index]);
+}
+
+// Makes a button of each heading. `sort` is told the column and the direction.
+function sortOnClick(headings, sort) {
+  headings.forEach((heading, column) => {
+    const title = heading.textContent;
+    heading.replaceChildren();
+    add(heading, "button", { type: "button" }, title).addEventListener("click", () => {
+      const isRising = heading.getAttribute("aria-sort") !== "ascending";
+      headings.forEach((other) => other.removeAttribute("aria-sort"));
+      heading.setAttribute("aria-sort", isRising ? "ascending" : "descending");
+      sort(column, isRising ? 1 : -1);
+    });
+  });
+}
+
+for (const { tHead, tBodies: [body] } of document.querySelectorAll(".sortable")) {
+  sortOnClick(tHead.querySelectorAll("th"), (column, direction) => {
+    for (const row of sortedBy([...body.rows], (own) => own.cells[column].textContent, direction)) body.append(row);
+  });
 }
 
 // Makes an element a table that can be searched and sorted, and gives the function that fills it.
 function searchable(id) {
   const search = add(byId(id), "input", { type: "search", placeholder: "Search", "aria-label": `Search the ${id}` });
-  add(add(byId(id), "div", { class: "scroll" }), "table", { id: `${id}-table` });
+  const table = add(add(byId(id), "div", { class: "scroll searched" }), "table", { id: `${id}-table` });
+  const [head, body] = [add(table, "thead"), add(table, "tbody")];
   const footer = add(byId(id), "p", { class: "note" });
   const [count, more] = [add(footer, "span"), add(footer, "button", { type: "button" }, "Show more")];
   let [view, column, direction, most] = [null, -1, 1, ROWS_AT_A_TIME];
 
+  function addRow(part, tag, cells) {
+    const row = add(part, "tr");
+    return cells.map((cell, at) => add(row, tag, view.areWords[at] ? { class: "words" } : {}, cell));
+  }
+
   function draw() {
     const wanted = search.value.trim().toLowerCase();
-    const named = view.header.flatMap((title, at) => (["item", "supplier"].includes(title) ? [at] : []));
-    const found = view.rows.filter((row) => named.some((at) => row[at].toLowerCase().includes(wanted)));
-    const rows = (column < 0 ? found : sortedBy(found, column, direction)).slice(0, most);
-    fillTable(`${id}-table`, view.header.map(() => ""), rows);
-    byId(`${id}-table`).querySelectorAll("th").forEach((cell, at) => {
-      const arrow = at === column ? (direction > 0 ? " \u25b2" : " \u25bc") : "";
-      add(cell, "button", { type: "button" }, view.header[at] + arrow).addEventListener("click", () => {
-        [column, direction] = [at, at === column ? -direction : 1];
-        draw();
-      });
-    });
+    const found = view.rows.filter((row) => row.some((cell, at) => view.areWords[at] && cell.toLowerCase().includes(wanted)));
+    const rows = (column < 0 ? found : sortedBy(found, (row) => row[column], direction)).slice(0, most);
+    body.replaceChildren();
+    for (const cells of rows) addRow(body, "td", cells);
     count.textContent = `${rows.length.toLocaleString("en")} of ${found.length.toLocaleString("en")}. Click a heading to sort. `;
     more.hidden = rows.length === found.length;
   }
@@ -74,7 +94,16 @@ function searchable(id) {
     draw();
   });
   return (shown) => {
+    const isAlike = view?.header.join() === shown.header.join();
     view = shown;
+    if (!isAlike) {
+      column = -1;
+      head.replaceChildren();
+      sortOnClick(addRow(head, "th", view.header), (...order) => {
+        [column, direction] = order;
+        draw();
+      });
+    }
     draw();
   };
 }

@@ -94,7 +94,7 @@ def confirm(
             dialog.close()
             action()
 
-    with ui.context.client.content, ui.dialog(value=True) as dialog, card(title, "dialog"):
+    with ui.context.client.content, ui.dialog(value=True) as dialog, box(), card(title, "dialog"):
         for line in lines:
             text("p", line)
         for warning in warnings:
