@@ -96,7 +96,9 @@ def _recalled(connection: Connection, count: Count, position: Position, findings
             )
     if still_open := sum(line.units > 0 for line in older) + len(later):
         findings.notice("journal", f"{counted(still_open, 'line')} of approved orders taken to be on their way")
-    return position._replace(stock=with_open_lines(stock, older, later, positions), seen_out=seen_out), shown
+    position = position._replace(stock=with_open_lines(stock, older, later, positions))
+    # Customers who wait are in the sales sooner or later, so the forecast has nothing to make up for.
+    return position._replace(seen_out=seen_out if position.brief.is_lost else None), shown
 
 
 def open_day(journal: Journal, finder: Finder, plan: EitherPlan, arguments: Given, count: Count) -> Sheet:

@@ -124,15 +124,29 @@ class Interval:
         )
         return spells.take(spells.end > spells.first)
 
-    def service(self, stockouts: Spells, arrival: Ints) -> Service | None:
-        """Short are the usual sales of the days without stock, and what sold beyond the stock before a delivery."""
-        position, earlier, terms = self._position, self._earlier, self._position.terms
-        missed = terms.rate * np.bincount(stockouts.item, stockouts.end - stockouts.first, self._size)
+    def _missed(self, stockouts: Spells) -> Floats:
+        """The usual sales of the days without stock, and what was still wanted on the day that an item sold out."""
+        terms = self._position.terms
+        # Of a day's demand that passes a given stock, so much lies beyond it on average.
+        beyond = np.maximum((terms.deviation**2 / terms.rate + terms.rate - 1) / 2, 0)
+        has_sold_out = (self._stock <= 0) & (self._sold > 0)
+        days = np.bincount(stockouts.item, stockouts.end - stockouts.first, self._size)
+        return terms.rate * days + np.minimum(beyond, self._sold) * has_sold_out
+
+    def _owed(self, arrival: Ints) -> Floats:
+        """What sold beyond the earlier stock before a delivery came."""
+        earlier = self._earlier
         nothing_came = self._stock - earlier.stock + self._sold <= DUST
-        waited_until = np.where(nothing_came, self._day, np.where(arrival < FAR, arrival, earlier.day))
-        before_delivery = self._sales.between(earlier.day, np.minimum(waited_until, self._day), self._size)
-        owed = np.maximum(before_delivery - np.maximum(earlier.stock, 0), 0) * (not terms.is_lost)
-        weight = terms.weight * (self._is_in_both & ~position.brief.on_demand(terms.plan.instance.names))
+        until = np.where(nothing_came, self._day, np.where(arrival < FAR, np.minimum(arrival, self._day), earlier.day))
+        owed = self._sales.between(earlier.day, until, self._size) - np.maximum(earlier.stock, 0)
+        return np.maximum(np.maximum(owed, np.minimum(earlier.stock, 0) - self._stock), 0)
+
+    def service(self, stockouts: Spells, arrival: Ints) -> Service | None:
+        """Where customers wait and the stock shows what they are owed, no demand is hidden."""
+        earlier, terms = self._earlier, self._position.terms
+        shows_debts = not terms.is_lost and bool((self._stock < 0).any() or (earlier.stock < 0).any())
+        missed, owed = self._missed(stockouts) * (not shows_debts), self._owed(arrival) * shows_debts
+        weight = terms.weight * (self._is_in_both & ~self._position.brief.on_demand(terms.plan.instance.names))
         demand, short = (np.maximum(self._sold, owed) + missed) @ weight, (owed + missed) @ weight
         if not (self._sales.covered and demand > 0):
             return None

@@ -91,7 +91,8 @@ def _overview(orders: Orders, notices: list[InputNotice]) -> list[str]:
 
 def _page(orders: Orders, buyer: str, notices: list[InputNotice]) -> str:
     table = orders.table()
-    lines = table_view({name: table[name] for name in _WHY if name in table})
+    needless = ["supplier"] * (len(orders.suppliers["supplier"]) == 1)
+    lines = table_view({name: table[name] for name in _WHY if name in table and name not in needless})
     body = "\n".join([*_overview(orders, notices), *_sections(orders, buyer)])
     return page(f"Orders of {orders.date}", body, lines, 'searchable("lines")(data);' * bool(table["item"]))
 

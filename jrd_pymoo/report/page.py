@@ -74,10 +74,11 @@ def _plan_view(plan: Plan, calendar: Calendar, most: int | None) -> dict[str, ob
     }
 
 
-def _answer(plan: Plan) -> str:
+def _answer(plan: Plan, served: float | None) -> str:
     cost = f"This plan costs {amount(plan.cost)} a {plan.instance.time_unit}"
     if isinstance(plan, StochasticPlan):
-        return f"{cost}, and serves {plan.fill_rate:.2%} from stock if demand is steady."
+        replayed = "" if served is None else f" On your own sales, its fixed levels would have served {served:.1%}."
+        return f"{cost}, and serves {plan.fill_rate:.2%} from stock if demand is steady.{replayed}"
     credibility = getattr(plan, "credibility", None)
     return (
         f"{cost}." if credibility is None else f"{cost}, and keeps the budget with a credibility of {credibility:.1%}."
@@ -99,7 +100,7 @@ def to_page(outcome: Outcome[P], calendar: Calendar) -> str:
     curve = outcome.exact_front.budget_curve() if outcome.exact_front else None
     capacity = getattr(instance, "vehicle_capacity", None)
     data = {
-        "answer": _answer(chosen),
+        "answer": _answer(chosen, outcome.served_on_history),
         "choice": outcome.choice,
         "promise": outcome.promise,
         "verdicts": outcome.verdicts,
