@@ -10,9 +10,9 @@ import numpy as np
 import jrd_pymoo as jrd
 from jrd_pymoo.basics.notices import gathered
 from jrd_pymoo.demand.timeline import as_date, day_number, timeline_of
-from jrd_pymoo.project import counts
 from jrd_pymoo.project.day import count_for, open_day
-from jrd_pymoo.project.journal import Journal
+from jrd_pymoo.project.journal import counts
+from jrd_pymoo.project.journal.file import Journal
 from jrd_pymoo.project.planning import finder_of
 from jrd_pymoo.readers.sales.history import read_sales
 from jrd_pymoo.tables.output.text import csv_file
@@ -146,7 +146,7 @@ def main() -> None:
     header = ["history", "conditions", "journal: too much / too little", "peer", "served", "the journal's estimate"]
     page.table(header, each(row, tasks, page.quick))
     page.text(
-        "The estimate of service was changed once after a first run on these two histories, so they are not held out. "
+        "The estimate of service was changed after a first run on these two histories, so they are not held out. "
         "[The study of service](service.md) describes the histories, and credits their sources."
     )
     page.write()

@@ -46,6 +46,16 @@ def examples():
     return Path(str(files("jrd_pymoo.examples")))
 
 
+@pytest.fixture(scope="module")
+def browser():
+    from studies import browsing
+
+    if not browsing.chromium():
+        pytest.skip("chromium is not installed")
+    with browsing.browser() as opened:
+        yield opened
+
+
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
     """Run `jrd` in an empty folder; gives the status, standard output and standard error."""

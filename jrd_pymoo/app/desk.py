@@ -12,8 +12,9 @@ from nicegui import Event
 
 from ..basics.notices import by_level
 from ..basics.text import printable
-from ..project import approvals, exports, standing_plan, start
+from ..project import exports, standing_plan, start
 from ..project.folder import EXPORTS, Project
+from ..project.journal import approvals
 from ..project.previews import Preview
 from ..project.refresh import READING, Refreshed, Wish, faults_of, refresh, replay
 from ..project.settings import Settings, arguments_of, changed

@@ -10,7 +10,7 @@ from fastapi import FastAPI
 from nicegui import app, ui
 from starlette.responses import PlainTextResponse, Response
 
-from ..project import approvals
+from ..project.journal import approvals
 from ..readers.plan_file import to_json
 from ..report.orders import ORDER_FILES, order_file, page_to_send
 from .desk import Desk

@@ -11,9 +11,10 @@ from ..basics.text import listed
 from ..basics.workdays import checked_date
 from ..ordering.orders import Orders
 from ..ordering.terms import EitherPlan
-from ..project import approvals, standing_plan
+from ..project import standing_plan
 from ..project.day import count_for, open_day
 from ..project.folder import for_items_of
+from ..project.journal import approvals
 from ..project.planning import OF_BACKTEST, call, finder_of
 from ..readers.plan_file import load_calendar
 from ..report.outcome import chosen_by

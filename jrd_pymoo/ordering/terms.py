@@ -99,6 +99,16 @@ class Terms:
         vars(terms).update(vars(self), _known_turns={})
         return terms
 
+    def __getstate__(self) -> dict[str, object]:
+        """For the way from one process to another. Routes are remembered in a form that cannot go along."""
+        return vars(self) | {"router": None, "fleet": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        if isinstance(self.plan, StochasticPlan):
+            self.router = router_for(self.plan)
+            self.fleet = stochastic.fleet_of(self.plan.instance, self.router)
+
     def _set_turns(self, turns: Floats) -> None:
         """Each row has a supplier, an interval and an offset."""
         turns = np.unique(turns, axis=0)

@@ -15,13 +15,14 @@ from ..tables.faults import Findings
 from ..tables.finder import Finder
 from ..workflows.orders import propose
 from ..workflows.position import Position, Request, read_position
-from . import approvals, counts
-from .counts import Count, Shown
 from .folder import digest_of, for_items_of
-from .journal import Connection, Journal
+from .journal import approvals, counts, shortage
+from .journal.counts import Count, Shown
+from .journal.deliveries import GIVEN_UP_DAYS, settle, with_open_lines
+from .journal.file import Connection, Journal
+from .journal.interval import Interval
 from .planning import Given, among, call
 from .sheet import Sheet
-from .tracking import GIVEN_UP_DAYS, Interval, with_open_lines
 
 # Sales that ended so many days ago are those of a trial on old data.
 _OLD_SALES_DAYS = 62
@@ -85,8 +86,10 @@ def _recalled(connection: Connection, count: Count, position: Position, findings
     )
     if earlier:
         interval = Interval(position, earlier, day_number(count.day))
-        settled, spells = interval.settle(older, positions), interval.stockouts()
-        service, seen_out = interval.service(spells, settled.arrival), seen_out.joined(spells)
+        settled = settle(interval, older, positions)
+        spells = shortage.stockouts(interval, settled.arrival)
+        seen_out = seen_out.joined(spells)
+        service = shortage.service(interval, spells, seen_out, settled.arrival)
         shown = shown._replace(stockouts=_rows(spells, names), settled=settled.units, service=service)
         older = [line._replace(units=line.units - settled.units.get(line.id, 0)) for line in older]
         if given_up := [line.item for line in settled.given_up]:

@@ -10,7 +10,7 @@ from ..models.instance import Instance
 from ..readers.options import InstanceOptions
 from ..tables.labels import Directory
 from . import settings
-from .journal import Journal
+from .journal.file import Journal
 from .planning import CHOICE, SEARCH, Given, among
 from .settings import FILES, Settings, listed_in
 

@@ -12,10 +12,10 @@ from ..ordering.proposal import Proposal
 from ..ordering.review.totals import totals
 from ..readers.stock import Stock
 from ..tables.numbers import read_number
-from . import approvals, counts
-from .approvals import Order
-from .counts import Count, Shown
-from .journal import Connection, Journal
+from .journal import approvals, counts
+from .journal.approvals import Order
+from .journal.counts import Count, Shown
+from .journal.file import Connection, Journal
 
 _LARGEST_QUANTITY, _DECIMALS = 1e9, 6
 

@@ -13,8 +13,8 @@ from ..ordering.terms import EitherPlan
 from ..readers import plan_file
 from ..report.outcome import Outcome, describe_choice
 from ..solvers.front import Front
-from . import approvals, counts
 from .folder import Origin, Project, origin_of
+from .journal import approvals, counts
 from .planning import CHOICE, EitherInstance, Given, among, call, least_budget, solved
 
 _KEPT = ("plan_gap", "proof", "front", "gap", "choice")

@@ -1,10 +1,12 @@
 import csv
+import itertools
 import shutil
 
 import openpyxl
 import pytest
 
 import jrd_pymoo as jrd
+from tests.shop import plan_of
 
 NAMES = ["=1+1", "</script><b>x", "$x$ [red] é", "\x1b[31m007"]
 
@@ -28,21 +30,13 @@ def test_names_stay_text(written):
     assert jrd.load_plan(folder / "plan.json") == front.pick()
 
 
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not installed")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
-
-
 @pytest.fixture
 def open_report(browser):
     page, trouble = browser.new_context(offline=True).new_page(), []
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("console", lambda message: trouble.append(message.text))
-    page.on("request", lambda request: request.url.endswith("report.html") or trouble.append(request.url))
-    yield lambda folder: page.goto((folder / "report.html").as_uri()) and page
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+    yield lambda folder, name="report.html": page.goto((folder / name).as_uri()) and page
     assert not trouble
 
 
@@ -86,3 +80,27 @@ def test_all_items_can_be_searched_and_sorted(tmp_path, open_report):
     assert page.inner_text("#items td") == plan.instance.names[plan.order_quantity.argmax()]
     page.fill("#items input", "ITEM 1499")
     assert page.locator("#items td:first-child").all_inner_texts() == ["item 1499"]
+
+
+def test_the_answer_and_its_picture_come_first_and_no_title_meets_a_figure(tmp_path, open_report, stochastic):
+    large = stochastic.replace(demand=stochastic.demand * 1e5, demand_std=stochastic.demand_std * 1e5)
+    jrd.write_report(jrd.solve(large, n_points=5), tmp_path, days=1)
+    page = open_report(tmp_path)
+    assert page.inner_text("#answer").startswith("This plan costs") and page.locator("#front").bounding_box()["y"] < 300
+    boxes = [text.bounding_box() for text in page.locator("#front text").all()]
+    for one, other in itertools.combinations(boxes, 2):
+        spans = [("x", "width"), ("y", "height")]
+        assert any(one[at] + one[size] <= other[at] or other[at] + other[size] <= one[at] for at, size in spans)
+
+
+@pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
+def test_orders_can_be_sorted_and_searched_by_description(tmp_path, open_report):
+    plan = plan_of(3, unit_price=[1, 50, 3], catalogue={"description": {"i0": "Tea", "i1": "<b>Jam", "i2": "Rice"}})
+    jrd.write_orders(jrd.propose_orders(plan, {"item": plan.instance.names, "on_hand": [90, 80, 100]}), tmp_path)
+    page = open_report(tmp_path, "orders.html")
+    assert page.locator(".bars td").first.inner_text() == "i1 <b>Jam" and not page.locator("b").count()
+    for table in ("#lines", ".order"):
+        page.click(f"{table} th >> text=value")
+        assert page.locator(f"{table} td:nth-child(2)").all_inner_texts() == ["Tea", "Rice", "<b>Jam"]
+    page.fill("#lines input", "rice")
+    assert page.locator("#lines td:first-child").all_inner_texts() == ["i2"]

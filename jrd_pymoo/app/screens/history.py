@@ -8,9 +8,9 @@ from functools import partial
 from nicegui import ui
 
 from ...basics.text import counted, listed, printable
-from ...project import approvals, counts
-from ...project.approvals import Line, Order
-from ...project.counts import Service
+from ...project.journal import approvals, counts
+from ...project.journal.approvals import Line, Order
+from ...project.journal.counts import Service
 from ...project.sheet import OutdatedError, Sheet
 from ..desk import Desk
 from .parts import (

@@ -45,10 +45,10 @@ def _past(proposal: Proposal, item: int) -> tuple[str, Series]:
     return period, _series(edges_of(history, first + length * np.arange(count)), units)
 
 
-def _stock(change: Floats, is_lost: bool) -> Floats:
-    """`change` is by day, and begins with today's stock. Demand that leaves takes nothing off."""
-    stock = np.cumsum(change)
-    return stock - np.minimum(np.minimum.accumulate(stock), 0) if is_lost else stock
+def _stock(arrivals: Floats, demand_before: Floats, is_lost: bool) -> Floats:
+    """At the start of each day. The first of the `arrivals` has today's stock. Demand that leaves takes nothing."""
+    stock = np.cumsum(arrivals) - demand_before
+    return stock - np.minimum(np.minimum.accumulate(stock - arrivals), 0) if is_lost else stock
 
 
 def projection(proposal: Proposal, quantity: Floats, item: int) -> Projection:
@@ -58,12 +58,12 @@ def projection(proposal: Proposal, quantity: Floats, item: int) -> Projection:
     arrives_in = int(exposure.arrival[item]) - day
     span = min(max(int(exposure.next_arrival[item]) - day, _DAYS_BEYOND) + _DAYS_BEYOND, arrives_in + YEAR)
     days, step = day + np.arange(span + 1), round(DAYS[period])
-    change = -np.diff(path.until(days[:, None])[:, 0], prepend=path.until(day))
+    demand = path.between(day, days[:, None])[:, 0]
     due_in, units = np.maximum(supply.due[:, item] - day, 0), supply.units[:, 0, item]
-    change[0] += proposal.position[item] - units.sum()
-    change += np.bincount(due_in[due_in <= span], units[due_in <= span], span + 1)
+    arrivals = np.bincount(due_in[due_in <= span], units[due_in <= span], span + 1).astype(float)
+    arrivals[0] += proposal.position[item] - units.sum()
     firsts = day + np.arange(0, max(span, step + 1), step)
     forecast = np.maximum(path.between(firsts[:, None], firsts[:, None] + step)[:, 0], 0)
-    with_order = change + quantity[item] * (days == day + arrives_in)
-    stock, without = (_series(days, _stock(each, proposal.terms.is_lost)) for each in (with_order, change))
+    with_order = arrivals + quantity[item] * (days == day + arrives_in)
+    stock, without = (_series(days, _stock(each, demand, proposal.terms.is_lost)) for each in (with_order, arrivals))
     return Projection(period, sales, _series(firsts, forecast), stock, without)

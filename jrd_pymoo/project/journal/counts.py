@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..basics.arrays import Bools, Floats
-from ..demand.timeline import as_date, day_number
-from ..demand.told import Spells
-from .journal import Connection
+from ...basics.arrays import Floats
+from ...demand.timeline import as_date, day_number
+from ...demand.told import Spells
+from .file import Connection
 
 DatedBy = Literal["buyer", "clock", "sales"]
 # Past any id, for a count that is not recorded yet.
@@ -35,12 +35,11 @@ class Count(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """An earlier count, by today's items. `stock` is that on hand, less what was owed."""
+    """An earlier count, by today's items. `stock` is that on hand, less what was owed; without a row, zero."""
 
     id: int
     day: int
     fill_rate: float
-    has_row: Bools
     stock: Floats
     on_order: Floats
 
@@ -60,7 +59,7 @@ class Service(NamedTuple):
 
 
 class Shown(NamedTuple):
-    """What a count shows. `settled` has units by the id of a line, and the other rows are those of journal.sql."""
+    """What a count shows. `settled` has units by the id of a line, and the other rows are those of tables.sql."""
 
     fill_rate: float
     stock: list[tuple[str, float, float, float]]
@@ -94,9 +93,9 @@ def before(connection: Connection, count: Count, names: Sequence[str]) -> Earlie
     if not found:
         return None
     rows = connection.execute("SELECT item, on_hand - owed, on_order FROM stock WHERE count_id = ?", found[:1])
-    by_item = {item: (1, stock, on_order) for item, stock, on_order in rows}
-    has_row, stock, on_order = np.array([by_item.get(name, (0, 0, 0)) for name in names], dtype=float).T
-    return Earlier(found[0], day_number(found[1]), found[2], has_row > 0, stock, on_order)
+    by_item = {item: (stock, on_order) for item, stock, on_order in rows}
+    stock, on_order = np.array([by_item.get(name, (0, 0)) for name in names], dtype=float).T
+    return Earlier(found[0], day_number(found[1]), found[2], stock, on_order)
 
 
 def stockouts_until(connection: Connection, earlier: Earlier | None, names: Sequence[str]) -> Spells:

@@ -1,4 +1,4 @@
-"""The journal's file. journal.sql has its tables, and `counts` and `approvals` read and write them."""
+"""The journal's file. tables.sql has its tables, and `counts` and `approvals` read and write them."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ Connection = sqlite3.Connection
 
 def _create(connection: Connection) -> None:
     """Statement by statement, as `executescript` would end the transaction."""
-    for statement in files(__package__).joinpath("journal.sql").read_text(encoding="utf-8").split(";\n"):
+    for statement in files(__package__).joinpath("tables.sql").read_text(encoding="utf-8").split(";\n"):
         connection.execute(statement)
     connection.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
     connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

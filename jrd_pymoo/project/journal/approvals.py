@@ -6,10 +6,10 @@ from datetime import date, datetime
 from itertools import count as numbers_from
 from typing import NamedTuple
 
-from ..basics.arrays import Columns
-from ..ordering.orders import Orders
+from ...basics.arrays import Columns
+from ...ordering.orders import Orders
 from .counts import Count
-from .journal import Connection
+from .file import Connection
 
 # Less than this share of a line is rounding, and not a rest that is still to come.
 _DUST = 1e-9
