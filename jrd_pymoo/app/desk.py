@@ -59,16 +59,16 @@ class Desk:
 
     @property
     def can_discard(self) -> bool:
-        return self.wish is not None and not self._has_nothing_to_lose and self.draft != self.good.settings != {}
+        return self.wish is not None and not self._has_nothing_to_lose and bool(self.good.settings)
 
     def look_at_folder(self) -> None:
         """Take up what was changed by hand or by a command. The first look reads it all."""
-        if self._stamp != self.project.stamp(self.good.settings) and not self.job.is_running:
+        if self._stamp != self.project.stamp() and not self.job.is_running:
             self.discard()
 
     def discard(self) -> None:
         """Back to what is saved."""
-        self.wish, self.unknown, self.refused, self._stamp = None, {}, {}, self.project.stamp(self.good.settings)
+        self.wish, self.unknown, self.refused, self._stamp = None, {}, {}, self.project.stamp()
         try:
             saved = self.project.settings()
         except (ValueError, OSError) as error:
@@ -81,7 +81,6 @@ class Desk:
         self.job.worker.start()
         self.draft = saved or dict(start.USUAL)
         self.latest = self.good = Refreshed(saved)
-        self._stamp = self.project.stamp(saved)
         self.changed.emit()
 
     def ask(
@@ -135,7 +134,7 @@ class Desk:
             return self.ask()
         except (ValueError, OSError) as error:
             result.faults += faults_of(error)
-        self._stamp = self.project.stamp(self.good.settings)
+        self._stamp = self.project.stamp()
         self.changed.emit()
 
     def on_sheet(self, action: Callable[[Sheet], Result]) -> Result:

@@ -4,13 +4,15 @@ import socket
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
+from typing import Annotated
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import FastAPI, Query
 from nicegui import app, ui
 from starlette.responses import PlainTextResponse, Response
 
 from ..project.journal import approvals
+from ..project.refresh import faults_of
 from ..readers.plan_file import to_json
 from ..report.orders import ORDER_FILES, order_file, page_to_send
 from .desk import Desk
@@ -23,7 +25,9 @@ _SCREENS: dict[str, Callable[[Desk], None]] = {
     "Orders": orders.screen,
     "History": history.screen,
 }
-_NOT_FOUND = 404
+_NOT_FOUND, _CONFLICT = 404, 409
+# SQLite takes no larger number.
+_Id = Annotated[int | None, Query(ge=0, lt=2**63)]
 # A page is kept for so long while its tab is silent, as a busy or sleeping browser is.
 _PATIENCE_SECONDS = 30
 
@@ -35,10 +39,10 @@ def _show(desk: Desk, title: str | None) -> None:
         _SCREENS[title](desk)
 
 
-def _download(desk: Desk, day: date, name: str, order: int | None) -> Response:
+def _download(desk: Desk, day: date, name: str, count: int | None, order: int | None) -> Response:
     """Only what is approved goes out, and as it was approved."""
     with desk.project.journal.reading() as connection:
-        approved = approvals.as_approved(connection, day, order)
+        approved = approvals.as_approved(connection, day, count, order)
     if name not in ORDER_FILES or approved is None:
         return PlainTextResponse("There is no such approved order. It may have been undone.", _NOT_FOUND)
     buyer = str(desk.project.settings().get("buyer", ""))
@@ -64,8 +68,11 @@ def _add_routes(site: FastAPI, desk: Desk) -> None:
         return Response(to_json(dict(lines.all_rows(desk.sheet))), media_type="application/json")
 
     @site.get("/approved/{day}/{name}")
-    def download(day: date, name: str, order: int | None = None) -> Response:
-        return _download(desk, day, name, order)
+    def download(day: date, name: str, count: _Id = None, order: _Id = None) -> Response:
+        try:
+            return _download(desk, day, name, count, order)
+        except (ValueError, OSError) as error:
+            return PlainTextResponse(" ".join(faults_of(error)), _CONFLICT)
 
 
 def serve(desk: Desk, listener: socket.socket, token: str) -> None:

@@ -12,13 +12,15 @@ from ..basics.workdays import checked_date
 from ..ordering.orders import Orders
 from ..ordering.terms import EitherPlan
 from ..project import standing_plan
-from ..project.day import count_for, open_day
+from ..project.day import count_for, open_day, todays_count
 from ..project.folder import for_items_of
 from ..project.journal import approvals
 from ..project.planning import OF_BACKTEST, call, finder_of
 from ..readers.plan_file import load_calendar
+from ..report.orders import ORDER_FILES, order_files
 from ..report.outcome import chosen_by
 from ..tables.faults import Findings
+from ..workflows.orders import propose_orders
 from . import inputs
 
 
@@ -49,10 +51,17 @@ def _warn_if_outdated(options: Namespace) -> None:
 
 def _in_project(options: Namespace, plan: EitherPlan, settings: dict[str, object]) -> Orders:
     """Those that are not approved yet, with the buyer's edits. With --approve, all that the day then has approved."""
-    journal, day = options.project.journal, checked_date("date", options.date)
-    settings = settings | {"stock": options.stock}
-    sheet = open_day(journal, finder_of(settings), plan, settings, count_for(journal, settings, day))
-    sheet.record()
+    journal, settings = options.project.journal, settings | {"stock": options.stock}
+    count = (
+        count_for(journal, settings, checked_date("date", options.date))
+        if options.date
+        else todays_count(journal, settings)
+    )
+    if options.approve and not options.out:
+        options.out = Path("approved", str(count.order_day))
+        inputs.check_out(options, ORDER_FILES)
+    sheet = open_day(journal, finder_of(settings), plan, settings, count)
+    sheet.record(is_a_look=True)
     if options.approve:
         sheet.approve()
     orders = sheet.orders()
@@ -62,19 +71,17 @@ def _in_project(options: Namespace, plan: EitherPlan, settings: dict[str, object
     if not options.approve:
         return replace(orders, notes=(f"Approved already, and so left out: {numbers}.", *orders.notes))
     with journal.reading() as connection:
-        return replace(approvals.as_approved(connection, day) or orders, notes=(f"Approved: {numbers}.",))
+        return replace(
+            approvals.as_approved(connection, count.order_day, sheet.count.id) or orders,
+            notes=(f"Approved: {numbers}.",),
+        )
 
 
 def run_orders(options: Namespace) -> None:
-    from ..report.orders import ORDER_FILES, order_files
-    from ..workflows.orders import propose_orders
-
     if options.approve and not options.project:
         raise ValueError("--approve needs a project to keep the orders: run it in a folder that has a jrd.toml")
     if options.stock is None:
         raise ValueError("--stock is missing: give a table with the columns item and on_hand")
-    if options.approve and not options.out:
-        options.out = Path("approved", str(checked_date("date", options.date)))
     plan = _plan(options)
     inputs.check_out(options, ORDER_FILES)
     names = (*OF_BACKTEST, "start", "date", "open_orders", "blank_stock")

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics.text import counted, listed
 from ..demand.history import History
-from ..demand.timeline import as_date, day_number
+from ..demand.timeline import as_date, day_number, edges_of
 from ..demand.told import Spells
 from ..ordering.terms import EitherPlan
 from ..tables.faults import Findings
@@ -26,6 +26,8 @@ from .sheet import Sheet
 
 # Sales that ended so many days ago are those of a trial on old data.
 _OLD_SALES_DAYS = 62
+# So are those that go on after today, with at least this share of the usual rows.
+_USUAL_SHARE = 0.5
 
 
 def _known(journal: Journal, arguments: Given) -> tuple[str, Count | None]:
@@ -48,13 +50,29 @@ def count_for(journal: Journal, arguments: Given, order_day: date, is_corrected:
     return known._replace(day=day, order_day=order_day, dated_by=dated_by)
 
 
+def todays_count(journal: Journal, arguments: Given) -> Count:
+    """For a command without a date. It keeps to the desk's day where that is a trial's, or is still to come."""
+    known = _known(journal, arguments)[1]
+    if known and (known.dated_by == "sales" or known.order_day > date.today()):
+        return known
+    return count_for(journal, arguments, date.today())
+
+
+def _goes_on_past(sales: History, today: date) -> bool:
+    """A few rows with later dates are advance orders or slips, and do not count."""
+    starts = edges_of(sales, np.arange(sales.n_periods))
+    is_later, rows = starts > day_number(today), np.bincount(sales.period, minlength=sales.n_periods)
+    return bool(is_later.any() and rows[is_later].mean() >= _USUAL_SHARE * rows.mean())
+
+
 def usual_count(journal: Journal, arguments: Given, sales: History | None) -> Count:
     """A new export is today's. With sales that are far from today, it is of the day after them."""
     (digest, known), today = _known(journal, arguments), date.today()
-    last, end = sales.starts(sales.n_periods + np.array([-1, 0])).tolist() if sales else (today, today)
-    if known and (known.has_orders or known.dated_by == "buyer" or (known.dated_by == "clock" and last <= today)):
+    end = sales.starts(np.array([sales.n_periods])).item() if sales else today
+    is_ahead = sales is not None and _goes_on_past(sales, today)
+    if known and (known.has_orders or known.dated_by == "buyer" or (known.dated_by == "clock" and not is_ahead)):
         return known
-    is_far = last > today or end < today - timedelta(_OLD_SALES_DAYS)
+    is_far = is_ahead or end < today - timedelta(_OLD_SALES_DAYS)
     count = Count(digest, end, end, "sales") if is_far else Count(digest, today, today, "clock")
     return count._replace(id=known.id) if known else count
 

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -72,8 +73,11 @@ class Project:
         if new != self.settings():
             write_files({self.settings_path: settings.as_text(new, self.settings_path)})
 
-    def stamp(self, of: Settings) -> list[tuple[int, int] | None]:
-        """It changes when the settings, a table or the plan is written."""
-        tables = [self.folder / str(name) for kind in FILES for name in listed_in(of.get(kind))]
-        found = (path.stat() if path.exists() else None for path in (self.settings_path, self.plan_path, *tables))
+    def stamp(self) -> list[tuple[int, int] | None]:
+        """It changes when the settings, one of their tables or the plan is written."""
+        paths = [self.settings_path, self.plan_path]
+        with suppress(ValueError, OSError):
+            saved = self.settings()
+            paths += [self.folder / str(name) for kind in FILES for name in listed_in(saved.get(kind))]
+        found = (path.stat() if path.exists() else None for path in paths)
         return [stat and (stat.st_mtime_ns, stat.st_size) for stat in found]

@@ -133,7 +133,7 @@ def load(path: Path) -> Settings:
         raise ValueError(f"{path} cannot be read ({error}): {cure}") from None
     if (version := content.pop("format_version", None)) is None:
         raise ValueError(f"{path} has no version: put format_version = {FORMAT_VERSION} on its first line")
-    if version != FORMAT_VERSION:
+    if str(version) != str(FORMAT_VERSION):
         raise ValueError(f"{path} has format version {shorten(version)}, unknown to this release: upgrade jrd-pymoo")
     return {key_of(name): value for name, value in content.items()}
 

@@ -9,7 +9,6 @@ from ..basics.arrays import Bools, Floats
 from ..basics.text import shorten
 from ..ordering.orders import Orders, lines_by_order
 from ..ordering.proposal import Proposal
-from ..ordering.review.totals import totals
 from ..readers.stock import Stock
 from ..tables.numbers import read_number
 from .journal import approvals, counts
@@ -87,10 +86,12 @@ class Sheet:
         with self.journal.reading() as connection:
             self._load(connection)
 
-    def record(self) -> None:
-        """Put the count into the journal, which must come before any edit or approval."""
+    def record(self, is_a_look: bool = False) -> None:
+        """Put the count into the journal, before any edit or approval. A look at a later day moves nothing there."""
         with self.journal.writing() as connection:
-            self.count = counts.record(connection, self.count, self._shown)
+            known = counts.find(connection, self.count.digest)
+            kept = known if is_a_look and known and known.day == self.count.day else self.count
+            self.count = self.count._replace(id=counts.record(connection, kept, self._shown))
             self._load(connection)
 
     def edit(self, name: str, quantity: float | None) -> None:
@@ -103,8 +104,12 @@ class Sheet:
                 raise ValueError(f"The order for '{shorten(name)}' is approved: undo that to change it")
             changed, proposed = self.quantity.copy(), self.proposal.proposed[item]
             changed[item] = proposed if quantity is None else quantity
-            # This refuses a quantity that would take more vehicles than can be listed.
-            totals(self.proposal, changed)
+            try:
+                self.proposal.trips(changed)
+            except ValueError:
+                raise ValueError(
+                    f"{changed[item]:,.10g} would take more vehicles than can be listed: give less"
+                ) from None
             approvals.edit(connection, self.count.order_day, name, None if changed[item] == proposed else quantity)
         self.quantity = changed
 

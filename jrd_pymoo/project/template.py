@@ -148,12 +148,12 @@ def write_template(folder: str | PathLike[str], model: str = "stochastic", *, ex
             *(f"  {column}: {meaning}" for table, column, meaning in guide if table == name),
         ]
     contents: dict[str, str | bytes] = {"README.txt": "\n".join(lines) + "\n"}
-    contents[FILE_NAME] = as_text(_settings(model, tables, excel))
     if excel:
         explained: Columns = dict(zip(("table", "column", "meaning"), zip(*guide, strict=True), strict=True))
         contents["tables.xlsx"] = to_workbook(tables | {"guide": explained})
     else:
         contents |= {f"{name}.csv": to_csv(list(t), zip(*t.values(), strict=True)) for name, t in tables.items()}
+    contents[FILE_NAME] = as_text(_settings(model, tables, excel))
     files = {Path(folder, name): content for name, content in contents.items()}
     for path in (path for path in files if path.exists()):
         raise ValueError(f"{path} exists and may hold your own data: choose a new folder")

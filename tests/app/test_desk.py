@@ -88,7 +88,7 @@ def test_from_an_empty_folder_to_an_order_and_again_a_week_later(tmp_path, open_
             page.get_by_label("Served from stock").fill("97")
             page.keyboard.press("Enter")
         expect(page.get_by_text("Promised 97%")).to_be_visible()
-        expect(page.locator("table")).to_contain_text("min/max")
+        expect(page.locator("table").first).to_contain_text("min/max")
         assert fits(page)
 
         go_to(page, "Orders")

@@ -98,6 +98,7 @@ def test_old_stock_does_not_swallow_an_order_that_fell_due_since(shop, run):
     assert any("has not changed since" in note for note in content["notes"])
     assert "tea" not in content["lines"]["item"] and "jam" in content["lines"]["item"]
     assert [line.units for line in shop.read(approvals.open_lines)] == [200]
+    assert shop.read(counts.latest).order_day == day(0)
 
 
 def test_a_second_order_of_one_day_has_its_own_number_and_no_old_edit(shop):
@@ -106,6 +107,7 @@ def test_a_second_order_of_one_day_has_its_own_number_and_no_old_edit(shop):
     shop.order(jam=300)
     assert numbers(shop) == ["PO-20270104-1", "PO-20270104-1-2"]
     assert shop.read(approvals.as_approved, day(0)).table()["quantity"] == [200, 300]
+    assert shop.read(approvals.as_approved, day(0), shop.sheet.count.id).table()["quantity"] == [300]
 
 
 def test_edits_outlast_a_new_proposal_a_new_date_and_an_undo(shop):

@@ -1,3 +1,4 @@
+from datetime import date
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -124,6 +125,21 @@ def test_a_table_with_unknown_headers_is_settled_from_its_preview(tmp_path):
     result = refresh(tmp_path, Wish(settings))
     assert result.previews["list.csv", "stock"].fields == ["item", "on_hand", ""]
     assert result.sheet.proposal.position.tolist() == [5, 6, 7]
+
+
+@pytest.mark.usefixtures("short_trials")
+@pytest.mark.parametrize(
+    ("last", "stray", "expected"), [(-1, None, 0), (-20, None, 0), (-1, 40, 0), (-300, None, -299), (6, None, 7)]
+)
+def test_the_day_is_today_unless_the_sales_are_far_from_it(tmp_path, last, stray, expected):
+    shop, today = Shop(tmp_path), (date.today() - day(0)).days
+    shop.write_project()
+    sales, _ = shop.export(today + last + 1, [5, 6, 7], first=today + last - 60)
+    if stray:
+        sales.write_text(f"{sales.read_text()}tea,{day(today + stray)},5\n")
+    result = refresh(tmp_path, Wish(shop.project.settings()))
+    assert result.sheet.count.day == day(today + expected)
+    assert any("do not end near today" in str(note) for note in result.notices) == bool(expected)
 
 
 def test_the_plan_stays_until_something_but_sales_and_stock_changes(shop):

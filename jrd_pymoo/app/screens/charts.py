@@ -7,6 +7,8 @@ from ...simulation.scorecard import ORDERS, Backtest, column_of
 from .frame import BLUE, GREY, ORANGE
 from .parts import Options
 
+# An axis of shares that gets so far is ended at 100%.
+_NEARLY_ALL = 0.98
 _PALE = "#9dbfe0"
 _PEER_COLOURS = (GREY, "#2f855a", ORANGE, "#805ad5")
 _DAYS: Options = {"type": "time", "axisLabel": {"hideOverlap": True, "formatter": {"day": "{d} {MMM}"}}}
@@ -62,7 +64,7 @@ def front_chart(points: list[list[float]], chosen: list[float], service: str, ti
     return _chart(
         "Cost against service, with the chosen plan marked",
         grid={"left": 8, "right": 20, "top": 36, "bottom": 44},
-        xAxis=_SHARES | names | {"name": service, "nameGap": 28, "max": 1},
+        xAxis=_SHARES | names | {"name": service, "nameGap": 28} | ({"max": 1} if points[-1][0] > _NEARLY_ALL else {}),
         yAxis={"type": "value", "scale": True, "name": f"Cost a {time_unit}"},
         tooltip={"trigger": "axis", ":formatter": "desk.plan"},
         series=[

@@ -7,6 +7,7 @@ from nicegui import events, run, ui
 from ...basics.text import counted
 from ...project import exports
 from ...project.folder import EXPORTS
+from ...project.start import is_sample
 from ...tables.formats.sources import MAX_BYTES
 from ..desk import Desk
 from ..guard import TOO_LARGE
@@ -35,6 +36,12 @@ def _drop_zone(desk: Desk) -> None:
         zone.reset()
 
     zone = ui.upload(multiple=True, auto_upload=True, max_total_size=MAX_BYTES, on_multi_upload=dropped)
+
+    def failed() -> None:
+        ui.notify("The files did not arrive, so nothing has changed: drop them again.", type="negative")
+        zone.reset()
+
+    zone.on("failed", failed, args=[])
     zone.on_rejected(lambda: ui.notify(TOO_LARGE, type="negative")).props("flat").classes("drop")
     zone.add_slot(
         "header",
@@ -70,6 +77,8 @@ def _next_step(desk: Desk) -> None:
 
 
 def _findings(desk: Desk) -> None:
+    if is_sample(desk.draft):
+        text("p", "This is a made-up shop. Leave the sample data, at the top right, before you drop your own.", "hint")
     _next_step(desk)
     for name, why in desk.refused.items():
         text("p", f"{desk.short_paths(name)} was not taken in, as it {why}", "message fault").props("role=alert")

@@ -48,6 +48,17 @@ const desk = (() => {
     search.focus();
   }, true);
 
+  // Files may be dropped anywhere on Data. Elsewhere the browser must not leave the desk to show them.
+  addEventListener("dragover", (event) => event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length || event.target.closest(".drop")) return;
+    event.preventDefault();
+    const input = document.querySelector("input[type=file]");
+    if (!input) return;
+    input.files = event.dataTransfer.files;
+    input.dispatchEvent(new Event("change"));
+  });
+
   return {
     units: ({ value }) => (value == null ? "" : whole.format(value)),
     money: ({ value }) => (value == null ? "" : cents.format(value)),

@@ -69,8 +69,8 @@ def _holdups(desk: Desk, title: str) -> None:
             text("span", what + " The last good data is still in use." * (desk.sheet is not None))
             if has_faults and title != "Data":
                 ui.link("See what to mend", path_of("Data"))
-            if not has_faults:
-                button("Go on", desk.ask)
+            if desk.wish:
+                button("Try again" if has_faults else "Go on", desk.ask)
             if desk.can_discard:
                 button("Discard the change", desk.discard)
 

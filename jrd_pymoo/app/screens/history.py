@@ -153,7 +153,7 @@ def _past_orders(desk: Desk, orders: list[Order], lines: list[Line]) -> None:
         with actions.clear():
             text("span", order.number, "grow")
             if not order.undone_at:
-                papers(order.day, order.id)
+                papers(order.day, "order", order.id)
                 button("Undo approval", lambda: undo(desk, [order]))
 
     columns = [

@@ -14,6 +14,8 @@ from .tables import KINDS, field_title
 
 _COLUMN = re.compile(r'(?:pass |with |as with )?--column (\w+)="([^"]*)"')
 _FLAG = re.compile(r"(pass )?--([a-z][a-z-]+)")
+# The list beside the message has the choices that these flags are followed by.
+_CHOICES = re.compile(r"(--(?:date-order|decimal|blank-stock|prefer-supplier)) \w+(?: or (?:\1 )?\w+)*")
 _ELSEWHERE = {"date": "the date on Orders", "fill_rate": "the fill rate on Plan"}
 _VAGUE_SOURCES = ("history", "date", "journal", "start")
 _MOST_FAULTS = 20
@@ -32,7 +34,8 @@ def in_desk_words(desk: Desk, message: object) -> str:
             return f"a file of {KINDS[name].lower()}"
         return _ELSEWHERE.get(name, f"{'set ' * bool(found[1])}{name} in jrd.toml")
 
-    words = _FLAG.sub(for_flag, _COLUMN.sub(for_column, desk.short_paths(message)))
+    words = _CHOICES.sub(r"\1", desk.short_paths(message))
+    words = _FLAG.sub(for_flag, _COLUMN.sub(for_column, words))
     source, colon, rest = words.partition(": ")
     words = (rest[:1].upper() + rest[1:] if source in _VAGUE_SOURCES else words) if colon else words
     first = words.partition(" is ")[0]

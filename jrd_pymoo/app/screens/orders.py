@@ -144,7 +144,10 @@ class _Orders:
         self._drawn = state
         with self._actions.clear():
             if approved:
-                papers(sheet.count.order_day, approved[0].id if is_one else None)
+                if len(approved) == 1:
+                    papers(sheet.count.order_day, "order", approved[0].id)
+                else:
+                    papers(sheet.count.order_day, "count", sheet.count.id)
                 button("Undo approval", lambda: undo(self._desk, approved))
             if waiting:
                 button(f"Approve {counted(len(waiting), 'order')}", self._ask_approval, is_main=True)

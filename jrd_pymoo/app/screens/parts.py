@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
+from typing import Literal
 
 from nicegui import ui
 from nicegui.elements.mixins.text_element import TextElement
@@ -18,6 +19,7 @@ _DOWNLOADS = {
     "odoo.csv": "For Odoo",
     "erpnext.csv": "For ERPNext",
 }
+_MESSAGE_MS = 10_000
 Options = dict[str, object]
 
 
@@ -75,13 +77,7 @@ def telling_faults() -> Iterator[None]:
     try:
         yield
     except (ValueError, OSError) as error:
-        ui.notify(
-            printable(" ".join(faults_of(error))),
-            type="negative",
-            multi_line=True,
-            close_button="Close",
-            timeout=12_000,
-        )
+        ui.notify(printable(" ".join(faults_of(error))), type="negative", multi_line=True, timeout=_MESSAGE_MS)
 
 
 def confirm(
@@ -105,11 +101,11 @@ def confirm(
     dialog.on("hide", dialog.delete)
 
 
-def papers(day: date | str, order: int | None) -> None:
-    """To print or download one approved order, or all of a day."""
+def papers(day: date | str, by: Literal["order", "count"], number: int) -> None:
+    """To print or download one approved order, or all that were made on one count."""
 
     def link(name: str) -> str:
-        return f'href="/approved/{day}/{name}{f"?order={order}" if order else ""}"'
+        return f'href="/approved/{day}/{name}?{by}={number}"'
 
     button("Print").props(f"{link('orders.html')} target=_blank")
     with button("Download").props("icon-right=arrow_drop_down"), ui.menu():

@@ -42,7 +42,7 @@ def _curve(desk: Desk, standing: StandingPlan) -> None:
         field.on("keydown.enter", lambda: picked(field.value))
         button("Plan for this", lambda: _choose(desk, measure, field.value), is_main=True)
         text("span", "Or click the curve.", "hint")
-    points = [[other[measure], other["cost"]] for other in standing.front]
+    points = [[other[measure], other["cost"]] for other in standing.front] or [[reached, plan.cost]]
     chart = ui.echart(charts.front_chart(points, [reached, plan.cost], title, unit)).classes("front")
     # A click anywhere stands for the service above or below it.
     chart.on("click", lambda event: picked(event.args), js_handler=f"(click) => desk.pick({chart.id}, click, emit)")

@@ -119,6 +119,7 @@ def approve(
         "INSERT INTO orders VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, NULL, ?)",
         (count.id, head["order"], day, head["supplier"], head["lines"], head.get("value"), _now(), paper),
     ).lastrowid
+    connection.execute("UPDATE counts SET order_day = ? WHERE id = ?", (day, count.id))
     rows = zip(lines["item"], lines["quantity"], lines["arrival"], strict=True)
     connection.executemany(
         "INSERT INTO lines VALUES (NULL, ?, ?, ?, ?, ?, NULL)",
@@ -150,11 +151,12 @@ def _stacked(tables: list[dict[str, list[object]]], first: str) -> Columns:
     }
 
 
-def as_approved(connection: Connection, day: date, order: int | None = None) -> Orders | None:
-    """One order of a day, or all that stand."""
+def as_approved(connection: Connection, day: date, count: int | None = None, order: int | None = None) -> Orders | None:
+    """The orders of a day that stand: all, those made on one count, or just one."""
     rows = connection.execute(
-        "SELECT paper FROM orders WHERE day = ? AND undone_at IS NULL AND id = coalesce(?, id) ORDER BY id",
-        (str(day), order),
+        "SELECT paper FROM orders WHERE day = ? AND undone_at IS NULL "
+        "AND count_id = coalesce(?, count_id) AND id = coalesce(?, id) ORDER BY id",
+        (str(day), count, order),
     )
     if not (papers := [json.loads(paper) for (paper,) in rows]):
         return None

@@ -110,8 +110,8 @@ def stockouts_until(connection: Connection, earlier: Earlier | None, names: Sequ
     return Spells(np.array([position[row[0]] for row in known], dtype=np.int64), first, last + 1)
 
 
-def record(connection: Connection, count: Count, shown: Shown) -> Count:
-    """Recording it again replaces what it had shown. Gives it with its id."""
+def record(connection: Connection, count: Count, shown: Shown) -> int:
+    """Recording it again replaces what it had shown. Gives its id."""
     day, known, service = str(count.day), find(connection, count.digest), shown.service
     connection.execute(
         f"DELETE FROM counts WHERE day = ? AND digest != ? AND NOT {_WAS_ORDERED_ON}", (day, count.digest)
@@ -142,7 +142,7 @@ def record(connection: Connection, count: Count, shown: Shown) -> Count:
     connection.executemany(f"INSERT INTO stock VALUES ({own}, ?, ?, ?, ?)", shown.stock)
     connection.executemany(f"INSERT INTO stockouts VALUES ({own}, ?, ?, ?)", shown.stockouts)
     connection.executemany(f"INSERT INTO settled VALUES (?, {own}, ?)", shown.settled.items())
-    return recorded
+    return own
 
 
 def services(connection: Connection) -> list[Service]:
