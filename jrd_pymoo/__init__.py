@@ -8,7 +8,7 @@ from importlib import import_module
 # Importing it is what lets pickles of earlier releases load.
 from . import pickles  # noqa: F401
 
-__version__ = "0.6.0"
+__version__ = "0.7.0"
 
 _STUB = __spec__.loader.get_data(__file__.rpartition(".")[0] + ".pyi").decode()
 _HOMES = {line.split()[-1]: line.split()[1] for line in _STUB.splitlines() if line.startswith("from ")}

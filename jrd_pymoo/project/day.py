@@ -68,7 +68,7 @@ def _goes_on_past(sales: History, today: date) -> bool:
 def usual_count(journal: Journal, arguments: Given, sales: History | None) -> Count:
     """A new export is today's. With sales that are far from today, it is of the day after them."""
     (digest, known), today = _known(journal, arguments), date.today()
-    end = sales.starts(np.array([sales.n_periods])).item() if sales else today
+    end = as_date(edges_of(sales, np.array([sales.n_periods]))[0]) if sales else today
     is_ahead = sales is not None and _goes_on_past(sales, today)
     if known and (known.has_orders or known.dated_by == "buyer" or (known.dated_by == "clock" and not is_ahead)):
         return known

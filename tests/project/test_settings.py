@@ -25,6 +25,14 @@ def add(line):
     Path("jrd.toml").write_text(Path("jrd.toml").read_text() + line + "\n")
 
 
+def test_the_manuals_example_is_read(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "project.md").read_text(encoding="utf-8")
+    (tmp_path / "jrd.toml").write_text(manual.partition("```toml")[2].partition("```")[0])
+    found = settings.arguments_of(settings.load(tmp_path / "jrd.toml"), tmp_path)
+    assert found["holding_rate"] == 0.25 and found["history"][1] == tmp_path / "sales-2027.csv"
+    assert found["columns"] == {"stock.on_hand": ["Free stock"], "stock.unused": ["Minimum"]}
+
+
 def test_every_flag_is_a_setting():
     flags = {name for command in ("solve", "backtest", "orders") for name in vars(build_parser().parse_args([command]))}
     assert flags - OF_ONE_RUN - OF_RESEARCH == set(settings.READERS)
