@@ -26,6 +26,7 @@ WEEKS, FIRST_COVER_DAYS = 16, 28
 OFF_SHARE, OFF_DAYS, SHRINKING_SHARE = 0.3, (-5, 4, 9, 16), 0.05
 # What is on its way is misjudged if it is off by more than this share of it, and more than one unit.
 TOLERANCE = 0.25
+HISTORIES = ("m5", "retail", "bakery")
 
 
 class Conditions(NamedTuple):
@@ -58,7 +59,7 @@ def work_for_weeks(
     """`demand` is by day and item, from `first` on. In its last weeks, the buyer exports and approves once a week."""
     random, names, start = np.random.default_rng(0), instance.names, len(demand) - 7 * weeks
     positions, plan = {name: item for item, name in enumerate(names)}, jrd.StochasticPlan(instance, 14 / 365, 1, 1)
-    sales, stock = demand.astype(float), np.round(demand[start - 91 : start].mean(axis=0) * FIRST_COVER_DAYS)
+    sales, stock = demand.astype(float), np.round(demand[:start][-91:].mean(axis=0) * FIRST_COVER_DAYS)
     arriving, promised = np.zeros((2, len(demand) + 400, len(names)))
     short, open_units = 0.0, []
     with tempfile.TemporaryDirectory() as folder:
@@ -124,15 +125,16 @@ def public_case(folder: Path, name: str) -> tuple[jrd.StochasticInstance, np.nda
 def row(task: tuple[Path | None, str, str, int]) -> list[str]:
     folder, name, conditions, n_weeks = task
     weeks = work_for_weeks(*public_case(folder, name) if folder else made_up_case(), CONDITIONS[conditions], n_weeks)
-    errors = (
-        f"{more:.1%} / {less:.1%}" for more, less in (misjudged(weeks, weeks.journal), misjudged(weeks, weeks.by_date))
-    )
+    errors = [
+        "{:.1%} / {:.1%}".format(*misjudged(weeks, believed)) if (weeks.true + believed).any() else "none is open"
+        for believed in (weeks.journal, weeks.by_date)
+    ]
     return [name, conditions, *errors, f"{weeks.served:.1%}", f"{weeks.estimate:.1%}"]
 
 
 def main() -> None:
     page = Page("journal", "What the journal knows", DATA_HELP)
-    names, conditions = ("m5", "retail") if page.data else ("made up",), list(CONDITIONS)[: 1 if page.quick else None]
+    names, conditions = HISTORIES if page.data else ("made up",), list(CONDITIONS)[: 1 if page.quick else None]
     tasks = [(page.data, name, each_one, 1 if page.quick else WEEKS) for name in names for each_one in conditions]
     page.text(
         f"A simulated warehouse meets the last {WEEKS} weeks of a daily history. Once a week its stock and its sales "
@@ -146,7 +148,7 @@ def main() -> None:
     header = ["history", "conditions", "journal: too much / too little", "peer", "served", "the journal's estimate"]
     page.table(header, each(row, tasks, page.quick))
     page.text(
-        "The estimate of service was changed after a first run on these two histories, so they are not held out. "
+        "The estimate of service was developed on m5 and retail, so only bakery is held out. "
         "[The study of service](service.md) describes the histories, and credits their sources."
     )
     page.write()

@@ -60,7 +60,7 @@ def test_totals_and_broken_limits_follow_an_edit():
     )
     whole, (_, second) = totals(proposal, np.array([0.0, 0, 600]))
     assert whole.broken == ["400.00 over the limit of 2,000.00 on a day's orders"]
-    assert second.remarks == ["free freight from 900.00", "goes on 2 vehicles, 100%, 50% full"]
+    assert second.remarks == ["reaches the 900.00 for free freight", "goes on 2 vehicles, 100%, 50% full"]
 
 
 @pytest.mark.parametrize("unserved", ["waits", "lost"])

@@ -181,6 +181,14 @@ def test_days_without_stock_keep_the_forecast_up(shop):
     assert service.promised == pytest.approx(0.95) and service.served == pytest.approx(1 - 150 / 630, abs=0.01)
 
 
+def test_a_day_without_stock_misses_what_sold_just_before_and_not_long_ago(shop):
+    slow_start = [("jam", at) for at in range(-112, -28) if at % 4]
+    shop.export(0, [900, 0, 900], silent=slow_start)
+    shop.refresh(unserved="lost")
+    shop.later(7, [830, 0, 830], silent=slow_start + [("jam", at) for at in range(7)])
+    assert counts.so_far(shop.read(counts.services)).served == pytest.approx(2 / 3, abs=0.01)
+
+
 def test_a_shortage_that_a_delivery_ended_between_two_counts_is_seen(shop):
     shop.order(jam=300)
     shop.later(14, [0.5, 260, 0.5], silent=[("jam", at) for at in range(6, 10)])

@@ -62,7 +62,7 @@ def _service(periods: list[Service], without_stock: list[tuple[str, int, str]]) 
     text("p", f"Promised {whole.promised:.1%}, and served about {whole.served:.1%} since {whole.since}.", "verdict")
     text(
         "p",
-        "This is an estimate from your stock and sales. It can miss a shortage between two exports.",
+        "This is an estimate from your stock and sales. Where customers leave, it tends to be a point or two too high.",
         "hint",
     )
     with folded("From each export to the next"):

@@ -58,9 +58,9 @@ def lines_grid(sheet: Sheet) -> ui.aggrid:
         column("stake", "At stake", 84, "stake", hide=not is_priced, headerTooltip=_STAKE),
         # Text comes last, where a scroll bar can hide no digit.
         column(
-            "look", "Needs a look", 140, flex=3, cellClassRules={"urgent": "data.runs_out", "flagged": "data.check"}
+            "look", "Needs a look", 140, flex=2, cellClassRules={"urgent": "data.runs_out", "flagged": "data.check"}
         ),
-        column("supplier", "Supplier", 100, hide=len(instance.supplier_names) == 1),
+        column("supplier", "Supplier", 100, flex=2, hide=len(instance.supplier_names) == 1),
     ]
     options = one_row(readOnlyEdit=True, stopEditingWhenCellsLoseFocus=True, enterNavigatesVerticallyAfterEdit=True)
     options |= {

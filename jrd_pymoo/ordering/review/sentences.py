@@ -6,6 +6,7 @@ from ...basics.arrays import Floats
 from ...basics.text import amount
 from ...demand.timeline import as_date
 from ..proposal import Proposal
+from ..quantities import DUST
 
 # What each reason of a line says beyond the rule itself.
 _REASONS = {
@@ -105,7 +106,8 @@ def explanation(proposal: Proposal, quantity: Floats, item: int) -> list[str]:
         sentences.append(f"You have set {quantity[item]:,.10g}.")
     arrival, selling = _day(exposure.arrival[item]), exposure.until_next[item]
     if proposal.is_urgent[item]:
-        out, short = _day(proposal.day + int(proposal.days_left[item])), _units(proposal.units_short[item])
+        out = _day(proposal.day + int(proposal.days_left[item]))
+        short = _units(np.ceil(proposal.units_short[item] - DUST))
         sentences.append(f"It runs out on {out} and may be {short} short before a new order arrives on {arrival}.")
     elif quantity[item]:
         sentences.append(f"It arrives on {arrival}.")

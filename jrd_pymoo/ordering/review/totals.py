@@ -38,7 +38,8 @@ def _terms_in_words(proposal: Proposal, supplier: int, value: float, freight: fl
     if freight:
         remarks.append(f"pays {amount(freight)} freight")
     if terms.supplier_terms.has_threshold[supplier] and (value or freight):
-        remarks.append(f"{amount(free - value)} more makes it free" if freight else f"free freight from {amount(free)}")
+        reached = f"reaches the {amount(free)} for free freight"
+        remarks.append(f"{amount(free - value)} more makes it free" if freight else reached)
     return remarks, broken
 
 

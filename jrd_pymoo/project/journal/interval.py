@@ -20,9 +20,10 @@ class Sales(NamedTuple):
     units: Floats
     covered: range
 
-    def between(self, first: int, end: Numbers, size: int) -> Floats:
+    def between(self, first: Numbers, end: Numbers, size: int) -> Floats:
         """A week's or a month's sales are spread evenly over its days."""
-        days = np.minimum(self.end, np.broadcast_to(end, size)[self.item]) - np.maximum(self.first, first)
+        since, until = np.broadcast_to(first, size)[self.item], np.broadcast_to(end, size)[self.item]
+        days = np.minimum(self.end, until) - np.maximum(self.first, since)
         return np.bincount(self.item, self.units * np.maximum(days, 0) / (self.end - self.first), size).astype(float)
 
 

@@ -10,8 +10,10 @@ from ...ordering.quantities import DUST
 from .counts import Service
 from .interval import Interval, sales_between
 
-# An item's usual sales are those of so many days, if it had stock on this many of them.
-_RECENT_DAYS, _FEWEST_DAYS = 91, 28
+# An item's usual sales are those of its last days with stock. They are few, since items run out when demand rises.
+_USUAL_DAYS = 28
+# How far back those days are looked for.
+_RECENT_DAYS = 182
 
 
 def _is_stocked(interval: Interval) -> Bools:
@@ -48,14 +50,21 @@ def stockouts(interval: Interval, arrival: Ints) -> Spells:
     return spells.take(spells.end > spells.first)
 
 
+def _has_stock(known: Spells, days: range, size: int) -> Bools:
+    """By day and item."""
+    changes = np.zeros((len(days) + 1, size), dtype=np.int16)
+    np.add.at(changes, (np.clip(known.first - days.start, 0, len(days)), known.item), 1)
+    np.add.at(changes, (np.clip(known.end - days.start, 0, len(days)), known.item), -1)
+    return changes.cumsum(axis=0, dtype=np.int16)[:-1] == 0
+
+
 def _usual_sales(interval: Interval, known: Spells) -> Floats:
-    """Of a day with stock, lately. Where there were few such days, the plan's demand."""
+    """Of a day with stock, lately. Where there were too few such days, the plan's demand."""
     sales = sales_between(interval.position.sales, interval.day - _RECENT_DAYS, interval.day)
-    first, end = sales.covered.start, sales.covered.stop
-    days_out = np.maximum(np.minimum(known.end, end) - np.maximum(known.first, first), 0)
-    days = len(sales.covered) - np.bincount(known.item, days_out, interval.size)
-    lately = np.maximum(sales.between(first, end, interval.size), 0) / np.maximum(days, 1)
-    return np.where(days >= _FEWEST_DAYS, lately, interval.position.terms.rate)
+    stocked_days = _has_stock(known, sales.covered, interval.size)[::-1].cumsum(axis=0, dtype=np.int16)
+    first = sales.covered.stop - (stocked_days <= _USUAL_DAYS).sum(axis=0)
+    lately = np.maximum(sales.between(first, sales.covered.stop, interval.size), 0) / _USUAL_DAYS
+    return np.where((stocked_days >= _USUAL_DAYS).any(axis=0), lately, interval.position.terms.rate)
 
 
 def _missed(interval: Interval, stockouts: Spells, known: Spells) -> Floats:
