@@ -22,7 +22,7 @@ _SAFE = "Your data is as it was"
 
 def _end_with_parent() -> None:
     cast(BaseProcess, multiprocessing.parent_process()).join()
-    os._exit(0)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def _teller(pipe: Connection) -> Listener:
