@@ -61,6 +61,7 @@ const desk = (() => {
 
   return {
     units: ({ value }) => (value == null ? "" : whole.format(value)),
+    days: ({ value }) => (value == null ? "" : `${whole.format(value)} day${value === 1 ? "" : "s"}`),
     money: ({ value }) => (value == null ? "" : cents.format(value)),
     stake: ({ value }) => (value ? cents.format(value) : ""),
     percent: (value) => (value == null ? "" : share.format(value)),

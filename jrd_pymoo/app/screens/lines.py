@@ -51,10 +51,10 @@ def lines_grid(sheet: Sheet) -> ui.aggrid:
     columns = [
         column("item", "Item", min(max(8 * longest + 24, 76), 190), pinned="left", flex=0),
         column("description", "Description", 130, flex=2, hide="description" not in instance.catalogue),
+        column("position", "Stock", 66, "units", headerTooltip="On hand and on order, less what you owe"),
         column("quantity", "Order", 74, "units", **quantity),
-        column("value", "Value", 90, "money", hide=not is_priced),
-        column("position", "Stock", 70, "units", headerTooltip="On hand and on order, less what you owe"),
-        column("days_of_cover", "Days", 62, "units", headerTooltip="For how many days the stock lasts with this order"),
+        column("days_of_cover", "Then lasts", 88, "days", headerTooltip="How long the stock lasts with this order"),
+        column("value", "Value", 86, "money", hide=not is_priced),
         column("stake", "At stake", 84, "stake", hide=not is_priced, headerTooltip=_STAKE),
         # Text comes last, where a scroll bar can hide no digit.
         column(
