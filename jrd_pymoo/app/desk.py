@@ -88,7 +88,9 @@ class Desk:
     ) -> None:
         """What an unfinished wish asked for is asked again."""
         self.draft, earlier = self.draft if draft is None else draft, self.wish or Wish({})
-        self.wish = Wish(self.draft, (*earlier.new, *new), day or earlier.day, afresh or earlier.afresh)
+        self.wish = earlier._replace(
+            settings=self.draft, new=(*earlier.new, *new), day=day or earlier.day, afresh=afresh or earlier.afresh
+        )
         self.backtest_job.cancel()
         self.job.begin(READING, self._take, refresh, self.project.folder, self.wish)
 
@@ -122,7 +124,7 @@ class Desk:
         if isinstance(result, ValueError):
             result = Refreshed(self.draft, self.latest.previews, faults=faults_of(result))
         elif self.wish:
-            self.wish = Wish(result.settings, afresh=self.wish.afresh)
+            self.wish = Wish(result.settings, afresh=self.wish.afresh, new_sales=result.new_sales)
         self.latest, self.draft = result, result.settings
         self.unknown |= {name: result.previews.get((name, "")) for name in result.unknown}
         self.refused = result.refused

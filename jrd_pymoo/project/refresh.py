@@ -16,7 +16,7 @@ from .day import count_for, open_day, usual_count
 from .folder import Project, for_items_of
 from .planning import OF_BACKTEST, Given, among, call, finder_of
 from .previews import Preview, Previews
-from .settings import Settings, arguments_of, changed
+from .settings import Settings, arguments_of, changed, listed_in
 from .sheet import Sheet
 from .standing_plan import StandingPlan
 
@@ -24,12 +24,16 @@ STAGES = READING, PLANNING, ORDERING = "Reading the tables", "Planning", "Workin
 
 
 class Wish(NamedTuple):
-    """`new` are files whose kind is to be told. `day` corrects that of the stock, and `afresh` asks for a new plan."""
+    """`new` are files whose kind is to be told. `day` corrects that of the stock, and `afresh` asks for a new plan.
+
+    `new_sales` are those of an earlier drop that had faults, which may still have to replace older ones.
+    """
 
     settings: Settings
     new: tuple[str, ...] = ()
     day: date | None = None
     afresh: bool = False
+    new_sales: tuple[str, ...] = ()
 
 
 @dataclass
@@ -41,6 +45,7 @@ class Refreshed:
 
     settings: Settings
     previews: dict[tuple[str, str], Preview] = field(default_factory=dict)
+    new_sales: tuple[str, ...] = ()
     unknown: list[str] = field(default_factory=list)
     refused: dict[str, str] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
@@ -50,9 +55,9 @@ class Refreshed:
     sheet: Sheet | None = None
 
 
-def _sort_in(result: Refreshed, folder: Path, new: tuple[str, ...]) -> None:
+def _sort_in(result: Refreshed, folder: Path, wish: Wish) -> None:
     """A table of items of its own comes before one that is the stock too, in whatever order they are given."""
-    for name in new:
+    for name in wish.new:
         own_items = result.settings.get("items") not in (None, result.settings.get("stock"))
         try:
             kinds = exports.kinds_in(finder_of(arguments_of(result.settings, folder)), folder / name, own_items)
@@ -62,7 +67,9 @@ def _sort_in(result: Refreshed, folder: Path, new: tuple[str, ...]) -> None:
         if not kinds:
             result.unknown.append(name)
         result.settings = exports.used_as(result.settings, name, kinds)
-    result.settings = exports.without_repeated_sales(result.settings, folder, new)
+    sales = listed_in(result.settings.get("history"))
+    result.new_sales = tuple(name for name in wish.new if name in sales) or wish.new_sales
+    result.settings = exports.without_repeated_sales(result.settings, folder, result.new_sales)
 
 
 def _has_demand(arguments: Given) -> bool:
@@ -106,7 +113,7 @@ def refresh(folder: Path, wish: Wish) -> Refreshed:
     announce(READING)
     with gathered() as result.notices:
         try:
-            _sort_in(result, folder, wish.new)
+            _sort_in(result, folder, wish)
             _work(result, Project(folder), wish, previews)
         except (ValueError, OSError) as error:
             result.faults += faults_of(error)

@@ -47,6 +47,8 @@ class Table:
         For each field: its position, the time unit in its header, and how well the header names it (lower is surer).
     matches
         For each field, the positions of all the columns that could be it.
+    has_unclear_dates
+        Whether day and month could not be told apart. The days read are then a guess, and nothing may rest on them.
     """
 
     def __init__(self, sheet: Sheet, header_at: int, options: ReadingOptions, findings: Findings) -> None:
@@ -62,6 +64,7 @@ class Table:
         self.rivals: dict[str, str] = {}
         self.matches: dict[str, list[int]] = {}
         self.numeric: Sequence[str] = ()
+        self.has_unclear_dates = False
         self._readings: dict[int, tuple[Column, list[Reading]]] = {}
 
     def load(self, max_rows: int, wanted: Collection[int] | None = None, sample: bool = False) -> None:
@@ -449,6 +452,7 @@ class Table:
             code = next(c for c, days in enumerate(readings) if len({days.get(order) for order in orders}) > 1)
             # No country writes the month first with dots.
             if orders != ["dmy", "mdy"] or str(cells[code]).count(".") < 2:
+                self.has_unclear_dates = True
                 options = " or ".join(f"--date-order {order}" for order in orders)
                 self.fault(
                     f"'{cells[code]}' does not show which is the day and which the month: pass {options}",

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, timedelta
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jrd_pymoo as jrd
+from jrd_pymoo.ordering.review.sentences import plan_in_words
 from jrd_pymoo.project import exports, start
 from jrd_pymoo.project.planning import finder_of
 from jrd_pymoo.project.previews import with_column
@@ -167,3 +168,29 @@ def test_service_is_in_money_where_prices_are_known(prices, weights):
     items = {"item": list("ABCDE"), "demand": [100] * 5, "demand_std": [10] * 5, "unit_price": prices}
     instance = jrd.read_instance(items, major_cost=1, minor_cost=1, holding_cost=1, shortage_weight="auto")
     assert instance.shortage_weight.tolist() == weights
+
+
+@pytest.mark.usefixtures("short_trials")
+def test_dates_that_could_be_read_two_ways_replace_no_sales_until_that_is_settled(tmp_path):
+    def write(name, first, last):
+        days = [date(2026, *first) + timedelta(at) for at in range((date(2026, *last) - date(2026, *first)).days + 1)]
+        Shop(tmp_path).write(
+            name, {"item": ["A"] * len(days), "date": [f"{own:%m/%d/%Y}" for own in days], "quantity": [3] * len(days)}
+        )
+
+    # With the day first, the new file would run from January to October, and cover the summer.
+    write("summer.csv", (6, 1), (9, 30))
+    write("begun.csv", (10, 1), (10, 3))
+    write("new.csv", (10, 1), (10, 10))
+    asked = refresh(tmp_path, Wish(start.USUAL | {"history": ["summer.csv", "begun.csv"]}, ("new.csv",)))
+    assert asked.settings["history"] == ["summer.csv", "begun.csv", "new.csv"]
+    assert asked.faults and all("which is the day and which the month" in fault for fault in asked.faults)
+    settled = refresh(tmp_path, Wish(asked.settings | {"date_order": "mdy"}, new_sales=asked.new_sales))
+    assert not settled.faults and settled.settings["history"] == ["summer.csv", "new.csv"]
+
+
+def test_the_cost_that_is_told_is_that_of_the_chosen_plan(shop):
+    shop.refresh(life_cycle={"rice": "on-demand"})
+    plan, proposal = shop.result.standing.plan, shop.sheet.proposal
+    assert proposal.terms.plan.cost > plan.cost + 1
+    assert f"costs {plan.cost:,.2f} a year" in plan_in_words(plan, proposal)

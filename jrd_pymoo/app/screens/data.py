@@ -69,7 +69,7 @@ def _next_step(desk: Desk) -> None:
             button("Choose the service").props(f"href={path_of('Plan')}")
             button("See the orders", is_main=True).props(f"href={path_of('Orders')}")
         return
-    lacking = {"history": "your sales, best of a year or more", "stock": "today's stock"}
+    lacking = {"history": "your sales (a year or more is best)", "stock": "today's stock"}
     needed = " and ".join(words for kind, words in lacking.items() if kind not in desk.draft)
     text("p", f"Still needed: {needed}. Items, suppliers and open orders are optional.")
     if not exports.files_of(desk.draft):

@@ -21,6 +21,7 @@ from .parts import (
     confirm,
     folded,
     grid,
+    item_column,
     on_choice,
     one_row,
     papers,
@@ -125,11 +126,11 @@ def _still_open(desk: Desk, lines: list[Line]) -> None:
                 button("Close its order", partial(close, [own for own in lines if own.number == line.number]))
 
     columns = [
-        column("item", "Item", 100),
-        column("description", "Description", 120, hide=not any(row["description"] for row in rows)),
-        column("units", "To come", 90, "units"),
-        column("due", "Due", 104),
-        column("advice", "Advice", 110, cellClass="flagged"),
+        item_column(str(row["item"]) for row in rows),
+        column("description", "Description", 120, flex=2, hide=not any(row["description"] for row in rows)),
+        column("units", "To come", 80, "units"),
+        column("due", "Due", 96, flex=0),
+        column("advice", "Advice", 110, cellClass="flagged", hide=not any(row["advice"] for row in rows)),
         column("number", "Order", 135),
     ]
     with box("bar"):
@@ -158,10 +159,10 @@ def _past_orders(desk: Desk, orders: list[Order], lines: list[Line]) -> None:
 
     columns = [
         column("number", "Order", 135),
-        column("supplier", "Supplier", 120),
-        column("n_lines", "Lines", 70, "units"),
+        column("supplier", "Supplier", 100),
+        column("n_lines", "Lines", 62, "units"),
         column("value", "Value", 100, "money", hide=all(order.value is None for order in orders)),
-        column("state", "State", 130),
+        column("state", "State", 125),
     ]
     still_open = Counter(line.number for line in lines)
 

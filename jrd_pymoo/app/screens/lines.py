@@ -8,7 +8,7 @@ from ...basics.arrays import Columns, Ints
 from ...basics.text import printable
 from ...ordering.review.items import by_urgency, item_rows
 from ...project.sheet import Sheet
-from .parts import column, grid, one_row
+from .parts import column, grid, item_column, one_row
 
 PATH = "/lines"
 # desk.js has a test for each.
@@ -40,7 +40,6 @@ def all_rows(sheet: Sheet | None) -> Columns:
 
 def lines_grid(sheet: Sheet) -> ui.aggrid:
     instance, is_priced = sheet.proposal.terms.plan.instance, sheet.proposal.is_priced
-    longest = max(map(len, instance.names))
     quantity = {
         ":editable": "(row) => !row.data.is_locked",
         "singleClickEdit": True,
@@ -49,7 +48,7 @@ def lines_grid(sheet: Sheet) -> ui.aggrid:
         "cellClassRules": {"edited": "data.quantity !== data.proposed", "locked": "data.is_locked"},
     }
     columns = [
-        column("item", "Item", min(max(8 * longest + 24, 76), 190), pinned="left", flex=0),
+        item_column(instance.names, pinned="left"),
         column("description", "Description", 130, flex=2, hide="description" not in instance.catalogue),
         column("position", "Stock", 66, "units", headerTooltip="On hand and on order, less what you owe"),
         column("quantity", "Order", 74, "units", **quantity),

@@ -20,6 +20,7 @@ _DOWNLOADS = {
     "erpnext.csv": "For ERPNext",
 }
 _MESSAGE_MS = 10_000
+_PIXELS_A_LETTER, _CELL_PADDING, _NARROWEST_ITEM, _WIDEST_ITEM = 8, 24, 76, 210
 Options = dict[str, object]
 
 
@@ -132,6 +133,12 @@ def column(field: str, title: str, width: int, kind: str = "text", **more: objec
             ":valueFormatter": f"desk.{kind}",
         }
     return own | more
+
+
+def item_column(names: Iterable[str], **more: object) -> Options:
+    """As wide as the longest code, since codes often differ only in their ends."""
+    width = _PIXELS_A_LETTER * max(map(len, names)) + _CELL_PADDING
+    return column("item", "Item", min(max(width, _NARROWEST_ITEM), _WIDEST_ITEM), flex=0) | more
 
 
 def grid(name: str, columns: list[Options], rows: Iterable[Mapping[str, object]], **more: object) -> ui.aggrid:

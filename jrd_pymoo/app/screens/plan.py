@@ -56,7 +56,7 @@ def _curve(desk: Desk, standing: StandingPlan) -> None:
 def _plan(desk: Desk, standing: StandingPlan) -> None:
     _curve(desk, standing)
     if desk.sheet:
-        text("p", plan_in_words(desk.sheet.proposal), "verdict")
+        text("p", plan_in_words(standing.plan, desk.sheet.proposal), "verdict")
     with folded("More about this plan"):
         bullets(standing.plan.headline())
         text("p", standing.about.get("proof", ""))

@@ -187,7 +187,7 @@ def read_tables(
     for table in tables:
         finder.release(table)
     parts = [part for part in read if part]
-    if not parts or len(parts) < len(read):
+    if not parts or len(parts) < len(read) or any(table.has_unclear_dates for table in tables):
         return None
     grains = {
         grain_of(part.day)[0]: part.sources[0] for part in parts if len(parts) > 1 and len(np.unique(part.day)) > 3
