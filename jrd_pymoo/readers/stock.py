@@ -77,6 +77,11 @@ class Stock(NamedTuple):
     dated: OpenOrders
     has_row: Bools
 
+    @property
+    def net(self) -> Floats:
+        """What is on hand, less what is owed to customers."""
+        return self.on_hand - self.owed
+
     def of_items(self, items: Ints) -> "Stock":
         lines = self.dated.take(np.isin(self.dated.item, items))
         lines = lines._replace(item=np.searchsorted(items, lines.item))

@@ -41,7 +41,7 @@ def _with_silences(position: Position, history: History, findings: Findings) -> 
     """Also the items that are taken as sold out. A user who tells of days without stock has told of them all."""
     _, _, brief, stock, _, told, seen_out = position
     is_regular, names = brief.marked(history.names, "regular"), history.names
-    has_no_stock = (stock.on_hand - stock.owed <= 0) & (told.stockouts is None) & ~brief.on_demand(names)
+    has_no_stock = (stock.net <= 0) & (told.stockouts is None) & ~brief.on_demand(names)
     if brief.is_lost and told.stockouts is None and seen_out is not None:
         findings.notice("history", "days without stock are known only from the journal; --stockouts tells earlier ones")
     elif brief.is_lost and told.stockouts is None:
@@ -116,7 +116,7 @@ def _unforeseen(lifts: Lifts | None, day: int, terms: Terms, decision: Decision,
 
 def propose(position: Position, findings: Findings) -> Proposal:
     day, terms, brief, stock, sales, told, _ = position
-    on_hand = stock.on_hand - stock.owed
+    on_hand = stock.net
     supply = supply_of(day, terms, on_hand + stock.on_order, np.maximum(on_hand, 0), stock.dated)
     if sales:
         decision, basis = _by_forecast(position, sales, supply, findings)

@@ -101,6 +101,7 @@ def test_from_an_empty_folder_to_an_order_and_again_a_week_later(tmp_path, open_
             "200.00 under its minimum of 300.00; 1 line outside"
         )
         expect(page.locator(".item")).to_contain_text("You have set 25.")
+        expect(page.locator(".item .flagged")).to_contain_text("pack")
         edit(page, "green", "-5")
         expect(page.get_by_text("'-5' is no quantity")).to_be_visible()
         edit(page, "green", "200")
@@ -146,6 +147,8 @@ def test_from_an_empty_folder_to_an_order_and_again_a_week_later(tmp_path, open_
         set_date(page, day(7))
         page.locator(".search input").fill("green")
         expect(page.locator(".item")).to_contain_text("50 on hand, 200 on order (due 14 Jan)")
+        shown = page.locator(".lines .ag-row").locator('[col-id="stock"], [col-id="on_order"]')
+        expect(shown).to_have_text(["50", "200"])
         go_to(page, "History")
         expect(page.get_by_text("Promised 97.0%, and served about")).to_be_visible()
         expect(page.get_by_label("Past orders")).to_contain_text("1 line open")

@@ -3,6 +3,7 @@
 from nicegui import ui
 
 from ...basics.text import printable
+from ...ordering.review.items import doubts_of
 from ...ordering.review.projection import projection
 from ...ordering.review.sentences import explanation, stock_in_words
 from ...project.sheet import Sheet
@@ -24,6 +25,7 @@ class ItemPanel:
         self.item: int | None = None
         with box("card item", "aside").props('aria-label="The chosen item"'):
             self._title, self._stock = text("h2", "Choose an item to see why."), text("p", classes="hint")
+            self._doubts = text("p", classes="flagged")
             self._reason = text("p", classes="reason").props("aria-live=polite")
             self._chart = ui.echart({}).classes("picture")
             self._life_cycle = ui.select(_LIFE_CYCLES, value="", label="This item").props("dense outlined stack-label")
@@ -53,6 +55,8 @@ class ItemPanel:
         self._stock.text = printable(
             stock_in_words(proposal, item, stock.on_hand[item], stock.on_order[item], stock.owed[item])
         )
+        doubts = doubts_of(proposal, sheet.quantity, item)
+        self._doubts.text, self._doubts.visible = f"To check: {doubts}.", bool(doubts)
         self._reason.text = " ".join(explanation(proposal, sheet.quantity, item))
         self._chart.options.update(item_chart(projection(proposal, sheet.quantity, item), bool(sheet.quantity[item])))
         self._chart.update()

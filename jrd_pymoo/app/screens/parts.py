@@ -150,7 +150,6 @@ def grid(name: str, columns: list[Options], rows: Iterable[Mapping[str, object]]
         "rowHeight": 28,
         "headerHeight": 30,
         "animateRows": False,
-        "tooltipShowMode": "whenTruncated",
         "tooltipShowDelay": 400,
         ":getRowId": "(row) => String(row.data.id)",
         ":tabToNextCell": "() => false",

@@ -20,6 +20,10 @@ def flagged(proposal: Proposal, quantity: Floats) -> Bools:
     return _doubts(proposal, quantity, proposal.days_of_cover(quantity))[1]
 
 
+def doubts_of(proposal: Proposal, quantity: Floats, item: int) -> str:
+    return worded(_doubts(proposal, quantity, proposal.days_of_cover(quantity))[0], [item])[0]
+
+
 def _stakes(proposal: Proposal, quantity: Floats, is_flagged: Bools) -> Floats:
     """The worth of what goes unserved before an order can arrive, or of a flagged line, whichever is more."""
     units = np.maximum(proposal.units_short, quantity * is_flagged)
@@ -43,7 +47,6 @@ def item_rows(proposal: Proposal, quantity: Floats, items: Ints) -> Columns:
         "item": names,
         "description": [descriptions.get(name, "") for name in names],
         "supplier": [terms.supplier_names[supplier] for supplier in terms.supplier[items].tolist()],
-        "position": units_of(proposal.position[items]),
         "proposed": units_of(proposal.proposed[items]),
         "quantity": units_of(quantity[items]),
         "value": if_priced(terms, items, terms.tiers.value(quantity)[items].round(2)),

@@ -46,5 +46,5 @@ class Interval:
     def __init__(self, position: Position, earlier: Earlier, day: int) -> None:
         self.position, self.earlier, self.day = position, earlier, day
         self.size, self.sales = len(position.terms.rate), sales_between(position.sales, earlier.day, day)
-        self.stock = position.stock.on_hand - position.stock.owed
+        self.stock = position.stock.net
         self.sold = self.sales.between(earlier.day, day, self.size)
