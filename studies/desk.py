@@ -7,8 +7,10 @@ import tempfile
 from collections.abc import Callable
 from datetime import date, timedelta
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from playwright.sync_api import Browser
 from playwright.sync_api import Page as Tab
 
@@ -18,11 +20,17 @@ from . import browsing
 from .measuring import timed
 from .pages import Page
 
-# Items, and rows of sales.
-SIZES, QUICK_SIZE = ((4_000, 500_000), (40_000, 2_000_000)), (20, 2_000)
+
+class Case(NamedTuple):
+    n_items: int
+    n_rows: int
+    is_workbook: bool = False
+
+
+CASES, QUICK_CASE = (Case(4_000, 500_000), Case(4_000, 500_000, True), Case(40_000, 2_000_000)), Case(20, 2_000, True)
 DAYS, ITEMS_A_SUPPLIER, REPEATS = 365, 200, 9
 WORDS = ("red", "blue", "large", "small", "tin", "glass", "paper", "wooden", "lamp", "mug", "bag", "clock", "card")
-PATIENCE_MS = 400_000
+PATIENCE_MS, LINES_AN_INVOICE = 400_000, 20
 
 
 def write_exports(folder: Path, n_items: int, n_rows: int) -> list[Path]:
@@ -48,6 +56,16 @@ def write_exports(folder: Path, n_items: int, n_rows: int) -> list[Path]:
     for name, table in tables.items():
         (folder / f"{name}.csv").write_text(csv_file(table), encoding="utf-8")
     return [folder / f"{name}.csv" for name in tables]
+
+
+def as_invoice_lines(sales: Path, items: Path) -> Path:
+    """The sales as a shop's system exports them: a workbook with eight columns."""
+    lines = pd.read_csv(sales, parse_dates=["Date"]).merge(pd.read_csv(items), how="left")
+    invoice = lines.index // LINES_AN_INVOICE
+    lines = lines.assign(Invoice=500_000 + invoice, Customer=invoice % 4_000, Country="United Kingdom")
+    columns = ["Invoice", "SKU", "Description", "Quantity", "Date", "Unit cost", "Customer", "Country"]
+    lines[columns].rename(columns={"Unit cost": "Price"}).to_excel(sales.with_suffix(".xlsx"), index=False)
+    return sales.with_suffix(".xlsx")
 
 
 def until_changed(tab: Tab, selector: str, action: Callable[[], object]) -> float:
@@ -112,15 +130,17 @@ def by_command(folder: Path, command: str) -> float:
     return timed(lambda: subprocess.run(words, cwd=folder, capture_output=True, check=True))[0]
 
 
-def rows(browser: Browser, n_items: int, n_rows: int, quick: bool) -> list[list[str]]:
+def rows(browser: Browser, case: Case, quick: bool) -> list[list[str]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch, "project")
-        seconds = on_desk(browser, folder, write_exports(Path(scratch), n_items, n_rows), 1 if quick else REPEATS)
+        sales, items, stock = write_exports(Path(scratch), case.n_items, case.n_rows)
+        sales = as_invoice_lines(sales, items) if case.is_workbook else sales
+        seconds = on_desk(browser, folder, [sales, items, stock], 1 if quick else REPEATS)
         (folder / "journal.sqlite").unlink()
         solving, ordering = by_command(folder, "solve"), by_command(folder, "orders")
     peers = dict.fromkeys(seconds, ("jrd orders", ordering))
     peers["from upload to orders"] = "jrd solve and jrd orders", solving + ordering
-    size = f"{n_items:,} items, {n_rows:,} rows"
+    size = f"{case.n_items:,} items, {case.n_rows:,} rows{' in a workbook' * case.is_workbook}"
     return [
         [size, work, f"{own:.2f}", f"{peers[work][0]}: {peers[work][1]:.1f}", f"{own / peers[work][1]:.2g}"]
         for work, own in seconds.items()
@@ -143,13 +163,14 @@ def screenshot(browser: Browser) -> bytes:
 def main() -> None:
     page = Page("desk", "The desk's speed")
     with browsing.browser() as browser:
-        found = [row for size in ([QUICK_SIZE] if page.quick else SIZES) for row in rows(browser, *size, page.quick)]
+        found = [row for case in ([QUICK_CASE] if page.quick else CASES) for row in rows(browser, case, page.quick)]
         shot = screenshot(browser)
     page.text(
         f"Chromium works in the desk on the same machine, with a made-up year of lumpy sales, {ITEMS_A_SUPPLIER} items "
         "to a supplier, and the usual costs. Each time runs from the action until its result is drawn, and those of a "
         f"picture, an edit and a search are medians of {REPEATS}. The peer is what a buyer would run in its place, on "
-        "the same files. The commands also write their reports and workbooks, which the desk leaves until it is asked."
+        "the same files. The commands also write their reports and workbooks, which the desk leaves until it is asked. "
+        "The sales are a CSV file of three columns, or an Excel workbook of invoice lines with eight."
     )
     page.table(["size", "work", "seconds", "the peer's seconds", "ratio"], found)
     page.picture("orders", shot, "The screen Orders, with the sample data")

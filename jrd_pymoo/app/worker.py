@@ -14,6 +14,7 @@ from multiprocessing.process import BaseProcess
 from typing import TypeVar, cast
 
 from ..basics.progress import Listener, listener
+from ..tables.formats import memory
 
 Result = TypeVar("Result")
 _SECONDS_BETWEEN_SHARES = 0.25
@@ -43,6 +44,7 @@ def _work(pipe: Connection) -> None:
     listener.set(_teller(pipe))
     # This is loaded while the buyer still looks for the files.
     import_module("..project.refresh", __package__)
+    memory.kept.set(workbooks := memory.Workbooks())
     while True:
         try:
             function, arguments = pipe.recv()
@@ -55,6 +57,7 @@ def _work(pipe: Connection) -> None:
         except Exception as error:  # The desk must outlive a fault of ours.
             traceback.print_exc()
             pipe.send(("error", f"The work failed ({error!r}). {_SAFE}: please report what the terminal shows"))
+        workbooks.forget_unused()
 
 
 class Worker:

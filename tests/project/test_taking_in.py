@@ -1,6 +1,8 @@
+from contextvars import copy_context
 from datetime import date, timedelta
 from pathlib import Path, PureWindowsPath
 
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,6 +13,7 @@ from jrd_pymoo.project import exports, start
 from jrd_pymoo.project.planning import finder_of
 from jrd_pymoo.project.previews import with_column
 from jrd_pymoo.project.refresh import Wish, refresh
+from jrd_pymoo.tables.formats import memory, sources
 from tests.shop import day
 from tests.week import Shop
 
@@ -194,3 +197,25 @@ def test_the_cost_that_is_told_is_that_of_the_chosen_plan(shop):
     plan, proposal = shop.result.standing.plan, shop.sheet.proposal
     assert proposal.terms.plan.cost > plan.cost + 1
     assert f"costs {plan.cost:,.2f} a year" in plan_in_words(plan, proposal)
+
+
+@pytest.mark.usefixtures("short_trials")
+def test_a_workbook_is_opened_once_until_it_changes(tmp_path, monkeypatch):
+    opened, open_workbook = [], sources.xlsx_sheets
+    monkeypatch.setattr(sources, "xlsx_sheets", lambda *given: opened.append(given[0]) or open_workbook(*given))
+    sales, _ = Shop(tmp_path).export(0, [5, 6, 7])
+    wish = Wish(start.USUAL | {"points": 4}, ("sales.xlsx", "stock.csv"))
+
+    def proposed(context=None):
+        return (context or copy_context()).run(refresh, tmp_path, wish).sheet.quantity.tolist()
+
+    pd.read_csv(sales).to_excel(tmp_path / "sales.xlsx", index=False)
+    expected, worker, workbooks = proposed(), copy_context(), memory.Workbooks()
+    worker.run(memory.kept.set, workbooks)
+    opened.clear()
+    assert proposed(worker) == proposed(worker) == expected and len(opened) == 1
+    pd.read_csv(sales).eval("quantity = 2 * quantity").to_excel(tmp_path / "sales.xlsx", index=False)
+    assert sum(proposed(worker)) > sum(expected) and len(opened) == 2
+    for _ in range(2):
+        workbooks.forget_unused()
+    assert proposed(worker) and len(opened) == 3

@@ -3,7 +3,7 @@
 const desk = (() => {
   const whole = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
   const cents = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
-  const share = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 1 });
+  const share = new Intl.NumberFormat("en", { style: "percent", maximumFractionDigits: 2 });
   const VIEWS = {
     ordered: (row) => row.quantity || row.proposed || row.runs_out,
     urgent: (row) => row.runs_out,

@@ -48,11 +48,19 @@ def _cell(row: Row, position: int) -> object:
     return row[position] if position < len(row) else None
 
 
+def _cells_at(rows: Sequence[Row], position: int) -> list[object]:
+    try:
+        return [row[position] for row in rows]
+    except IndexError:  # The way above is several times as fast, and most sheets have no short row.
+        return [_cell(row, position) for row in rows]
+
+
 def body_of(grid: Grid, request: Request) -> Body:
     rows, merged = grid.rows, dict[int, dict[int, str]]()
     kept = [row for row in range(len(rows))[request.rows] if not all(map(is_blank, rows[row][: request.width]))]
     request.check(len(kept))
-    cells = {position: [_cell(rows[row], position) for row in kept] for position in request.wanted}
+    kept_rows = [rows[row] for row in kept]
+    cells = {position: _cells_at(kept_rows, position) for position in request.wanted}
     for merge in (merge for merge in grid.merges if request.header_at < merge.rows[0] < len(rows)):
         top, left, name = merge.rows[0], merge.columns[0], str(merge)
         for position in cells.keys() & merge.columns:

@@ -14,6 +14,7 @@ from ..sheets import ArrowFrame, PandasFrame, Sheet, Source, source_name
 from . import frames
 from .decoding import as_utf8
 from .grids import damaged
+from .memory import remembered
 from .ods import ods_sheets
 from .xlsx import xlsx_sheets
 
@@ -82,16 +83,16 @@ def _sheets_in(name: str, data: bytes, encoding: str | None, findings: Findings,
             archive = ZipFile(io.BytesIO(data))
             _check_size(sum(entry.file_size for entry in archive.infolist()), "unpacks to")
             if "content.xml" in archive.namelist():
-                return ods_sheets(name, archive)
+                return remembered(name, data, lambda: ods_sheets(name, archive))
             if "[Content_Types].xml" in archive.namelist():
-                return xlsx_sheets(name, data, archive)
+                return remembered(name, data, lambda: xlsx_sheets(name, data, archive))
             if is_packed:
                 raise UnreadableError("is another zip file: unpack it first")
             return _members(name, archive, encoding, findings)
         if data.startswith(_XLS):
             from .xls import xls_sheets
 
-            return xls_sheets(name, data)
+            return remembered(name, data, lambda: xls_sheets(name, data))
         if data.startswith(_PARQUET) and (data.endswith(_PARQUET) or b"\0" in data):
             return [_parquet_sheet(name, data)]
     except UnreadableError:

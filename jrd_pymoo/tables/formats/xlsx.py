@@ -18,6 +18,7 @@ from .number_formats import as_shown
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _CELL, _VALUE = rb"<(?:\w+:)?c\b", rb"(?:\s*<(?:\w+:)?v>([^<]*))?"
 _FORMULA = rb"\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)"
+_FORMULA_TAGS = (b"<f>", b"<f ", b":f>", b":f ")
 _WITH_FORMULA = re.compile(_CELL + rb"([^>]*)>" + _FORMULA + _VALUE)
 _WITH_ERROR = re.compile(_CELL + rb'([^>]*\bt="e"[^>]*)>(?:' + _FORMULA + rb")?" + _VALUE)
 _PLACE = re.compile(rb'\br="([A-Z]+)(\d+)"')
@@ -117,7 +118,7 @@ def _restore(rows: list[list[object]], text: bytes, formats: Mapping[bytes, str]
     for attributes, style in re.findall(styled, text) if formats else ():
         row, column = cell(attributes)
         row[column] = as_shown(row[column], formats[style])
-    formulas = _WITH_FORMULA.findall(text) if re.search(rb"[<:]f[ >]", text) else []
+    formulas = _WITH_FORMULA.findall(text) if any(tag in text for tag in _FORMULA_TAGS) else []
     # Some writers store 0 for every result. Other results in its column show that a 0 is meant.
     calculated = {place(attributes)[1] for attributes, value in formulas if is_stale and value not in (b"", b"0")}
     for attributes, value in formulas:
