@@ -34,7 +34,7 @@ _PATIENCE_SECONDS = 30
 
 def _show(desk: Desk, title: str | None) -> None:
     desk.look_at_folder()
-    title = title or ("Orders" if desk.project.plan_path.exists() else "Data")
+    title = title or ("Orders" if desk.project.plan_path.exists() and "stock" in desk.draft else "Data")
     with frame.frame(desk, title, list(_SCREENS)):
         _SCREENS[title](desk)
 

@@ -38,7 +38,7 @@ class Wish(NamedTuple):
 
 @dataclass
 class Refreshed:
-    """Without `faults`, the settings may be saved. A sheet needs the stock, and sales or items.
+    """Without `faults`, the settings may be saved. A plan needs sales or items, and a sheet the stock too.
 
     New files of `unknown` kind, and those `refused` as unreadable, are left out of the settings.
     """
@@ -86,16 +86,17 @@ def _work(result: Refreshed, project: Project, wish: Wish, previews: Previews) -
         return
     instance, sales = planning.read(previews.watching(finder_of(arguments)), arguments)
     previews.collect()
-    if "stock" not in arguments:
-        return
-    journal = project.journal
-    count = (
-        count_for(journal, arguments, wish.day, is_corrected=True)
-        if wish.day
-        else usual_count(journal, arguments, sales)
-    )
+    journal, count = project.journal, None
+    if "stock" in arguments and wish.day:
+        count = count_for(journal, arguments, wish.day, is_corrected=True)
+    elif "stock" in arguments:
+        count = usual_count(journal, arguments, sales)
     announce(PLANNING)
-    standing, result.is_new_plan = standing_plan.for_desk(project, arguments, instance, count.order_day, wish.afresh)
+    day = count.order_day if count else None
+    standing, result.is_new_plan = standing_plan.for_desk(project, arguments, instance, day, wish.afresh)
+    if count is None:
+        result.standing = standing
+        return
     announce(ORDERING)
     arguments = {"closed": standing.closed} | arguments | {"start": standing.start}
     sheet = open_day(journal, previews.watching(finder_of(arguments)), standing.plan, arguments, count)

@@ -54,7 +54,7 @@ def save(project: Project, standing: StandingPlan) -> None:
     """The reports of the plan before must not pass for this one's, so they go."""
     from ..report.folder import FILES  # It loads matplotlib.
 
-    calendar = {"calendar": {"start": standing.start, "closed": standing.closed}}
+    calendar = {"calendar": {"start": standing.start, "closed": standing.closed}} if standing.start else {}
     write_files({project.plan_path: plan_file.to_json(plan_file.document(standing.plan) | standing.about | calendar)})
     for name in (name for name in FILES if name != project.plan_path.name):
         with suppress(OSError):
@@ -70,13 +70,15 @@ def _made(arguments: Given, instance: EitherInstance) -> tuple[EitherPlan, dict[
 
 
 def _start(
-    project: Project, arguments: Mapping[str, object], old: StandingPlan | None, day: date, has_orders: bool
-) -> date:
+    project: Project, arguments: Mapping[str, object], old: StandingPlan | None, day: date | None, has_orders: bool
+) -> date | None:
     """Until the first order is approved, a plan that began with the latest stock begins with this one."""
     if "start" in arguments:
         return checked_date("start", str(arguments["start"]))
     if old is None or old.start is None:
         return day
+    if day is None:
+        return old.start
     with project.journal.reading() as connection:
         latest = counts.latest(connection)
     began_with_latest = latest is not None and latest.order_day == old.start
@@ -85,9 +87,12 @@ def _start(
 
 
 def for_desk(
-    project: Project, arguments: Given, instance: EitherInstance, day: date, afresh: bool
+    project: Project, arguments: Given, instance: EitherInstance, day: date | None, afresh: bool
 ) -> tuple[StandingPlan, bool]:
-    """The plan to order by, and whether it is new. It keeps its cycle unless the settings have changed."""
+    """The plan to order by, and whether it is new. It keeps its cycle unless the settings have changed.
+
+    `day` is that of the stock, and None while there is none.
+    """
     old = load(project) if project.plan_path.exists() and not (afresh and _is_damaged(project)) else None
     with project.journal.reading() as connection:
         has_orders = any(not order.undone_at for order in approvals.orders(connection))

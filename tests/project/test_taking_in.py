@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import jrd_pymoo as jrd
 from jrd_pymoo.ordering.review.sentences import plan_in_words
-from jrd_pymoo.project import exports, start
+from jrd_pymoo.project import exports, standing_plan, start
 from jrd_pymoo.project.planning import finder_of
 from jrd_pymoo.project.previews import with_column
 from jrd_pymoo.project.refresh import Wish, refresh
@@ -192,11 +192,20 @@ def test_dates_that_could_be_read_two_ways_replace_no_sales_until_that_is_settle
     assert not settled.faults and settled.settings["history"] == ["summer.csv", "new.csv"]
 
 
-def test_the_cost_that_is_told_is_that_of_the_chosen_plan(shop):
-    shop.refresh(life_cycle={"rice": "on-demand"})
-    plan, proposal = shop.result.standing.plan, shop.sheet.proposal
-    assert proposal.terms.plan.cost > plan.cost + 1
-    assert f"costs {plan.cost:,.2f} a year" in plan_in_words(plan, proposal)
+@pytest.mark.usefixtures("short_trials")
+def test_sales_alone_give_a_plan_which_begins_when_the_stock_comes(tmp_path):
+    shop = Shop(tmp_path)
+    shop.export(0, [5, 6, 7])
+    result = refresh(tmp_path, Wish(start.USUAL | {"points": 4, "cycle": 14}, ("sales.csv",)))
+    plan = result.standing.plan
+    assert not (result.faults or result.sheet) and result.is_new_plan
+    assert plan_in_words(plan) == f"This plan orders every 14 days, and costs {plan.cost:,.2f} a year."
+    shop.project.save(result.settings)
+    standing_plan.save(shop.project, result.standing)
+    shop.today = 3
+    assert shop.refresh(stock="stock.csv").quantity.all()
+    saved = standing_plan.load(shop.project)
+    assert (saved.start, saved.plan.cost) == (day(3), pytest.approx(plan.cost))
 
 
 @pytest.mark.usefixtures("short_trials")

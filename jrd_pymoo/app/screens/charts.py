@@ -60,7 +60,14 @@ def item_chart(item: Projection, has_order: bool) -> Options:
 
 def front_chart(points: list[list[float]], chosen: list[float], service: str, time_unit: str) -> Options:
     names = {"nameLocation": "middle", "nameTextStyle": {"color": "#1c2530"}}
-    mark = {"show": True, "position": "top", "formatter": "chosen", "color": ORANGE, "fontWeight": "bold"}
+    mark = {
+        "show": True,
+        "position": "top",
+        "formatter": "chosen",
+        "offset": [-14, 0],
+        "color": ORANGE,
+        "fontWeight": "bold",
+    }
     return _chart(
         "Cost against service, with the chosen plan marked",
         grid={"left": 8, "right": 20, "top": 36, "bottom": 44},

@@ -72,6 +72,8 @@ def _next_step(desk: Desk) -> None:
     lacking = {"history": "your sales (a year or more is best)", "stock": "today's stock"}
     needed = " and ".join(words for kind, words in lacking.items() if kind not in desk.draft)
     text("p", f"Still needed: {needed}. Items, suppliers and open orders are optional.")
+    if desk.good.standing:
+        button("See the plan and its backtest meanwhile").props(f"href={path_of('Plan')}")
     if not exports.files_of(desk.draft):
         button("Try sample data", desk.try_sample)
 
@@ -86,7 +88,7 @@ def _findings(desk: Desk) -> None:
         with card("To mend"):
             notes.to_settle(desk, desk.latest.faults, are_faults=True)
     decisions = desk.to_decide(desk.latest)
-    is_unanswered = "unserved" not in desk.draft and desk.sheet
+    is_unanswered = "unserved" not in desk.draft and desk.good.standing
     if decisions or is_unanswered:
         with card("To decide"):
             if is_unanswered:

@@ -103,10 +103,10 @@ def frame(desk: Desk, title: str, titles: Sequence[str]) -> Iterator[None]:
         yield
 
 
-def nothing_yet(desk: Desk, what: str) -> None:
+def nothing_yet(desk: Desk, what: str, needs: str) -> None:
     with box("card empty"):
         if desk.job.is_running:
             text("p", f"The {what} will be here in a moment.")
         else:
-            text("p", f"Your sales and your stock are needed for the {what}.")
+            text("p", f"Your {needs} are needed for the {what}.")
             ui.link("Go to Data", path_of("Data"))

@@ -218,7 +218,7 @@ def screen(desk: Desk) -> None:
             if desk.sheet:
                 views[desk.sheet] = _Orders(desk, desk.sheet)
             else:
-                nothing_yet(desk, "orders")
+                nothing_yet(desk, "orders", "sales and your stock")
 
     def update(item: int | None) -> None:
         for view in views.values():

@@ -55,15 +55,12 @@ def _curve(desk: Desk, standing: StandingPlan) -> None:
 
 def _plan(desk: Desk, standing: StandingPlan) -> None:
     _curve(desk, standing)
-    if desk.sheet:
-        text("p", plan_in_words(standing.plan, desk.sheet.proposal), "verdict")
+    text("p", plan_in_words(standing.plan), "verdict")
     with folded("More about this plan"):
         bullets(standing.plan.headline())
         text("p", standing.about.get("proof", ""))
-        text(
-            "p",
-            f"Its first order day is {standing.start}. New sales and stock alone do not move your order days.",
-        )
+        start = standing.start or "that of your stock"
+        text("p", f"Its first order day is {start}. New sales and stock alone do not move your order days.")
         button("Plan again from today's sales", lambda: desk.ask(afresh=True))
 
 
@@ -119,7 +116,7 @@ def screen(desk: Desk) -> None:
     def draw() -> None:
         desk.want_backtest()
         with place.clear():
-            _plan(desk, desk.good.standing) if desk.good.standing else nothing_yet(desk, "plan")
+            _plan(desk, desk.good.standing) if desk.good.standing else nothing_yet(desk, "plan", "sales")
 
     desk.changed.subscribe(draw)
     draw()

@@ -4,10 +4,11 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.text import amount
+from ...basics.workdays import Workdays
 from ...demand.timeline import as_date
 from ..proposal import Proposal
 from ..quantities import DUST
-from ..terms import EitherPlan
+from ..terms import EitherPlan, Terms
 
 # What each reason of a line says beyond the rule itself.
 _REASONS = {
@@ -69,9 +70,8 @@ def _why(proposal: Proposal, item: int) -> str:
     return f"{stock} will not all be there in time to keep its level of {level}"
 
 
-def plan_in_words(plan: EitherPlan, proposal: Proposal) -> str:
-    """The proposal's own plan may have more items than the one that was chosen, and so another cost."""
-    days = proposal.terms.review_days
+def plan_in_words(plan: EitherPlan) -> str:
+    days = Terms(plan, 0, Workdays(None)).review_days
     least, most = (f"{round(each, 1):g}" for each in (days.min(), days.max()))
     rhythm = f"every {least} days" if least == most else f"from each supplier every {least} to {most} days"
     return f"This plan orders {rhythm}, and costs {amount(plan.cost)} a {plan.instance.time_unit}."
