@@ -47,6 +47,11 @@ def run_solve(options: Namespace) -> None:
     from ..report.outcome import Outcome, describe_choice
 
     start, closed = checked_date("start", options.start), Workdays(options.closed).closed
+    if options.project and options.start is None:
+        from ..project.day import todays_count
+
+        # On the day that jrd orders will take, which is not today in a trial on old sales.
+        start = todays_count(options.project.journal, options.settings).order_day
     if options.out:
         from ..report.folder import FILES, dated, write_outcome
 

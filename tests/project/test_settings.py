@@ -1,5 +1,6 @@
 import json
 import tomllib
+from datetime import date
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ from hypothesis import strategies as st
 import jrd_pymoo as jrd
 from jrd_pymoo.cli.parser import build_parser
 from jrd_pymoo.project import settings
+from jrd_pymoo.project.refresh import Wish, refresh
+from tests.shop import day
+from tests.week import Shop
 
 pytestmark = pytest.mark.usefixtures("short_trials")
 OF_ONE_RUN = {"command", "example", "plan", "out", "date", "approve", "json", "quiet", "all_notes"}
@@ -136,3 +140,14 @@ def test_a_column_of_one_table_does_not_stop_another_command(run):
     content = answer(run, "orders")
     assert sorted(content["lines"]["stock_position"]) == [1, 2, 3, 4]
     assert not any("Minimum" in note for note in content["notes"])
+
+
+@pytest.mark.usefixtures("short_trials")
+def test_the_commands_go_on_with_the_desks_trial_on_old_sales(run):
+    shop, end = Shop(Path.cwd()), (date.today() - day(0)).days - 300
+    shop.write_project()
+    shop.export(end, [5, 6, 7], first=end - 60)
+    refresh(shop.folder, Wish(shop.project.settings())).sheet.record()
+    assert run("solve")[0] == 0
+    orders = answer(run, "orders")
+    assert orders["date"] == str(day(end)) and len(orders["lines"]["item"]) == 3
