@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 from ..readers.items import ITEMS
 from ..readers.options import TABLES
-from ..readers.sales.history import find_history, is_sales, read_tables
+from ..readers.sales.history import find_history, is_sales_head, read_tables
 from ..readers.scope import EVERYTHING
+from ..readers.stock import is_surely_stock
 from ..tables.finder import Finder
-from ..tables.headers import Vocabulary, plain, words_of
+from ..tables.headers import words_of
 from ..tables.labels import label, loose
 from ..tables.sheets import Row
 from ..tables.table import find_header
@@ -36,7 +37,6 @@ _SIGNS: dict[str, tuple[set[str], str]] = {
     "stock": ({"item", "on_hand"}, "stock inventory"),
     "policy": ({"item"}, "policy"),
 }
-_BARE_QUANTITIES = ("quantity", "qty", "actualqty")
 _OF_ITEMS = {"supplier", "unit_price", "lead_time", "pack_size", "min_order_quantity", "minor_cost", "holding_cost"}
 _OF_SUPPLIERS = {"min_order_value", "freight_cost", "free_freight_value", "order_days", "address", "x", "latitude"}
 
@@ -103,22 +103,29 @@ def has_demand(finder: Finder, path: Path) -> bool:
     return any("demand" in vocabulary.fields_in(rows[0]) for _, rows in header_of(finder, path))
 
 
-def _has_stock_column(vocabulary: Vocabulary, header: Row) -> bool:
-    """One whose header says more than a quantity."""
-    named = (label(cell) for cell in header if (match := vocabulary.match(cell)) and match.field == "on_hand")
-    return any(plain(name) not in _BARE_QUANTITIES for name in named)
+class _Head:
+    """A sheet's header and first rows, and the fields that it would have as each kind of table."""
+
+    def __init__(self, finder: Finder, rows: Sequence[Row]) -> None:
+        self.fields = {kind: finder.vocabulary(headings).fields_in(rows[0]) for kind, headings in TABLES.items()}
+        self.has_stock = is_surely_stock(finder.vocabulary(TABLES["stock"]), rows[0])
+        self.has_dated_quantities = {"date", "quantity"} <= self.fields["history"]
+        self.is_like_sales = is_sales_head(finder, rows)
+
+    def fits(self, kind: str) -> bool:
+        return _SIGNS[kind][0] <= self.fields.get(kind, set())
 
 
-def _kind_by_columns(finder: Finder, path: Path, header: Row, fields: dict[str, set[str]]) -> str | None:
-    def fits(kind: str) -> bool:
-        return _SIGNS[kind][0] <= fields[kind]
+def _kind_by_name(head: _Head, name: str) -> str | None:
+    words, is_of_sales = set(words_of(name)), head.has_dated_quantities and not head.has_stock
+    named = (kind for kind, (_, names) in _SIGNS.items() if words & set(names.split()) and head.fits(kind))
+    return next((kind for kind in named if not (kind == "stock" and is_of_sales)), None)
 
+
+def _kind_by_columns(head: _Head) -> str | None:
+    fields, fits = head.fields, head.fits
     of_sales, of_items = fields["history"], fields["items"]
-    if (
-        fits("stock")
-        and not {"date", "quantity"} <= of_sales
-        and _has_stock_column(finder.vocabulary(TABLES["stock"]), header)
-    ):
+    if head.has_stock and not head.has_dated_quantities:
         return "stock"
     if fits("open_orders") and ("date" not in of_sales or "received" in fields["open_orders"]):
         return "open_orders"
@@ -126,7 +133,7 @@ def _kind_by_columns(finder: Finder, path: Path, header: Row, fields: dict[str, 
         return "events"
     if fits("stock") and "date" not in of_sales and "demand" not in of_items and fields["stock"] & {"expiry", "lot"}:
         return "stock"
-    if is_sales(finder, path):
+    if head.is_like_sales:
         return "history"
     if "supplier" in of_items and "item" not in fields["events"] and "unit_price" not in of_items:
         return "suppliers"
@@ -137,33 +144,32 @@ def _kind_by_columns(finder: Finder, path: Path, header: Row, fields: dict[str, 
     return "items" if "item" in of_items and len(of_items) > 1 else None
 
 
+def _kinds_of_sheets(finder: Finder, sheets: list[tuple[str, Sequence[Row]]], name: str) -> list[str]:
+    """A sheet without a telling title may be a summary or a cover, so it counts only as plain sales or stock."""
+    kinds = list[str]()
+    for title, rows in sheets:
+        head = _Head(finder, rows)
+        titled = [role.replace(" ", "_") for role, own in finder.titles.items() if loose(title) in own]
+        kind = _kind_by_name(head, name) or _kind_by_columns(head)
+        is_plain = head.has_stock if kind == "stock" else kind == "history" and head.has_dated_quantities
+        kinds += titled or ([kind] if kind and is_plain else [])
+    return [kind for kind in dict.fromkeys(kinds) if kind != "policy"]
+
+
 def kinds_in(finder: Finder, path: Path, has_items: bool) -> list[str]:
-    """By the titles of its sheets, or else by its name and its columns. Stock with prices may be the items too."""
+    """By its several sheets, or else by its name and its columns. Stock with prices may be the items too."""
     sheets = header_of(finder, path)
-    titled = [
-        role.replace(" ", "_") for title, _ in sheets for role, own in finder.titles.items() if loose(title) in own
-    ]
-    if len(sheets) > 1 and titled:
-        return [kind for kind in titled if kind != "policy"]
+    if len(sheets) > 1 and (kinds := _kinds_of_sheets(finder, sheets, path.stem)):
+        return kinds
     if not sheets:
         return []
-    header, words = sheets[0][1][0], set(words_of(path.stem))
-    fields = {kind: finder.vocabulary(headings).fields_in(header) for kind, headings in TABLES.items()}
-    is_of_sales = {"date", "quantity"} <= fields["history"] and not _has_stock_column(
-        finder.vocabulary(TABLES["stock"]), header
-    )
-    named = (
-        kind
-        for kind, (needed, names) in _SIGNS.items()
-        if words & set(names.split()) and needed <= fields.get(kind, set()) and not (kind == "stock" and is_of_sales)
-    )
-    if not (kind := next(named, None) or _kind_by_columns(finder, path, header, fields)):
+    head = _Head(finder, sheets[0][1])
+    if not (kind := _kind_by_name(head, path.stem) or _kind_by_columns(head)):
         return []
-    has_stock = _has_stock_column(finder.vocabulary(TABLES["stock"]), header)
-    is_catalogue = kind == "stock" and not has_items and not fields["stock"] & {"location", "lot"}
-    if is_catalogue and finder.vocabulary(ITEMS).fields_in(header) & _OF_ITEMS:
+    is_catalogue = kind == "stock" and not has_items and not head.fields["stock"] & {"location", "lot"}
+    if is_catalogue and head.fields["items"] & _OF_ITEMS:
         return ["stock", "items"]
-    return [kind, "stock"] if kind == "items" and has_stock else [kind]
+    return [kind, "stock"] if kind == "items" and head.has_stock else [kind]
 
 
 class _Span(NamedTuple):

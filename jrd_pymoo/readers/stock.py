@@ -13,9 +13,9 @@ from ..models.fuzzy import MAX_ITEMS
 from ..ordering.open_orders import OpenOrders
 from ..tables.columns import column_of
 from ..tables.finder import Finder
-from ..tables.headers import Heading, words_of
+from ..tables.headers import Heading, Vocabulary, plain, words_of
 from ..tables.labels import label, truth_of
-from ..tables.sheets import Source
+from ..tables.sheets import Row, Source
 from ..tables.table import Table
 from . import stock_rows
 from .item_rows import known_items
@@ -63,6 +63,7 @@ STOCK = {
     ),
 }
 _MAX_ROWS = 5 * MAX_ITEMS
+_BARE_QUANTITIES = ("quantity", "qty", "actualqty")
 _NOT_STOCKED = re.compile(r"not (stocked|tracked)", re.IGNORECASE)
 # A column of stock with one of these words in its header is already net of what cannot be sold, or of all claims too.
 _SELLABLE, _UNCLAIMED = {"unrestricted", "verwendbar", "sellable"}, {"available", "free"}
@@ -167,9 +168,15 @@ class StockRequest(NamedTuple):
     blank_is_zero: bool
 
 
+def is_surely_stock(vocabulary: Vocabulary, header: Row) -> bool:
+    """Whether it has items, and a column whose header says more than a quantity, as sales have that too."""
+    named = (label(cell) for cell in header if (match := vocabulary.match(cell)) and match.field == "on_hand")
+    return "item" in vocabulary.fields_in(header) and any(plain(name) not in _BARE_QUANTITIES for name in named)
+
+
 def read_stock(finder: Finder, source: Source, open_orders: Source | None, request: StockRequest) -> Stock | None:
     """None after a fault."""
-    table, names = finder.named_table(source, "stock", STOCK, _MAX_ROWS), request.names
+    table, names = finder.named_table(source, "stock", STOCK, _MAX_ROWS, is_sure=is_surely_stock), request.names
     if table is None or not table.require("item", "on_hand"):
         return None
     name_description(table)

@@ -170,12 +170,18 @@ class Finder:
         max_rows: int,
         workbook: Source | None = None,
         needs: Collection[str] = (),
+        is_sure: Callable[[Vocabulary, Row], bool] = lambda vocabulary, row: False,
     ) -> Table | None:
-        """As `table`, for one with named columns. A workbook's sheet is taken unasked only if it has one of `needs`."""
+        """As `table`, for one with named columns. A workbook's sheet is taken unasked only if it has one of `needs`.
+
+        A header that `is_sure` wins over all others, however many columns those name.
+        """
         vocabulary = self.vocabulary(fields)
 
         def score(row: Row) -> int:
             named = vocabulary.fields_in(row)
+            if is_sure(vocabulary, row):
+                return len(fields) + len(named)
             return len(named) if source is not None or not needs or named & set(needs) else min(len(named), 1)
 
         table = self.table(source, role, score, max_rows, workbook, named_only=True)

@@ -14,7 +14,7 @@ from jrd_pymoo.project.planning import finder_of
 from jrd_pymoo.project.previews import with_column
 from jrd_pymoo.project.refresh import Wish, refresh
 from jrd_pymoo.tables.formats import memory, sources
-from tests.shop import day
+from tests.shop import day, plan_of
 from tests.week import Shop
 
 
@@ -45,6 +45,40 @@ from tests.week import Shop
 def test_a_files_kind_is_told(tmp_path, name, text, kinds):
     (path := tmp_path / f"{name}.csv").write_text(text + "\n")
     assert exports.kinds_in(finder_of({}), path, has_items=False) == kinds.split()
+
+
+SALES = {"item": ["A"], "description": ["Tea"], "location": ["Shop"], "date": ["2026-01-05"], "quantity": [2]}
+STOCK, SUMMARY = {"item": ["A"], "on hand": [7]}, {"item": ["A"], "quantity": [900]}
+
+
+def write_book(path, sheets):
+    with pd.ExcelWriter(path) as book:
+        for title, table in sheets.items():
+            pd.DataFrame(table).to_excel(book, sheet_name=title, index=False)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("sheets", "kinds"),
+    [
+        ({"Sheet1": SALES, "Totals": SUMMARY}, "history"),
+        ({"Totals": SUMMARY, "Sheet1": SALES}, "history"),
+        ({"Sheet1": SALES, "Sheet2": STOCK}, "history stock"),
+        ({"Sales": SALES, "Sheet2": STOCK}, "history stock"),
+        ({"Sheet1": SUMMARY, "About": {"Exported on a Monday": []}}, "stock"),
+    ],
+)
+def test_each_sheet_is_told_by_itself(tmp_path, sheets, kinds):
+    assert exports.kinds_in(finder_of({}), write_book(tmp_path / "export.xlsx", sheets), False) == kinds.split()
+
+
+@pytest.mark.filterwarnings("ignore::jrd_pymoo.InputNotice")
+def test_a_sheet_of_sales_is_not_read_as_the_stock(tmp_path):
+    book = write_book(
+        tmp_path / "export.xlsx", {"Sheet1": SALES | {"item": ["i0"]}, "Sheet2": STOCK | {"item": ["i0"]}}
+    )
+    orders = jrd.propose_orders(plan_of(1), book, date=day(0), start=day(0))
+    assert orders.table()["stock_position"] == [7]
 
 
 @pytest.mark.parametrize("excel", [False, True])

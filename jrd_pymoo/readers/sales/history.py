@@ -74,30 +74,32 @@ def find_history(
     return [table for source in several for table in finder.tables(source, role, score, workbook, len(_NEEDED))]
 
 
+def is_sales_head(finder: Finder, rows: Sequence[Row]) -> bool:
+    """Whether a header and the rows under it are those of sales."""
+    named, as_items = (finder.vocabulary(headings).fields_in(rows[0]) for headings in (HISTORY, ITEMS))
+    has_costs = bool(as_items & {"demand", "minor_cost", "holding_cost"})
+    is_dated = "date" in named and ("quantity" in named or not has_costs)
+    # A price list has dates too, but not one on every row without a word of what it is for.
+    columns = (column for column in zip(*rows[1:6], strict=False) if all(map(wide_table.is_date, column)))
+    is_dated |= (
+        any(columns)
+        and not has_costs
+        and not as_items & _DATES_OF_ITEMS
+        and ("quantity" in named or "item" not in as_items)
+    )
+    return is_dated or (bool(wide_table.period_columns(rows[0])) and "demand" not in as_items)
+
+
 def is_sales(finder: Finder, source: Source) -> bool:
     """Whether what was given as the items is in fact one table of sales, or several."""
     of_sales, of_items = finder.vocabulary(HISTORY), finder.vocabulary(ITEMS)
-
-    def is_sales_head(rows: Sequence[Row]) -> bool:
-        named, as_items = of_sales.fields_in(rows[0]), of_items.fields_in(rows[0])
-        has_costs = bool(as_items & {"demand", "minor_cost", "holding_cost"})
-        is_dated = "date" in named and ("quantity" in named or not has_costs)
-        # A price list has dates too, but not one on every row without a word of what it is for.
-        columns = (column for column in zip(*rows[1:6], strict=False) if all(map(wide_table.is_date, column)))
-        is_dated |= (
-            any(columns)
-            and not has_costs
-            and not as_items & _DATES_OF_ITEMS
-            and ("quantity" in named or "item" not in as_items)
-        )
-        return is_dated or (bool(wide_table.period_columns(rows[0])) and "demand" not in as_items)
 
     def score(row: Row) -> int:
         named = len(of_sales.fields_in(row) | of_items.fields_in(row)) + bool(wide_table.period_columns(row))
         return 2 * named + _is_all_names(row)
 
     heads = finder.heads(source, score)
-    return bool(heads) and all(map(is_sales_head, heads))
+    return bool(heads) and all(is_sales_head(finder, rows) for rows in heads)
 
 
 def _is_all_names(row: Row) -> bool:
