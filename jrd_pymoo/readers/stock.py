@@ -184,6 +184,9 @@ def read_stock(finder: Finder, source: Source, open_orders: Source | None, reque
     places = table.each_of("location")
     keys = [*places, *table.each_of("lot"), *(field for field in ("expiry", "condition") if field in table)]
     stock_rows.leave_out_foreign_rows(table, places)
+    if not len(table.rows):
+        table.fault(f"has no row of an item's own stock: check that the column '{table.title('item')}' has their codes")
+        return None
     if not keep_to_locations(table, places, request.scope.locations):
         return None
     # Rows for one item are added up only where a column shows them to be different places or lots.

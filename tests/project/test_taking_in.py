@@ -81,6 +81,11 @@ def test_a_sheet_of_sales_is_not_read_as_the_stock(tmp_path):
     assert orders.table()["stock_position"] == [7]
 
 
+def test_a_stock_table_without_a_code_is_refused():
+    with pytest.raises(jrd.InputError, match="has no row of an item's own stock"):
+        jrd.propose_orders(plan_of(2), {"item": ["", ""], "on_hand": [5, 6]}, date=day(0), start=day(0))
+
+
 @pytest.mark.parametrize("excel", [False, True])
 def test_a_templates_files_are_told(tmp_path, excel):
     found = {
