@@ -3,7 +3,6 @@
 from argparse import Namespace
 from collections.abc import Mapping
 from dataclasses import replace
-from operator import attrgetter
 from pathlib import Path
 
 from ..basics.files import write_files
@@ -68,7 +67,7 @@ def _in_project(options: Namespace, plan: EitherPlan, settings: dict[str, object
     orders = sheet.orders()
     if not sheet.approved:
         return orders
-    numbers = listed(order.number for order in sorted(sheet.approved.values(), key=attrgetter("id")))
+    numbers = listed(order.number for order in sheet.approved.values())
     if not options.approve:
         return replace(orders, notes=(f"Approved already, and so left out: {numbers}.", *orders.notes))
     with journal.reading() as connection:

@@ -148,11 +148,13 @@ def _kinds_of_sheets(finder: Finder, sheets: list[tuple[str, Sequence[Row]]], na
     """A sheet without a telling title may be a summary or a cover, so it counts only as plain sales or stock."""
     kinds = list[str]()
     for title, rows in sheets:
+        if titled := [role.replace(" ", "_") for role, own in finder.titles.items() if loose(title) in own]:
+            kinds += titled
+            continue
         head = _Head(finder, rows)
-        titled = [role.replace(" ", "_") for role, own in finder.titles.items() if loose(title) in own]
         kind = _kind_by_name(head, name) or _kind_by_columns(head)
-        is_plain = head.has_stock if kind == "stock" else kind == "history" and head.has_dated_quantities
-        kinds += titled or ([kind] if kind and is_plain else [])
+        if (kind == "stock" and head.has_stock) or (kind == "history" and head.has_dated_quantities):
+            kinds.append(kind)
     return [kind for kind in dict.fromkeys(kinds) if kind != "policy"]
 
 

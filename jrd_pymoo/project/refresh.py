@@ -94,13 +94,12 @@ def _work(result: Refreshed, project: Project, wish: Wish, previews: Previews) -
     announce(PLANNING)
     day = count.order_day if count else None
     standing, result.is_new_plan = standing_plan.for_desk(project, arguments, instance, day, wish.afresh)
+    result.standing = standing
     if count is None:
-        result.standing = standing
         return
     announce(ORDERING)
     arguments = {"closed": standing.closed} | arguments | {"start": standing.start}
-    sheet = open_day(journal, previews.watching(finder_of(arguments)), standing.plan, arguments, count)
-    result.standing, result.sheet = standing, sheet
+    result.sheet = open_day(journal, previews.watching(finder_of(arguments)), standing.plan, arguments, count)
 
 
 def faults_of(error: ValueError | OSError) -> list[str]:

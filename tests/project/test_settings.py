@@ -142,7 +142,6 @@ def test_a_column_of_one_table_does_not_stop_another_command(run):
     assert not any("Minimum" in note for note in content["notes"])
 
 
-@pytest.mark.usefixtures("short_trials")
 def test_the_commands_go_on_with_the_desks_trial_on_old_sales(run):
     shop, end = Shop(Path.cwd()), (date.today() - day(0)).days - 300
     shop.write_project()

@@ -46,11 +46,11 @@ def _now() -> str:
 
 
 def orders(connection: Connection, count: Count | None = None) -> list[Order]:
-    """All, the latest first; or those that stand for a count's order day."""
+    """All, the latest first; or those that stand for a count's order day, as they were approved."""
     query = f"SELECT {', '.join(Order._fields)} FROM orders"
     if count is None:
         return list(map(Order._make, connection.execute(f"{query} ORDER BY day DESC, id DESC")))
-    condition = "WHERE count_id = ? AND day = ? AND undone_at IS NULL"
+    condition = "WHERE count_id = ? AND day = ? AND undone_at IS NULL ORDER BY id"
     return list(map(Order._make, connection.execute(f"{query} {condition}", (count.id, str(count.order_day)))))
 
 

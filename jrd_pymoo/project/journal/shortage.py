@@ -50,18 +50,12 @@ def stockouts(interval: Interval, arrival: Ints) -> Spells:
     return spells.take(spells.end > spells.first)
 
 
-def _has_stock(known: Spells, days: range, size: int) -> Bools:
-    """By day and item."""
-    changes = np.zeros((len(days) + 1, size), dtype=np.int16)
-    np.add.at(changes, (np.clip(known.first - days.start, 0, len(days)), known.item), 1)
-    np.add.at(changes, (np.clip(known.end - days.start, 0, len(days)), known.item), -1)
-    return changes.cumsum(axis=0, dtype=np.int16)[:-1] == 0
-
-
 def _usual_sales(interval: Interval, known: Spells) -> Floats:
     """Of a day with stock, lately. Where there were too few such days, the plan's demand."""
     sales = sales_between(interval.position.sales, interval.day - _RECENT_DAYS, interval.day)
-    stocked_days = _has_stock(known, sales.covered, interval.size)[::-1].cumsum(axis=0, dtype=np.int16)
+    # By its length, as the range runs backwards where the sales lie outside these days.
+    is_out = known.mask(sales.covered.start, sales.covered.start + len(sales.covered), interval.size)
+    stocked_days = (~is_out)[::-1].cumsum(axis=0, dtype=np.int16)
     first = sales.covered.stop - (stocked_days <= _USUAL_DAYS).sum(axis=0)
     lately = np.maximum(sales.between(first, sales.covered.stop, interval.size), 0) / _USUAL_DAYS
     return np.where((stocked_days >= _USUAL_DAYS).any(axis=0), lately, interval.position.terms.rate)

@@ -51,7 +51,7 @@ def _cell(row: Row, position: int) -> object:
 def _cells_at(rows: Sequence[Row], position: int) -> list[object]:
     try:
         return [row[position] for row in rows]
-    except IndexError:  # The way above is several times as fast, and most sheets have no short row.
+    except IndexError:  # The way above is faster, and most sheets have no short row.
         return [_cell(row, position) for row in rows]
 
 
