@@ -2,8 +2,10 @@
 
 import csv
 import tomllib
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -54,6 +56,19 @@ def downloaded(page, title):
     with page.expect_download() as download:
         page.get_by_text(title).click()
     return list(csv.DictReader(Path(download.value.path()).read_text(encoding="utf-8-sig").splitlines()))
+
+
+@contextmanager
+def work_held(desk):
+    """The desk's worker stands still, so that its work cannot end before the test has cancelled it."""
+    children = psutil.Process(desk.process.pid).children()
+    (worker,) = [child for child in children if "--multiprocessing-fork" in child.cmdline()]
+    worker.suspend()
+    try:
+        yield worker
+    finally:
+        with suppress(psutil.NoSuchProcess):
+            worker.resume()
 
 
 def fits(page):
@@ -193,9 +208,11 @@ def test_bad_uploads_change_nothing_and_names_stay_text(tmp_path, open_tab):
         with working(page):
             page.locator("input[type=file]").set_input_files(upload)
         page.get_by_label("<b>Shelf").click()
-        page.get_by_role("option", name="on hand").click()
-        page.locator(".top").get_by_role("button", name="Cancel").click()
-        expect(page.locator(".banner")).to_contain_text("The work was cancelled.")
+        with work_held(desk) as worker:
+            page.get_by_role("option", name="on hand").click()
+            page.locator(".top").get_by_role("button", name="Cancel").click()
+            expect(page.locator(".banner")).to_contain_text("The work was cancelled.")
+            assert not worker.is_running()
         assert "columns" not in project.project.settings()
         with working(page):
             button(page, "Go on").click()
