@@ -71,6 +71,20 @@ def work_held(desk):
             worker.resume()
 
 
+@contextmanager
+def grids_late(page):
+    """A grid tells that it is ready only afterwards, as on a slow computer, where a buyer may type before it does."""
+    page.add_init_script("""addEventListener("DOMContentLoaded", () => {
+        if (!sessionStorage.late) return;
+        const attach = desk.attach;
+        desk.attach = (...given) => (window.attachNow = () => (desk.attach = attach)(...given));
+    })""")
+    page.evaluate("sessionStorage.late = 'yes'")
+    yield
+    page.wait_for_function("'attachNow' in window")
+    page.evaluate("sessionStorage.clear(), attachNow()")
+
+
 def fits(page):
     return page.evaluate(
         "[...document.querySelectorAll('html, .screen')].every((own) => own.scrollWidth <= own.clientWidth)"
@@ -196,8 +210,11 @@ def test_bad_uploads_change_nothing_and_names_stay_text(tmp_path, open_tab):
             project.project.settings_path.read_text() == saved
             and not page.locator("img, .screen i:not(.q-icon), b").count()
         )
-        go_to(page, "Orders")
-        page.locator(".search input").fill("alert(2)")
+        with grids_late(page):
+            go_to(page, "Orders")
+            page.locator(".search input").fill("alert(2)")
+            page.keyboard.press("Enter")
+        expect(page.locator(".count")).to_have_text("1 item")
         expect(page.locator(".item")).to_contain_text(f"{HOSTILE[1]}: Plum jam60 on hand")
         with working(page):
             button(page, "Discard the change").click()

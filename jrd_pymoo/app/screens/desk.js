@@ -11,7 +11,9 @@ const desk = (() => {
     edited: (row) => row.quantity !== row.proposed,
     all: () => true,
   };
-  let [lines, path, wanted, words, loads] = [null, "", {}, [], 0];
+  const NO_FILTER = { view: "ordered", supplier: null, search: "" };
+  // `lines` is the grid of items. It gets ready after the rest of the page, which may be in use by then.
+  let [lines, path, wanted, words, loads] = [null, "", { ...NO_FILTER }, [], 0];
 
   function rowsOf(columns) {
     const names = Object.keys(columns);
@@ -30,6 +32,7 @@ const desk = (() => {
   }
 
   async function load() {
+    if (!lines) return;
     const [own, turn] = [lines, ++loads];
     const columns = await (await fetch(path)).json();
     if (turn !== loads || own.isDestroyed()) return;
@@ -68,7 +71,9 @@ const desk = (() => {
     plan: ([{ value }]) => `${share.format(value[0])} for ${cents.format(value[1])}`,
     load,
     attach(api, rowsPath) {
-      [lines, path, wanted, words] = [api, rowsPath, { view: "ordered", supplier: null, search: "" }, []];
+      // A grid that replaces another comes with new, empty filters.
+      if (lines) [wanted, words] = [{ ...NO_FILTER }, []];
+      [lines, path] = [api, rowsPath];
       api.setGridOption("loading", true);
       load();
     },
@@ -79,15 +84,16 @@ const desk = (() => {
       words.every((word) => row.searched.includes(word)),
     filter(changes) {
       words = Object.assign(wanted, changes).search.toLowerCase().split(/\s+/).filter(Boolean);
+      if (!lines) return;
       lines.onFilterChanged();
       showCount();
     },
     // The row keeps its place, so that the next key does not land on another item.
     update(columns) {
-      for (const row of rowsOf(columns)) lines.getRowNode(String(row.id))?.updateData(row);
+      for (const row of rowsOf(columns)) lines?.getRowNode(String(row.id))?.updateData(row);
     },
     toLines() {
-      if (!lines.getDisplayedRowCount()) return;
+      if (!lines?.getDisplayedRowCount()) return;
       lines.ensureIndexVisible(0);
       lines.setFocusedCell(0, "quantity");
     },
